@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: report test lint bench gui
+
+report: .venv/base
+	$(BIN)/combcompare run methane-air --out reports/methane-air --overwrite
+
+test: .venv/extra-test
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/extra-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/extra-cea
+	$(BIN)/python -m benchmarks.speed
+
+gui: .venv/extra-gui
+	$(BIN)/combcompare gui
+
+.venv/base: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/extra-%: .venv/base
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,23 @@
+"""How wrong is a combustion hand calculation, and why?"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from combcompare.errors import InputError
+
+if TYPE_CHECKING:
+    from combcompare.api import Case, compare, run_study, solve
+
+__version__ = "0.1.0"
+__all__ = ["Case", "InputError", "compare", "run_study", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that importing a hand method costs neither pandas nor Cantera.
+    if name in __all__:
+        return getattr(import_module("combcompare.api"), name)
+    raise AttributeError(f"module 'combcompare' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

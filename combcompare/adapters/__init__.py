@@ -1,0 +1,1 @@
+"""Every method behind one protocol: a batch of reactants in, a batch of products out."""

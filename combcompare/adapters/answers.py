@@ -1,0 +1,106 @@
+"""Runs a method on a batch, and gives each case its numbers, its status and its note."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from combcompare.adapters.protocol import Batch, Method
+from combcompare.mixture.products import Products, Remark, Status
+from combcompare.thermo.data import TWELVE, UNREACTED
+from combcompare.thermo.water import T_CRITICAL, saturation_pressure
+
+_MINOR = ("CH4", "C2H2,acetylene", "NH3", "HCN", "NO2", "N2O", "HO2", "H2S", "COS", "CS2", "S2", "SO", "SO3")
+_LISTED = (*TWELVE, *UNREACTED, *_MINOR)
+FRACTIONS = (*(name.split(",")[0] for name in _LISTED), "other")
+_MATTERS = 1e-4  # mole fraction from which a species' temperature range counts
+
+
+@dataclass
+class Answers:
+    """One method's results. `fractions` has a row for each of FRACTIONS; numbers are NaN where there are none."""
+
+    T: np.ndarray
+    P: np.ndarray
+    gas_moles: np.ndarray
+    fractions: np.ndarray
+    solid_carbon: np.ndarray
+    status: np.ndarray
+    note: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence["Answers"]) -> "Answers":
+        return cls(*(np.concatenate([getattr(part, f.name) for part in parts], axis=-1) for f in fields(cls)))
+
+    def put(self, which: np.ndarray, other: "Answers") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[..., which] = getattr(other, field.name)
+
+    def moles(self, species: Sequence[str]) -> np.ndarray:
+        return self.fractions[[FRACTIONS.index(name) for name in species]] * self.gas_moles
+
+
+def run_method(method: Method, batch: Batch) -> Answers:
+    """A failure marks its own case: if the adapter raises, the batch is halved until that case is found."""
+    try:
+        return _assess(method.adapter.solve(batch), batch)
+    except MemoryError:
+        raise
+    except Exception as error:  # the adapter may be anyone's code
+        if len(batch) > 1:
+            halves = (slice(None, len(batch) // 2), slice(len(batch) // 2, None))
+            return Answers.joined([run_method(method, batch.take(half)) for half in halves])
+        failure = Remark(np.ones(1, bool), Status.FAILED, f"{type(error).__name__}: {error}")
+        return _assess(Products(np.full(1, np.nan), (), np.zeros((0, 1)), remarks=[failure]), batch)
+
+
+def _assess(products: Products, batch: Batch) -> Answers:
+    products.refuse(~np.isfinite(products.T), "the method found no answer", Status.FAILED)
+    T, reactants = products.T, batch.reactants
+    answered = np.isfinite(T)
+    total = np.where(answered, products.moles.sum(axis=0) if products.species else np.nan, np.nan)
+    fractions = np.zeros((len(FRACTIONS), len(T)))
+    rows = [_LISTED.index(name) if name in _LISTED else -1 for name in products.species]
+    for row, moles in zip(rows, products.moles, strict=True):
+        fractions[row] += moles
+    fractions /= total
+    P = np.where(answered, reactants.final_pressure(T, total), np.nan)
+    carbon = reactants.elements[0]
+    solid = products.graphite / np.where(carbon > 0, carbon, 1) + 0 * total
+
+    wet = fractions[FRACTIONS.index("H2O")] * P
+    if (condensing := T < T_CRITICAL).any():
+        condensing &= wet > saturation_pressure(T)
+    cautions = [
+        *batch.remarks,
+        *_beyond_data(products, total, batch),
+        Remark(condensing, Status.WARNING, "water would condense here, but all of it is counted as vapour"),
+    ]
+    remarks = [r._replace(cases=r.cases & answered) if r.status <= Status.WARNING else r for r in products.remarks + cautions]
+    return Answers(T, P, total, fractions, solid, *_status_and_note(remarks, len(T)))
+
+
+def _beyond_data(products: Products, total: np.ndarray, batch: Batch) -> list[Remark]:
+    T = products.T
+    extremes = np.array([np.nanmin(T, initial=1000.0), np.nanmax(T, initial=1000.0)])
+    by_range: dict[str, np.ndarray] = {}
+    present = [*zip(products.species, products.moles, strict=True), ("C(gr)", products.graphite)]
+    for name, moles in present:
+        species = batch.thermo.species.get(name)
+        if species and not (species.T_min <= extremes[0] and extremes[1] <= species.T_max):
+            beyond = ~species.covers(T) & (moles > _MATTERS * total)
+            span = f"{species.T_min:.0f}-{species.T_max:.0f} K"
+            by_range[span] = by_range.get(span, False) | beyond
+    return [
+        Remark(cases, Status.WARNING, f"the products are beyond the data's range, {span}; cp is held constant")
+        for span, cases in by_range.items()
+    ]
+
+
+def _status_and_note(remarks: list[Remark], count: int) -> tuple[np.ndarray, np.ndarray]:
+    status, note = np.zeros(count, np.int8), np.full(count, "", object)
+    for cases, level, text in remarks:
+        if (rows := np.flatnonzero(cases)).size:
+            status[rows] = np.maximum(status[rows], level)
+            note[rows] = [f"{before}; {text}" if before else text for before in note[rows]]
+    return status, note

@@ -1,0 +1,80 @@
+"""NASA CEA as a second opinion on the reference: its own solver and product data, our reactants."""
+
+import warnings
+from functools import cache
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from combcompare.adapters.protocol import Batch
+from combcompare.errors import missing_extra
+from combcompare.mixture.products import Products, Status
+from combcompare.mixture.reactants import TP, UV, Reactants
+from combcompare.thermo.constants import ELEMENTS, T_COLDEST, R
+from combcompare.thermo.data import GRAPHITE
+from combcompare.thermo.roots import find_root
+
+# The reference has no condensed product but graphite, so CEA is given none either.
+_CONDENSED = ("H2O(L)", "H2O(cr)", "S(a)", "S(b)", "S(L)", "H2SO4(L)", "C6H6(L)", "C7H8(L)", "CH3OH(L)", "C2H5OH(L)")
+
+
+class CeaAdapter:
+    def __init__(self) -> None:
+        if find_spec("cea") is None:
+            raise missing_extra("the cea method", "cea")
+
+    def solve(self, batch: Batch) -> Products:
+        reactants = batch.reactants
+        answers = [_solve_case(reactants.take(np.array([case]))) for case in range(len(batch))]
+        names = tuple(dict.fromkeys(name for _, moles in answers for name in moles if name != GRAPHITE))
+        moles = np.array([[found.get(name, 0.0) for _, found in answers] for name in (*names, GRAPHITE)])
+        products = Products(np.array([T for T, _ in answers]), names, moles[:-1], moles[-1])
+        products.refuse(np.isnan(products.T), "CEA did not converge", Status.FAILED)
+        return products
+
+
+@cache
+def _solver(elements: tuple[str, ...]) -> tuple[Any, Any]:
+    import cea
+
+    cea.set_log_level(cea.LOG_NONE)
+    atoms = cea.Mixture(list(elements))
+    products = cea.Mixture(list(elements), products_from_reactants=True, omit=list(_CONDENSED))
+    return cea.EqSolver(products, reactants=atoms, trace=1e-12), atoms
+
+
+def _solve_case(case: Reactants) -> tuple[float, dict[str, float]]:
+    import cea
+
+    amounts, constraint = case.elements[:, 0], case.constraint[0]
+    solver, atoms = _solver(tuple(element for element, n in zip(ELEMENTS, amounts, strict=True) if n > 0))
+    weights = atoms.moles_to_weights(amounts[amounts > 0])
+    grams = weights.sum()
+    volume = 1e3 * case.gas_moles[0] * R * case.T[0] / case.P[0] / grams
+    adiabatic, isothermal, held = (cea.UV, cea.TV, volume) if constraint == UV else (cea.HP, cea.TP, case.P[0] / 1e5)
+
+    def solve(kind: int, value: float) -> Any:
+        solution = cea.EqSolution(solver)
+        solver.solve(solution, kind, value, held, weights)
+        return solution
+
+    def moles_in(solution: Any) -> dict[str, float]:
+        return dict(zip(solution.mole_fractions, grams * np.asarray(solution.nj), strict=True))
+
+    def surplus(T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        solution = solve(isothermal, T[0])
+        gas = sum(n for name, n in moles_in(solution).items() if name != GRAPHITE)
+        return case.energy_surplus(T, grams * solution.enthalpy, np.array([gas])), np.array([10 * R * gas])
+
+    with warnings.catch_warnings(action="ignore"):
+        if constraint == TP:
+            solution = solve(isothermal, case.T[0])
+        else:
+            solution = solve(adiabatic, case.energy[0] / grams / R)
+            # CEA knows no ash, and in 3.3 its UV balance is off by RT for each mole of graphite.
+            sooting = constraint == UV and moles_in(solution).get(GRAPHITE)
+            if case.ash_heat_capacity[0] or sooting or not solution.converged:
+                start = np.array([solution.T if solution.converged else 1500.0])
+                solution = solve(isothermal, find_root(surplus, start, T_COLDEST, 2e4, 1e-3)[0])
+    return (solution.T, moles_in(solution)) if solution.converged else (np.nan, {})

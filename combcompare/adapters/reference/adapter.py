@@ -1,0 +1,94 @@
+"""Tries ever more thorough ways to Cantera's equilibrium, until each case has an answer that is proved."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from combcompare.adapters.protocol import Batch
+from combcompare.adapters.reference import estimate
+from combcompare.adapters.reference.equilibrate import SOLVERS, equilibrate
+from combcompare.adapters.reference.problem import Problem, State
+from combcompare.adapters.reference.proof import prove
+from combcompare.adapters.reference.search import search
+from combcompare.hand.complete import TOO_COLD
+from combcompare.hand.twelve_species import refuse_unsolvable, twelve_species
+from combcompare.mixture.products import Products, Status
+from combcompare.mixture.reactants import Reactants
+from combcompare.thermo.constants import ELEMENTS, T_COLDEST
+from combcompare.thermo.species import SpeciesSet
+
+
+@dataclass(frozen=True)
+class CanteraAdapter:
+    """`first_guess` and `second_guess` only decide how soon the answer is found."""
+
+    graphite: bool = True
+    twelve_only: bool = False
+    first_guess: Callable[[Reactants], Products] = twelve_species
+    second_guess: Callable[[Problem], State] = estimate.by_newton
+
+    def solve(self, batch: Batch) -> Products:
+        reactants = batch.reactants
+        gases = batch.thermo.twelve if self.twelve_only else batch.thermo.all_gases
+        graphite = np.zeros(len(batch))
+        products = Products(np.full(len(batch), np.nan), gases.names, np.zeros((len(gases), len(batch))), graphite)
+        if self.twelve_only:
+            refuse_unsolvable(reactants, products)
+        for element, amounts, atoms in zip(ELEMENTS, reactants.elements, gases.atoms, strict=True):
+            if not atoms.any():
+                products.refuse(amounts > 0, f"the thermodynamic data have no species of {element}")
+        patterns = np.where(products.refused(), 0, 2 ** np.arange(len(ELEMENTS)) @ (reactants.elements > 0))
+        for pattern in np.unique(patterns[patterns > 0]).tolist():
+            cases = np.flatnonzero(patterns == pattern)
+            present, rows, subset = _made_of(gases, pattern)
+            problem = Problem(reactants.take(cases), present, subset, self.graphite and bool(present[0]))
+            with np.errstate(all="ignore"):
+                state = self._equilibrium(problem)
+            products.T[cases], graphite[cases] = state.T, state.graphite
+            products.moles[np.ix_(rows, cases)] = state.moles
+        products.refuse(products.T <= T_COLDEST, TOO_COLD)
+        products.refuse(np.isnan(products.T), "no answer from Cantera passed the checks", Status.FAILED)
+        return products
+
+    def _equilibrium(self, problem: Problem) -> State:
+        result = State.empty(problem)
+
+        def keep_proved(cases: np.ndarray, answer: State) -> None:
+            if (answered := np.flatnonzero(np.isfinite(answer.T))).size:
+                passed, proved = prove(problem.take(cases[answered]), answer.take(answered))
+                result.put(cases[answered[passed]], proved.take(passed))
+
+        def attempt(cases: np.ndarray, start: State, chosen: np.ndarray, usable: np.ndarray, solver: str) -> None:
+            if (some := np.flatnonzero(usable & np.isnan(result.T[cases]))).size:
+                part = problem.take(cases[some])
+                keep_proved(cases[some], equilibrate(part, start.take(some), chosen[:, some], solver))
+
+        start, chosen, usable = estimate.from_hand_result(problem, self.first_guess(problem.reactants))
+        attempt(np.arange(len(problem)), start, chosen | self.twelve_only, usable, SOLVERS[0])
+
+        if (rest := np.flatnonzero(np.isnan(result.T))).size:
+            part = problem.take(rest)
+            start = self.second_guess(part)
+            result.T[rest[start.T <= T_COLDEST]] = T_COLDEST
+            for share in (1e-8, 1e-13):
+                chosen = estimate.species_that_matter(part, start.moles, share)
+                for solver in SOLVERS:
+                    attempt(rest, start, chosen, np.isfinite(start.T), solver)
+
+        for case in np.flatnonzero(np.isnan(result.T))[:, None]:
+            answer = search(problem.take(case))
+            if answer.T[0] <= T_COLDEST:
+                result.T[case] = T_COLDEST
+            else:
+                keep_proved(case, answer)
+        return result
+
+
+@lru_cache(maxsize=256)
+def _made_of(gases: SpeciesSet, pattern: int) -> tuple[np.ndarray, np.ndarray, SpeciesSet]:
+    """The elements that a bit pattern marks, and the rows and set of the species made of them alone."""
+    present = (pattern >> np.arange(len(ELEMENTS)) & 1).astype(bool)
+    rows = np.flatnonzero(~gases.atoms[~present].any(axis=0))
+    return present, rows, SpeciesSet(gases.species[row] for row in rows)

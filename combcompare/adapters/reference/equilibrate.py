@@ -1,0 +1,98 @@
+"""The calls to Cantera. It is handed elements and energy, so a fuel need not be one of its species."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import cantera as ct
+import numpy as np
+
+from combcompare.adapters.reference.problem import Problem, State
+from combcompare.mixture.reactants import CONSTRAINTS, HP, TP, UV
+from combcompare.thermo.constants import ELEMENTS, P_STANDARD, T_COLDEST, T_HOTTEST, T_STANDARD, R
+from combcompare.thermo.loading import quiet_cantera
+from combcompare.thermo.species import Species
+
+SOLVERS = ("element_potential", "gibbs", "vcs")
+_IN_USE = threading.RLock()
+
+
+@contextmanager
+def cantera_in_use() -> Iterator[None]:
+    """Phases are cached and hold state, so one thread uses them at a time."""
+    with _IN_USE, quiet_cantera():
+        yield
+
+
+@lru_cache(maxsize=4096)
+def _cantera_species(species: Species) -> Any:
+    """With the same constant cp beyond the data as the hand methods have."""
+    edges = np.array([min(T_COLDEST, species.T_min) / 2, *species.edges, T_HOTTEST])
+    regions = np.column_stack([edges[:-1], edges[1:], species.coefficients])
+    made = ct.Species(species.name, {e: n for e, n in zip(ELEMENTS, species.atoms, strict=True) if n})
+    made.thermo = ct.Nasa9PolyMultiTempRegion(edges[0], edges[-1], P_STANDARD, [len(regions), *regions.flat])
+    return made
+
+
+@lru_cache(maxsize=4096)
+def phase_of(species: tuple[Species, ...]) -> Any:
+    return ct.ThermoPhase(thermo="ideal-gas", species=[_cantera_species(member) for member in species])
+
+
+def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str) -> State:
+    """Cantera's equilibrium of each case's `chosen` gases, beside the graphite and ash as in `start`."""
+    reactants = problem.reactants
+    solids = start.graphite * reactants.thermo.graphite.enthalpy(start.T)[0]
+    solids += reactants.ash_heat_capacity * (start.T - T_STANDARD)
+    moles = start.moles * chosen
+    total = moles.sum(axis=0)
+    molar_masses = np.array([species.molar_mass for species in problem.gases.species])
+    mass = molar_masses @ moles
+    pressure = reactants.final_pressure(start.T, total)
+    energy, volume = (reactants.energy - solids) / mass, total * R * start.T / pressure / mass
+    # The other solvers refuse UV and are slow at HP. They go at the start's T and P, which the proof checks.
+    constraint = reactants.constraint if solver == SOLVERS[0] else np.full(len(problem), TP)
+    inputs = np.column_stack([constraint, start.T, pressure, energy, volume])
+
+    T, fractions = np.full(len(problem), np.nan), np.zeros((len(problem), len(problem.gases)))
+    with cantera_in_use():
+        for cases in _sharing_species(chosen):
+            rows = np.flatnonzero(chosen[:, cases[0]])
+            if not rows.size:
+                continue
+            phase = phase_of(tuple(problem.gases.species[row] for row in rows.tolist()))
+            block = np.ix_(cases, rows)
+            compositions = moles.T[block]
+            T[cases] = [
+                _solve_one(phase, composition, solver, *values)
+                for composition, values in zip(compositions, inputs[cases].tolist(), strict=True)
+            ]
+            fractions[block] = compositions
+    return replace(start, T=T, moles=fractions.T * (mass / (fractions @ molar_masses)))
+
+
+def _sharing_species(chosen: np.ndarray) -> list[np.ndarray]:
+    groups: dict[bytes, list[int]] = {}
+    for case, key in enumerate(np.packbits(chosen.T, axis=1)):
+        groups.setdefault(key.tobytes(), []).append(case)
+    return [np.array(cases) for cases in groups.values()]
+
+
+def _solve_one(
+    phase: Any, X: np.ndarray, solver: str, constraint: float, T: float, P: float, energy: float, volume: float
+) -> float:
+    """The temperature, or NaN. `X` goes in as the start and comes out as the answer."""
+    try:
+        phase.TPX = T, P, X
+        if constraint == HP:
+            phase.HP = energy, P
+        elif constraint == UV:
+            phase.UV = energy, volume
+        phase.equilibrate(CONSTRAINTS[int(constraint)], solver)
+    except ct.CanteraError:
+        return np.nan
+    X[:] = phase.X
+    return float(phase.T)

@@ -1,0 +1,82 @@
+"""Equilibrium problems that share their elements, and a state that may solve them."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from combcompare.mixture.reactants import UV, Reactants
+from combcompare.thermo.constants import P_STANDARD, R
+from combcompare.thermo.species import SpeciesSet
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Every case holds the elements marked `present`, and `gases` are the species made of those."""
+
+    reactants: Reactants
+    present: np.ndarray
+    gases: SpeciesSet
+    with_graphite: bool
+
+    def __len__(self) -> int:
+        return len(self.reactants)
+
+    def take(self, which: np.ndarray) -> "Problem":
+        return replace(self, reactants=self.reactants.take(which))
+
+    @cached_property
+    def atoms(self) -> np.ndarray:
+        """(elements, species). Where graphite may form, carbon is the first element."""
+        return self.gases.atoms[self.present]
+
+    @cached_property
+    def elements(self) -> np.ndarray:
+        return self.reactants.elements[self.present]
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        return self.reactants.constraint == UV
+
+    def moles_per_bar(self, T: np.ndarray, gas_moles: np.ndarray) -> np.ndarray:
+        """The amount of a species whose partial pressure is 1 bar."""
+        return gas_moles * P_STANDARD / self.reactants.final_pressure(T, gas_moles)
+
+    def implied_moles(self, state: "State", gibbs: np.ndarray) -> np.ndarray:
+        """What the element potentials say of every species: ln p = Σ a λ - G/RT."""
+        pressures = np.exp(np.clip(self.atoms.T @ state.potentials - gibbs, -200, 50))
+        return pressures * self.moles_per_bar(state.T, state.moles.sum(axis=0))
+
+    def energy_error(self, state: "State") -> np.ndarray:
+        """The energy surplus of a state, in kelvins of a gas with cp = 4 R."""
+        total = state.moles.sum(axis=0)
+        enthalpy = np.einsum("sn,sn->n", state.moles, self.gases.enthalpy(state.T))
+        enthalpy += state.graphite * self.reactants.thermo.graphite.enthalpy(state.T)[0]
+        return self.reactants.energy_surplus(state.T, enthalpy, total) / (4 * R * total)
+
+
+@dataclass
+class State:
+    """Amounts per mole of fuel, and the element potentials λ = μ/RT. `T` is NaN where there is none."""
+
+    T: np.ndarray
+    moles: np.ndarray
+    graphite: np.ndarray
+    potentials: np.ndarray
+
+    @classmethod
+    def empty(cls, problem: Problem) -> "State":
+        count = len(problem)
+        return cls(
+            np.full(count, np.nan),
+            np.zeros((len(problem.gases), count)),
+            np.zeros(count),
+            np.zeros(problem.elements.shape),
+        )
+
+    def take(self, which: np.ndarray) -> "State":
+        return State(*(getattr(self, field.name)[..., which] for field in fields(self)))
+
+    def put(self, which: np.ndarray, other: "State") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[..., which] = getattr(other, field.name)

@@ -1,0 +1,55 @@
+"""The checks that an answer must pass before it is believed.
+
+Gibbs minimisation is convex. So a state that holds the right elements and energy, and for which element
+potentials exist that reproduce every species, is the equilibrium over all species, omitted ones included.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from combcompare.adapters.reference.problem import Problem, State
+from combcompare.mixture.reactants import TP
+
+_ELEMENT_TOLERANCE = 1e-6
+_ENERGY_TOLERANCE = 1e-3  # K
+_FRACTION_TOLERANCE = 1e-7
+_RELATIVE_TOLERANCE = 1e-5
+_FAINTEST = 1e-12  # mole fractions below this are round-off, and do not move the potentials
+
+
+def fit_potentials(problem: Problem, state: State, gibbs: np.ndarray) -> np.ndarray:
+    """The potentials that best explain the state's gases; its own where the gases do not settle them."""
+    rows = np.flatnonzero((state.moles > 0).any(axis=1))
+    moles, atoms = state.moles[rows], problem.atoms[:, rows]
+    total = moles.sum(axis=0)
+    pressures = np.maximum(moles / problem.moles_per_bar(state.T, total), 1e-300)
+    weights = moles / total
+    misfit = weights * (np.log(pressures) + gibbs[rows] - atoms.T @ state.potentials)
+    size = len(atoms)
+    normal = (weights.T @ (atoms[:, None] * atoms).reshape(size * size, -1).T).reshape(-1, size, size)
+    normal += _FAINTEST * np.eye(size)
+    return state.potentials + np.linalg.solve(normal, (atoms @ misfit).T[..., None])[..., 0].T
+
+
+def prove(problem: Problem, state: State) -> tuple[np.ndarray, State]:
+    """Which cases pass, and the state with the omitted species filled in from the potentials."""
+    gibbs = problem.gases.reduced_gibbs(state.T)
+    state = replace(state, potentials=fit_potentials(problem, state, gibbs))
+    implied = problem.implied_moles(state, gibbs)
+    allowed = _FRACTION_TOLERANCE * state.moles.sum(axis=0) + _RELATIVE_TOLERANCE * state.moles
+    passed = (np.abs(implied - state.moles) <= allowed).all(axis=0)
+
+    held = problem.atoms @ state.moles
+    held[0] += state.graphite
+    passed &= (np.abs(held - problem.elements) <= _ELEMENT_TOLERANCE * problem.elements).all(axis=0)
+    passed &= (np.abs(problem.energy_error(state)) <= _ENERGY_TOLERANCE) | (problem.reactants.constraint == TP)
+    if problem.with_graphite:
+        activity = log_carbon_activity(problem, state)
+        passed &= np.where(state.graphite > 0, np.abs(activity), activity) <= _RELATIVE_TOLERANCE
+    return passed, replace(state, moles=np.where(state.moles > 0, state.moles, implied))
+
+
+def log_carbon_activity(problem: Problem, state: State) -> np.ndarray:
+    """Zero with graphite present; above zero, graphite would form."""
+    return state.potentials[0] - problem.reactants.thermo.graphite.reduced_gibbs(state.T)[0]

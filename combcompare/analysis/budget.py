@@ -1,0 +1,72 @@
+"""The error budget: each step drops one assumption, so the steps sum exactly to a method's gap."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.protocol import Method
+
+Ladder = Sequence[tuple[str, str]]
+"""From a method down to the reference: each rung's name, and the cause of the step that leaves it."""
+
+CAUSES = {
+    "heat-capacity": "heat capacities taken as constant, or counted from 0 °C",
+    "interpolation": "straight lines between the rows of the table",
+    "rich-closure": "a rich mixture's oxygen shared otherwise than by the shift at the flame temperature",
+    "dissociation": "products taken as fully burnt",
+    "fitted-constants": "fitted equilibrium constants, and the published stopping rule",
+    "solver": "our twelve-species solver against Cantera on the same species",
+    "missing-species": "gases beyond the twelve",
+    "solid-carbon": "no graphite",
+    "thermo-data": "other thermodynamic data",
+    "own-working": "your method against the one that it is like",
+    "unexplained": "your method's whole gap; say which method it is like to split it",
+}
+_NOTICEABLE = 1.0  # K
+
+
+def ladder_of(method: Method) -> Ladder:
+    return [(step.name, step.cause) for step in method.ladder()]
+
+
+def split_gap(ladder: Ladder, temperatures: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The kelvins of each cause; NaN where it does not apply.
+
+    Where a rung has no answer, the steps on either side of it merge under both names.
+
+    >>> T = {"a": np.array([30.0]), "b": np.array([np.nan]), "c": np.array([10.0])}
+    >>> split_gap([("a", "first"), ("b", "second"), ("c", "")], T)
+    {'first+second': array([20.])}
+    """
+    T = [temperatures[name] for name, _ in ladder]
+    whole = np.isfinite(T[0]) & np.isfinite(T[-1])
+    causes = {}
+    for top in range(len(T) - 1):
+        open_step = whole & np.isfinite(T[top])
+        for bottom in range(top + 1, len(T)):
+            if (closes := open_step & np.isfinite(T[bottom])).any():
+                name = "+".join(cause for _, cause in ladder[top:bottom])
+                causes[name] = np.where(closes, T[top] - T[bottom], np.nan)
+            open_step &= ~closes
+    return causes
+
+
+def budget_table(ids: pd.Index, ladders: Mapping[str, Ladder], temperatures: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    steps = {
+        (method, cause): kelvins
+        for method, ladder in ladders.items()
+        for cause, kelvins in split_gap(ladder, temperatures).items()
+    }
+    kelvins = np.array(list(steps.values())).reshape(-1, len(ids)).T
+    case, step = np.nonzero(np.isfinite(kelvins))
+    methods, causes = (pd.Index([key[part] for key in steps], dtype="str").take(step) for part in (0, 1))
+    return pd.DataFrame({"id": ids.take(case), "method": methods, "cause": causes, "dT_K": kelvins[case, step]})
+
+
+def cancelled(causes: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The kelvins by which causes of opposite sign offset each other; zero where that is trifling."""
+    over = sum(np.fmax(kelvins, 0) for kelvins in causes.values())
+    under = sum(np.fmax(-kelvins, 0) for kelvins in causes.values())
+    offset = np.minimum(over, under)
+    return np.where((offset > _NOTICEABLE) & (offset > 0.1 * np.maximum(over, under)), offset, 0.0)

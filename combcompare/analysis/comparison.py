@@ -1,0 +1,78 @@
+"""Cases run through several methods, each solved once and only when asked for."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.answers import Answers, run_method
+from combcompare.adapters.protocol import REFERENCE, Batch, Method
+from combcompare.adapters.registry import make_method
+from combcompare.analysis import budget, dissociation
+from combcompare.analysis.results import results_table
+from combcompare.thermo.loading import DEFAULT, default_thermo
+
+BLOCK = 2000  # cases solved together: few enough for their arrays to stay in the processor's cache
+
+
+class Comparison:
+    """`table`, `budget` and `dissociation` hold the rows of the CSV files of those names."""
+
+    def __init__(self, batch: Batch, methods: Sequence[Method]) -> None:
+        self.batch, self.methods = batch, list(methods)
+        self._answers: dict[str, Answers] = {}
+
+    def answers(self, method: Method | str) -> Answers:
+        method = make_method(method)
+        if method.name not in self._answers:
+            if method.kind == "cantera-gas" and REFERENCE in self._answers:
+                self._answers[method.name] = self._without_graphite(method)
+            else:
+                self._answers[method.name] = Answers.joined([run_method(method, block) for block in self._blocks])
+        return self._answers[method.name]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each case and method."""
+        reference = self.answers(REFERENCE)
+        answers = {method.name: self.answers(method) for method in self.methods}
+        table = results_table(self.batch.cases, answers, reference)
+        if self.batch.thermo.name != DEFAULT:
+            bundled = Comparison(Batch(self.batch.cases, default_thermo()), []).answers(REFERENCE)
+            table["dT_data_K"] = np.repeat(reference.T - bundled.T, len(answers))
+        return table
+
+    @cached_property
+    def temperatures(self) -> dict[str, np.ndarray]:
+        """Of every method, and of every step between it and the reference."""
+        self.answers(REFERENCE)
+        return {step.name: self.answers(step).T for method in self.methods for step in method.ladder()}
+
+    @cached_property
+    def budget(self) -> pd.DataFrame:
+        """Each gap split into its causes."""
+        ladders = {method.name: budget.ladder_of(method) for method in self.methods}
+        return budget.budget_table(self.batch.cases.id, ladders, self.temperatures)
+
+    @cached_property
+    def dissociation(self) -> pd.DataFrame:
+        """For each case, what each of the eight reactions costs."""
+        return dissociation.losses(self.batch, self.answers("enthalpy-balance"), self.answers("twelve-species"))
+
+    def __repr__(self) -> str:
+        return repr(self.table[["id", "fuel", "phi", "constraint", "method", "status", "T_K", "dT_K"]])
+
+    @cached_property
+    def _blocks(self) -> list[Batch]:
+        if len(self.batch) <= BLOCK:
+            return [self.batch]
+        return [self.batch.take(slice(start, start + BLOCK)) for start in range(0, len(self.batch), BLOCK)]
+
+    def _without_graphite(self, method: Method) -> Answers:
+        """Where the reference holds no graphite, it is the gas-only answer too."""
+        answers = deepcopy(self._answers[REFERENCE])
+        if (sooting := np.flatnonzero(answers.solid_carbon != 0)).size:
+            answers.put(sooting, Comparison(self.batch.take(sooting), []).answers(method))
+        return answers

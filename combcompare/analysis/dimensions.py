@@ -1,0 +1,110 @@
+"""The fields along which a study's cases differ, and lines of cases along one of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Display(NamedTuple):
+    """How a field is shown: its symbol, its unit with the factor from SI, and its everyday SI value."""
+
+    symbol: str
+    title: str
+    unit: str = ""
+    factor: float = 1.0
+    usual: float | None = None
+
+
+_DISPLAYS = {
+    "phi": Display("φ", "equivalence ratio φ", usual=1.0),
+    "air_ratio": Display("λ", "air ratio λ", usual=1.0),
+    "excess_air": Display("excess air", "excess air", "%", 100, 0.0),
+    "air_fuel_ratio": Display("A/F", "air-fuel ratio", "kg/kg"),
+    "flue_O2": Display("flue O2", "O2 in dry flue gas", "%", 100),
+    "T": Display("T", "given temperature T", "K", usual=298.15),
+    "T_fuel": Display("T_fuel", "fuel temperature", "K", usual=298.15),
+    "T_oxidizer": Display("T_oxidizer", "oxidizer temperature", "K", usual=298.15),
+    "P": Display("P", "initial pressure", "bar", 1e-5, 101325.0),
+    "humidity": Display("humidity", "humidity", "kg/kg", usual=0.0),
+    "relative_humidity": Display("RH", "relative humidity", "%", 100, 0.0),
+    "egr": Display("EGR", "recirculated gas", "%", 100, 0.0),
+}
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """`values` are SI numbers in rising order, or labels. `codes` gives each case's index into them."""
+
+    name: str
+    values: np.ndarray
+    codes: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def numeric(self) -> bool:
+        return self.values.dtype.kind == "f"
+
+    @property
+    def display(self) -> Display:
+        return _DISPLAYS.get(self.name, Display(self.name, self.name))
+
+    @property
+    def shown(self) -> np.ndarray:
+        """Where each value stands on an axis."""
+        return self.values * self.display.factor if self.numeric else np.arange(len(self), dtype=float)
+
+    def text(self, code: int) -> str:
+        if not self.numeric:
+            return str(self.values[code])
+        return f"{self.values[code] * self.display.factor:.4g} {self.display.unit}".strip()
+
+    def label(self, code: int) -> str:
+        return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)
+
+    def sample(self, count: int) -> list[int]:
+        """At most `count` codes: spread over the values, or if one, the nearest to everyday conditions."""
+        if count > 1:
+            return np.unique(np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)).tolist()
+        if self.numeric and self.display.usual is not None:
+            return [int(np.abs(self.values - self.display.usual).argmin())]
+        return [len(self) // 2 if self.numeric else 0]
+
+
+class Slice(NamedTuple):
+    """The cases in which the other fields are held at the values that `title` names."""
+
+    title: str
+    cases: np.ndarray
+
+
+def main_dimension(dimensions: Sequence[Dimension]) -> Dimension:
+    return max(dimensions, key=lambda dimension: (dimension.numeric, len(dimension)))
+
+
+def describe_case(dimensions: Sequence[Dimension], case: int) -> str:
+    return ", ".join(dimension.label(dimension.codes[case]) for dimension in dimensions)
+
+
+def slices(dimensions: Sequence[Dimension], free: Sequence[Dimension], most: int) -> list[Slice]:
+    """Every combination of the fields that are not `free`, or a spread of at most `most` of them."""
+    held = [dimension for dimension in dimensions if all(dimension is not other for other in free)]
+    chosen: dict[str, list[int]] = {}
+    for dimension in sorted(held, key=lambda dimension: (dimension.numeric, len(dimension))):
+        room = most // math.prod(map(len, chosen.values()))
+        chosen[dimension.name] = dimension.sample(room if len(dimension) <= room else min(room, 4))
+    found = []
+    for codes in product(*(chosen[dimension.name] for dimension in held)):
+        inside = np.ones(len(dimensions[0].codes), bool)
+        for dimension, code in zip(held, codes, strict=True):
+            inside &= dimension.codes == code
+        cases = np.flatnonzero(inside)
+        if cases.size:
+            title = ", ".join(dimension.label(code) for dimension, code in zip(held, codes, strict=True))
+            found.append(Slice(title, cases[np.argsort(free[0].codes[cases], kind="stable")]))
+    return found

@@ -1,0 +1,78 @@
+"""What dissociation costs, reaction by reaction, and the temperatures at which it starts to matter."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.answers import Answers
+from combcompare.adapters.protocol import Batch
+from combcompare.hand.complete import dot
+from combcompare.hand.enthalpy_balance import enthalpy_balance
+from combcompare.hand.twelve_species import SPECIES, twelve_species
+from combcompare.mixture.reactants import CONSTRAINTS, TP
+from combcompare.thermo.equilibria import MOLE_CHANGE, REACTIONS, STOICHIOMETRY
+
+RULE_OF_THUMB = 1500.0  # K, above which dissociation is said to matter
+ONSET_LOSSES = (1, 10, 50)  # K
+REACTION_KEYS = tuple(f"K{number}" for number in range(1, len(REACTIONS) + 1))
+_EXTENTS = np.linalg.pinv(STOICHIOMETRY.T)
+_LEANEST = 0.01
+
+
+def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFrame:
+    """The eight reactions are independent, so equilibrium minus complete products splits into eight extents.
+
+    Each ties up its extent times its heat of reaction at the flame temperature. That energy, over the mean heat
+    capacity of the complete products between the two temperatures, is its share of the kelvins.
+    """
+    reactants, species = batch.reactants, batch.thermo.twelve
+    burnt, dissociated = complete.moles(SPECIES), equilibrium.moles(SPECIES)
+    T_burnt, T = np.nan_to_num(complete.T, nan=1000.0), np.nan_to_num(equilibrium.T, nan=1000.0)
+    enthalpies = species.enthalpy(T)
+    heats = STOICHIOMETRY @ enthalpies[:12] - np.outer(MOLE_CHANGE, reactants.expansion * T)
+    energies = heats * (_EXTENTS @ (dissociated - burnt)[:12])
+    span = np.where(np.abs(T_burnt - T) < 1e-3, 1e-3, T_burnt - T)
+    capacity = reactants.heat_capacity(dot(burnt, species.enthalpy(T + span) - enthalpies) / span, complete.gas_moles)
+    kelvins = energies / capacity * (reactants.constraint != TP)
+    columns = {"id": batch.cases.id, "T_complete_K": complete.T, "dT_K": complete.T - equilibrium.T}
+    for name in ("CO2", "H2O"):
+        before, after = burnt[SPECIES.index(name)], dissociated[SPECIES.index(name)]
+        columns[f"degree_{name}"] = 1 - after / np.where(before > 0, before, np.nan)
+    columns |= {f"dT_{key}_K": values for key, values in zip(REACTION_KEYS, kelvins, strict=True)}
+    per_kg = energies / batch.cases.fuel.each("molar_mass")
+    columns |= {f"energy_{key}_J_kg": values for key, values in zip(REACTION_KEYS, per_kg, strict=True)}
+    return pd.DataFrame(columns)
+
+
+def onset(batch: Batch) -> pd.DataFrame:
+    """For each case's streams and pressure, the complete-combustion temperatures at which the loss reaches
+    1, 10 and 50 K, as a very lean mixture is enriched towards φ = 1. NaN where it never does, or always has.
+    """
+    cases = batch.cases
+    table = pd.DataFrame(
+        {
+            "fuel": cases.fuel.text("name"),
+            "oxidizer": cases.oxidizer.text("name"),
+            "constraint": np.array(CONSTRAINTS)[cases.constraint],
+            "T_oxidizer_K": cases.T_oxidizer,
+            "P_initial_Pa": cases.P,
+        }
+    )
+    repeated = cases.take(np.tile(np.arange(len(cases)), len(ONSET_LOSSES)))
+    target = np.repeat(ONSET_LOSSES, len(cases))
+
+    def complete_and_loss(phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        reactants = Batch(replace(repeated, phi=phi), batch.thermo).reactants
+        T = enthalpy_balance(reactants).T
+        return T, T - twelve_species(reactants).T
+
+    lean, rich = np.full(len(target), _LEANEST), np.ones(len(target))
+    bracketed = (complete_and_loss(lean)[1] < target) & (complete_and_loss(rich)[1] >= target)
+    for _ in range(20):
+        middle = (lean + rich) / 2
+        T, loss = complete_and_loss(middle)
+        lean, rich = np.where(loss < target, middle, lean), np.where(loss < target, rich, middle)
+    for kelvins, found in zip(ONSET_LOSSES, np.where(bracketed, T, np.nan).reshape(-1, len(cases)), strict=True):
+        table[f"T_loss_{kelvins}K_K"] = found
+    return table

@@ -1,0 +1,1 @@
+"""The hand methods, one to a module: NumPy arrays in, arrays out."""

@@ -1,0 +1,60 @@
+"""What the complete-combustion methods share: their products, and the search for the flame temperature."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from combcompare.mixture.products import Products, complete_products, has_oxygen_for_CO, oxygen_deficit
+from combcompare.mixture.reactants import TP, Reactants
+from combcompare.thermo.constants import T_COLDEST, T_HOTTEST
+from combcompare.thermo.data import COMPLETE
+from combcompare.thermo.equilibria import shift_constant
+from combcompare.thermo.roots import find_root
+
+Trace = list[dict[str, np.ndarray]]
+"""A solver given a list appends each step's named values to it, for the worked solution."""
+
+TOO_RICH = "there is not enough oxygen to bring all carbon to CO and all sulphur to SO2"
+TOO_COLD = f"with these products the energy balance has no solution above {T_COLDEST:g} K"
+
+
+@dataclass(frozen=True)
+class Closure:
+    """How a rich mixture shares its oxygen: by the water-gas shift, or with the hydrogen burning first.
+
+    The shift constant is `shift_K`, or that at the flame temperature.
+    """
+
+    hydrogen_first: bool = False
+    shift_K: float | None = None
+
+    def products(self, reactants: Reactants, T: np.ndarray) -> np.ndarray:
+        if self.hydrogen_first or not (oxygen_deficit(reactants.elements) > 0).any():
+            return complete_products(reactants.elements, None)
+        return complete_products(reactants.elements, self.shift_K or shift_constant(reactants.thermo, T))
+
+
+WATER_GAS = Closure()
+Balance = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def burn(reactants: Reactants, closure: Closure, balance: Balance) -> Products:
+    """The complete products at the root of `balance(T, moles)`, which gives the energy surplus and its slope."""
+    start = np.full(len(reactants), 2000.0)
+    T = find_root(lambda T: balance(T, closure.products(reactants, T)), start, T_COLDEST, T_HOTTEST, 1e-7)
+    return products_at(reactants, closure, T)
+
+
+def products_at(reactants: Reactants, closure: Closure, T: np.ndarray) -> Products:
+    T = np.where(reactants.constraint == TP, reactants.T, T)
+    products = Products(T, COMPLETE, closure.products(reactants, np.nan_to_num(T, nan=1000.0)))
+    products.refuse(~has_oxygen_for_CO(reactants.elements), TOO_RICH)
+    products.refuse(T <= T_COLDEST, TOO_COLD)
+    products.refuse(T >= T_HOTTEST, f"the energy balance has no solution below {T_HOTTEST:g} K")
+    return products
+
+
+def dot(moles: np.ndarray, molar: np.ndarray) -> np.ndarray:
+    """Σ n x for each case."""
+    return np.einsum("sn,sn->n", moles, molar)

@@ -1,0 +1,68 @@
+"""Heating values by hand, with the rounded constants of the textbooks. Mass fractions in, J/kg out."""
+
+import numpy as np
+
+from combcompare.mixture.correlations import dulong
+from combcompare.mixture.streams import Stream, Substance
+from combcompare.mixture.ultimate import Analysis
+from combcompare.thermo.constants import OXYGEN_DEMAND, T_STANDARD, R
+
+ROUNDED_MASS = 1e-3 * np.array([12.0, 1.0, 16.0, 14.0, 32.0, 40.0, 4.0])
+LATENT_25C = 2442e3
+LATENT_100C = 2258e3
+
+
+def rounded_molar_mass(fuel: Stream | Substance) -> float:
+    """kg/mol with C = 12, H = 1, O = 16. A fuel known by analysis keeps its weighed mass."""
+    if isinstance(fuel, Stream):
+        return sum(x * rounded_molar_mass(substance) for substance, x in fuel.parts)
+    return fuel.molar_mass if fuel.by_analysis else float(fuel.species.atoms @ ROUNDED_MASS)
+
+
+def hand_analysis(fuel: Stream, burning_only: bool = False) -> Analysis:
+    """The mass fractions that one would work out on paper.
+
+    With `burning_only`, parts that do not burn count for nothing: so free O2 binds no hydrogen in Dulong's formula.
+    """
+    masses = np.zeros(len(Analysis._fields))
+    for substance, x in fuel.parts:
+        if not burning_only or substance.species.atoms @ OXYGEN_DEMAND > 1e-12:
+            masses += x * substance.masses(None if substance.by_analysis else ROUNDED_MASS)
+    return Analysis(*(masses / rounded_molar_mass(fuel)).tolist())
+
+
+def dulong_lhv(fuel: Analysis) -> float:
+    """LHV = HHV - 23 130 (H - O/8) kJ/kg, as printed: it ignores moisture and the bound oxygen's water.
+
+    >>> round(dulong_lhv(Analysis(C=0.75, H=0.25)) / 1e3)
+    55636
+    """
+    return dulong(fuel) - 23130e3 * (fuel.H - fuel.O / 8)
+
+
+def lower_heating_value(hhv: float, fuel: Analysis, latent_heat: float = LATENT_25C) -> float:
+    """LHV = HHV - L (9 H + W).
+
+    >>> lower_heating_value(45071e3, Analysis(H=0.125), 2442.5e3)
+    42323187.5
+    """
+    return hhv - latent_heat * (9 * fuel.H + fuel.moisture)
+
+
+def regnault_latent_heat(T: float) -> float:
+    """Condensing at t °C, 605 - 0.695 t kcal/kg, and then cooling the water to 25 °C. K in, J/kg out.
+
+    >>> round(regnault_latent_heat(373.15) / 1e3)
+    2554
+    """
+    t = T - 273.15
+    return 4184 * (605 - 0.695 * t + (t - 25))
+
+
+def at_constant_volume(heating_value: float, gas_gained: float) -> float:
+    """HV(v) = HV(p) + Δn RT, where Δn is the gas that burning adds, in mol/kg.
+
+    >>> round(at_constant_volume(46950e3, 8.5 / 0.226) / 1e3)
+    47043
+    """
+    return heating_value + gas_gained * R * T_STANDARD

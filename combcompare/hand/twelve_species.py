@@ -1,0 +1,184 @@
+"""Equilibrium among twelve species: eight constants, four element balances, the energy and the gas law.
+
+With x = √p(O2) and v = moles per bar of partial pressure, the eight constants make the carbon balance
+linear in CO, and the hydrogen and nitrogen balances quadratic in √p(H2) and √p(N2). Those three are solved
+exactly, so an absent element simply drops its species. That leaves Newton's method on the oxygen balance,
+the gas law and the energy balance, in ln x, ln v and ln T.
+"""
+
+import numpy as np
+
+from combcompare.hand.complete import TOO_COLD, TOO_RICH, WATER_GAS, Trace, dot
+from combcompare.hand.enthalpy_balance import enthalpy_balance
+from combcompare.mixture.products import FROZEN_SHIFT, Products, Status, complete_products, oxygen_deficit
+from combcompare.mixture.reactants import TP, UV, Reactants
+from combcompare.thermo.constants import P_STANDARD, T_COLDEST, T_HOTTEST, R
+from combcompare.thermo.data import TWELVE, UNREACTED
+from combcompare.thermo.equilibria import log_constants
+
+SPECIES = (*TWELVE, *UNREACTED)
+
+
+def _per_species(**values: float) -> np.ndarray:
+    return np.array([values.get(name, 0.0) for name in TWELVE])
+
+
+# Each species holds at most one of C, H and N, besides oxygen.
+_HELD = np.array([_per_species(CO2=1, CO=1, C=1), _per_species(H2O=2, H2=2, OH=1, H=1), _per_species(N2=2, NO=1, N=1)])
+_OXYGEN = _per_species(CO2=2, CO=1, H2O=1, OH=1, O2=2, O=1, NO=1)
+# O atoms that each species has beyond, or lacks from, the complete products of its other atoms.
+_SPARE = _per_species(O2=2, O=1, NO=1, OH=0.5)
+_LACKING = _per_species(CO=1, C=2, H2=1, H=0.5)
+_BEYOND_CO = _per_species(CO2=1, H2O=1, OH=1, O2=2, O=1, NO=1)
+_SUMS = np.array([_SPARE, _LACKING, _BEYOND_CO, _per_species(C=1), np.ones(len(TWELVE))])
+_LARGEST_STEP = np.array([[10.0], [0.4], [0.3]])
+_TOLERANCE = 1e-6  # the step after one this small would be about 1e-12
+
+
+def twelve_species(reactants: Reactants, trace: Trace | None = None) -> Products:
+    """CO2, CO, C, H2O, H2, OH, H, O2, O, N2, NO and N at equilibrium; SO2, Ar and He ride along."""
+    products = Products(np.full(len(reactants), np.nan), SPECIES, np.zeros((len(SPECIES), len(reactants))))
+    refuse_unsolvable(reactants, products)
+    solvable = np.flatnonzero(~products.refused())
+    if solvable.size:
+        some = reactants if solvable.size == len(reactants) else reactants.take(solvable)
+        with np.errstate(all="ignore"):
+            products.T[solvable], products.moles[:, solvable] = _newton(some, trace)
+    products.refuse(np.isnan(products.T), "Newton's method did not converge", Status.FAILED)
+    return products
+
+
+def refuse_unsolvable(reactants: Reactants, products: Products) -> None:
+    """Mark the cases for which the twelve species have no sensible equilibrium."""
+    C, _, O, _, S, _, _ = reactants.elements
+    products.refuse(O - C - 2 * S <= 1e-12 * O, TOO_RICH)
+    coldest = np.array([T_COLDEST])
+    moles = WATER_GAS.products(reactants, coldest)
+    enthalpy = reactants.thermo.complete.enthalpy(coldest)[:, 0] @ moles
+    surplus = reactants.energy_surplus(coldest, enthalpy, moles.sum(axis=0))
+    products.refuse((surplus >= 0) & (reactants.constraint != TP), TOO_COLD)
+
+
+def composition(elements: np.ndarray, K: np.ndarray, x: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """The twelve amounts that meet the eight constants and the C, H and N balances."""
+    K1, K2, K3, K4, K5, K6, K7, K8 = K
+    C, H, _, N = elements[:4]
+    CO2_per_CO, C_per_CO, H2O_per_H2 = x / K1, K8 / x, x / K2
+    CO = C / (1 + CO2_per_CO + C_per_CO)
+    root_H2 = _positive_root(2 * (1 + H2O_per_H2), K3 * H2O_per_H2 + K5, H / v)
+    root_N2 = _positive_root(2.0, K7 * x + K6, N / v)
+    hydrogen, nitrogen, oxygen = v * root_H2, v * root_N2, v * x
+    H2 = hydrogen * root_H2
+    return np.array(
+        [
+            *(CO * CO2_per_CO, CO, CO * C_per_CO),
+            *(H2 * H2O_per_H2, H2, hydrogen * K3 * H2O_per_H2, hydrogen * K5),
+            *(oxygen * x, oxygen * K4),
+            *(nitrogen * root_N2, nitrogen * K7 * x, nitrogen * K6),
+        ]
+    )
+
+
+def _positive_root(a: np.ndarray | float, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+    """Of a y² + b y = c, without cancellation."""
+    return 2 * c / (b + np.sqrt(b * b + 4 * a * c) + 1e-300)
+
+
+def _newton(reactants: Reactants, trace: Trace | None) -> tuple[np.ndarray, np.ndarray]:
+    unknowns = _start(reactants)
+    converged = np.zeros(len(reactants), bool)
+    active, some = np.arange(len(reactants)), reactants
+    for iteration in range(100):
+        step = _newton_step(some, unknowns[:, active], trace)
+        size = np.max(np.abs(step) / _LARGEST_STEP, axis=0)
+        # Late steps are shortened, which breaks any cycle.
+        moved = unknowns[:, active] + step / np.maximum(size, 1) * (1 if iteration < 30 else 0.5)
+        moved[2] = np.clip(moved[2], np.log(T_COLDEST), np.log(T_HOTTEST))
+        unknowns[:, active] = moved
+        done = np.abs(step).max(axis=0) < _TOLERANCE
+        converged[active[done]] = True
+        if done.all():
+            break
+        if done.any():
+            active, some = active[~done], some.take(np.flatnonzero(~done))
+    x, v, T = np.exp(np.where(converged, unknowns, 7.0))
+    T = np.where(reactants.constraint == TP, reactants.T, T)
+    moles = composition(reactants.elements, np.exp(log_constants(reactants.thermo, T)), x, v)
+    return np.where(converged, T, np.nan), np.vstack([moles, reactants.elements[4:]])
+
+
+def _start(reactants: Reactants) -> np.ndarray:
+    """From complete combustion, with a rough allowance for dissociation."""
+    species, (C, H) = reactants.thermo.complete, reactants.elements[:2]
+    moles = complete_products(reactants.elements, FROZEN_SHIFT)
+    total, T_mean = moles.sum(axis=0), np.array([1500.0])
+    surplus = reactants.energy_surplus(T_mean, species.enthalpy(T_mean)[:, 0] @ moles, total)
+    T = T_mean - surplus / reactants.heat_capacity(species.cp(T_mean)[:, 0] @ moles, total)
+    T = np.minimum(T, 2200 + 500 * np.log1p(np.maximum(T - 2200, 0) / 900))
+    cold = np.flatnonzero(T < 1000)
+    if cold.size:  # the constants are so steep here that a rough temperature will not do
+        T[cold] = enthalpy_balance(reactants.take(cold)).T
+    T = np.where(reactants.constraint == TP, reactants.T, T)
+    v = total * P_STANDARD / reactants.final_pressure(T, total)
+    K1, K2 = np.exp(log_constants(reactants.thermo, T)[:2])
+    deficit = oxygen_deficit(reactants.elements)
+    stoichiometric = np.minimum(np.cbrt((C * K1 + H / 2 * K2) / (2 * v)), np.sqrt(0.1 * total / v))
+    lean = np.maximum(np.sqrt(-deficit / (2 * v)), stoichiometric)
+    CO2, _, H2O = complete_products(reactants.elements, K1 / K2)[:3]
+    rich = np.minimum((K1 * CO2 + K2 * H2O) / deficit, stoichiometric)
+    return np.log([np.where(deficit > 0, rich, lean), v, T])
+
+
+def _newton_step(reactants: Reactants, unknowns: np.ndarray, trace: Trace | None) -> np.ndarray:
+    x, v, T = np.exp(unknowns)
+    species, elements = reactants.thermo.twelve, reactants.elements
+    h, cp = species.enthalpy(T), species.cp(T)
+    n = composition(elements, np.exp(log_constants(reactants.thermo, T)), x, v)
+    riding = elements[4:]
+    spare, lacking, beyond_CO, atomic_C, total = _SUMS @ n
+    total += riding.sum(axis=0)
+    RT = R * T
+
+    # The oxygen balance as ratios of positive sums, so that neither φ = 1 nor C = O loses digits.
+    deficit = oxygen_deficit(elements)
+    spare += np.maximum(deficit, 0)
+    lacking += np.maximum(-deficit, 0)
+    available = atomic_C + elements[2] - elements[0] - 2 * elements[4]
+    pressure = total / v * P_STANDARD
+    surplus = reactants.energy_surplus(T, dot(n, h[:12]) + dot(riding, h[12:]), total)
+    residual = np.array(
+        [
+            np.log(spare / lacking * beyond_CO / available),
+            np.log(pressure / reactants.final_pressure(T, total)),
+            surplus / RT,
+        ]
+    )
+
+    # d ln n / d(ln x, ln v, ln T) by the constants alone (van 't Hoff), then with C, H and N conserved.
+    change = np.empty((3, *n.shape))
+    change[0], change[1] = n * _OXYGEN[:, None], n
+    change[2] = n * (h[:12] - _OXYGEN[:, None] * h[7] / 2) / RT
+    change -= n * (_HELD.T @ (_HELD @ change / (_HELD**2 @ n + 1e-300)))
+    d_spare, d_lacking, d_beyond, d_atomic, d_total = (_SUMS @ change).transpose(1, 0, 2)
+    closed, fixed = reactants.constraint == UV, reactants.constraint == TP
+    d_oxygen = d_spare / spare - d_lacking / lacking + d_beyond / beyond_CO - d_atomic / available
+    d_gas_law = d_total / total * ~closed
+    d_gas_law[1] -= 1
+    d_gas_law[2] -= closed
+    d_energy = np.einsum("dsn,sn->dn", change, h[:12]) / RT - closed * d_total
+    d_energy[2] += reactants.heat_capacity(dot(n, cp[:12]) + dot(riding, cp[12:]), total) / R
+    if fixed.any():
+        d_energy[:, fixed], residual[2, fixed] = [[0], [0], [1]], 0
+    if trace is not None:
+        trace.append({"T": T, "P": pressure, "p_O2": x * x * P_STANDARD, "moles": total, "surplus": surplus})
+    return -_solve_three(d_oxygen, d_gas_law, d_energy, residual)
+
+
+def _solve_three(a: np.ndarray, b: np.ndarray, c: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Gauss's elimination for the rows a, b and c, written out so that it runs along the case axis."""
+    b_factor, c_factor = b[0] / a[0], c[0] / a[0]
+    b1, b2, b3 = b[1] - b_factor * a[1], b[2] - b_factor * a[2], right[1] - b_factor * right[0]
+    c1, c2, c3 = c[1] - c_factor * a[1], c[2] - c_factor * a[2], right[2] - c_factor * right[0]
+    third = (b1 * c3 - c1 * b3) / (b1 * c2 - c1 * b2)
+    second = (b3 - b2 * third) / b1
+    return np.array([(right[0] - a[1] * second - a[2] * third) / a[0], second, third])

@@ -1,0 +1,137 @@
+"""The twelve-species scheme as published (Agrawal, Sharma and Gupta; Algiers thesis, 2002).
+
+An inner loop finds four major amounts at a fixed temperature; an outer loop walks the temperature.
+"""
+
+import numpy as np
+
+from combcompare.hand.complete import Trace, dot
+from combcompare.hand.enthalpy_balance import enthalpy_balance
+from combcompare.hand.fitted_constants import FIT_RANGE, fitted_constants
+from combcompare.hand.twelve_species import SPECIES, refuse_unsolvable
+from combcompare.mixture.products import Products, Status
+from combcompare.mixture.reactants import TP, Reactants
+
+_ATMOSPHERE = 101325.0
+_STEP = 25.0
+_ENERGY_TOLERANCE = 418.4  # J/mol of fuel: 100 kcal/kmol
+_USABLE = (800.0, 4000.0)  # beyond, the fitted polynomial is wrong by factors
+_START = np.array([[0.0065], [0.14], [0.085], [0.745]])  # mole fractions of H2, H2O, CO2 and N2
+_BALANCE_OF_MAJOR = [1, 2, 0, 3]  # H, O, C and N
+# The power of each major (H2, H2O, CO2, N2) in each of the twelve species.
+_POWERS = np.array(
+    [
+        *([0, 0, 1, 0], [1, -1, 1, 0], [2, -2, 1, 0]),
+        *([0, 1, 0, 0], [1, 0, 0, 0], [-0.5, 1, 0, 0], [0.5, 0, 0, 0]),
+        *([-2, 2, 0, 0], [-1, 1, 0, 0]),
+        *([0, 0, 0, 1], [-1, 1, 0, 0.5], [0, 0, 0, 0.5]),
+    ]
+)
+
+
+def twelve_species_classic(reactants: Reactants, trace: Trace | None = None) -> Products:
+    """Equilibrium on the fitted constants, to within 100 kcal per kmol of fuel."""
+    products = Products(np.full(len(reactants), np.nan), SPECIES, np.zeros((len(SPECIES), len(reactants))))
+    refuse_unsolvable(reactants, products)
+    products.refuse(reactants.elements[1] == 0, "the procedure finds O2 from H2 and H2O, so it needs hydrogen")
+    far_outside = f"the flame is far outside the range of the fitted constants, {FIT_RANGE[0]:g}-{FIT_RANGE[1]:g} K"
+    complete = enthalpy_balance(reactants).T
+    fixed = reactants.constraint == TP
+    products.refuse((complete < _USABLE[0]) | (fixed & (complete > _USABLE[1])), far_outside)
+    solvable = np.flatnonzero(~products.refused())
+    start = np.where(fixed, complete, np.round(np.minimum(complete, 3000.0) / _STEP) * _STEP)
+    if solvable.size:
+        with np.errstate(all="ignore"):
+            products.T[solvable], products.moles[:, solvable] = _walk(reactants.take(solvable), start[solvable], trace)
+    T = products.T
+    products.refuse((T < _USABLE[0]) | (T > _USABLE[1]), far_outside)
+    products.refuse(np.isnan(T), "the published iteration did not converge", Status.FAILED)
+    outside = (T < FIT_RANGE[0]) | (T > FIT_RANGE[1])
+    products.warn(outside, f"the fitted constants are good only from {FIT_RANGE[0]:g} to {FIT_RANGE[1]:g} K")
+    return products
+
+
+def _walk(reactants: Reactants, T: np.ndarray, trace: Trace | None) -> tuple[np.ndarray, np.ndarray]:
+    """Move T by 25 K until the energies agree, halving the step at each change of sign."""
+    C, H, _, N = reactants.elements[:4]
+    majors = _START * (C + H / 2 + N / 2) * np.array([H > 0, H > 0, C > 0, N > 0])
+    moles = np.zeros((len(SPECIES), len(reactants)))
+    step = np.zeros(len(reactants))
+    active = np.arange(len(reactants))
+    for _ in range(300):
+        some, T_now = reactants.take(active), T[active]
+        n = moles[:, active] = _equilibrium(some, T_now, majors[:, active])
+        majors[:, active] = n[[4, 3, 0, 9]]
+        surplus = some.energy_surplus(T_now, dot(n, some.thermo.twelve.enthalpy(T_now)), n.sum(axis=0))
+        if trace is not None:
+            trace.append({"T": T_now, "energy": some.energy + surplus, "surplus": surplus})
+        T[active[np.isnan(surplus)]] = np.nan
+        usable = np.clip(T_now, *_USABLE) == T_now
+        going = (np.abs(surplus) > _ENERGY_TOLERANCE) & (some.constraint != TP) & usable
+        active, direction = active[going], -np.sign(surplus[going])
+        if not active.size:
+            break
+        last = step[active]
+        step[active] = np.select([last == 0, last * direction < 0], [_STEP * direction, -last / 2], last)
+        T[active] += step[active]
+    T[active] = np.nan
+    return T, moles
+
+
+def _equilibrium(reactants: Reactants, T: np.ndarray, majors: np.ndarray) -> np.ndarray:
+    """Newton's method on the four element balances, halving a step until every amount stays positive."""
+    K = fitted_constants(T)
+    atoms = reactants.thermo.twelve.atoms[_BALANCE_OF_MAJOR]
+    wanted, riding = reactants.elements[_BALANCE_OF_MAJOR], reactants.elements[4:]
+    weights = np.einsum("es,sm->ems", atoms[:, :12], _POWERS)
+    total = majors.sum(axis=0) + riding.sum(axis=0)
+    result = np.full((len(SPECIES), len(T)), np.nan)
+    active = np.arange(len(T))
+    for _ in range(500):
+        some = reactants.take(active)
+        v = total * _ATMOSPHERE / some.final_pressure(T[active], total)
+        n = np.vstack([v * _partial_pressures(majors / v, K[:, active]), riding[:, active]])
+        residual = wanted[:, active] - atoms @ n
+        settled = np.abs(n.sum(axis=0) / total - 1) < 1e-10
+        done = settled & (np.abs(residual) <= 1e-11 * wanted[:, active]).all(axis=0)
+        result[:, active[done]] = n[:, done]
+        jacobian = weights @ n[:12] + np.eye(4)[:, :, None] * (majors == 0)
+        change = _gauss_jordan(jacobian, residual)  # relative to each major
+        halvings = np.maximum(np.floor(np.log2(np.maximum(-change.min(axis=0), 0.5))) + 1, 0)
+        change /= 2**halvings
+        majors = majors * (1 + change)
+        # Far from balance the sum of the amounts means little, so the total follows it slowly.
+        total = np.clip(n.sum(axis=0) + dot(n[:12], _POWERS @ change), total / 1.5, total * 1.5)
+        active, majors, total = active[~done], majors[:, ~done], total[~done]
+        if not active.size:
+            break
+    return result
+
+
+def _partial_pressures(majors: np.ndarray, K: np.ndarray) -> np.ndarray:
+    H2, H2O, CO2, N2 = majors
+    K1, K2, K3, K4, K5, K6, K7, K8 = K
+    root_O2, root_H2, root_N2 = K2 * H2O / H2, np.sqrt(H2), np.sqrt(N2)
+    CO = K1 * CO2 / root_O2
+    return np.array(
+        [
+            *(CO2, CO, K8 * CO / root_O2),
+            *(H2O, H2, K3 * H2O / root_H2, K5 * root_H2),
+            *(root_O2**2, K4 * root_O2),
+            *(N2, K7 * root_N2 * root_O2, K6 * root_N2),
+        ]
+    )
+
+
+def _gauss_jordan(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """With partial pivoting, for every case at once."""
+    rows = np.concatenate([matrix, right[:, None]], axis=1).transpose(2, 0, 1).copy()
+    cases = np.arange(len(rows))
+    for column in range(len(right)):
+        best = column + np.abs(rows[:, column:, column]).argmax(axis=1)
+        pivot = rows[cases, best]
+        rows[cases, best] = rows[:, column]
+        pivot = pivot / pivot[:, [column]]
+        rows -= rows[:, :, [column]] * pivot[:, None]
+        rows[:, column] = pivot
+    return rows[:, :, -1].T

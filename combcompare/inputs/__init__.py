@@ -1,0 +1,1 @@
+"""Units, numbers and tables as people type and save them."""

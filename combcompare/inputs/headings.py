@@ -1,0 +1,80 @@
+"""Column headings and keys, in any spelling, matched to the fields of a vocabulary."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from combcompare.errors import InputError, nearest, unknown
+from combcompare.inputs.measures import Measure
+from combcompare.inputs.text import key_of, plain
+
+_BRACKETED_UNIT = re.compile(r"(.+?)[ _]*(?:in )?(?:\[(.*)\]|\((.*)\))")
+_GAUGE = re.compile(r"(?<![a-z])(gauge|gage|absolute|abs)(?![a-z])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Field:
+    """A thing that a column may hold. `spellings` is a comma-separated list; text fields have no measure."""
+
+    name: str
+    spellings: str = ""
+    measure: Measure | None = None
+
+
+class Vocabulary:
+    def __init__(self, fields: Iterable[Field]) -> None:
+        self.fields = {field.name: field for field in fields}
+        self._by_key = {
+            key_of(spelling): field
+            for field in self.fields.values()
+            for spelling in (field.name, *field.spellings.split(","))
+            if key_of(spelling)
+        }
+
+    def match(self, heading: str) -> tuple[Field, str] | None:
+        """The field that a heading names, and the unit written with it."""
+        text = plain(heading[:200])
+        if base := _GAUGE.search(text):
+            found = self.match(_GAUGE.sub("", text).replace("()", "").strip(" _,"))
+            is_pressure = found and found[0].measure and "pressure" in found[0].measure.ranges
+            return (found[0], f"{found[1] or 'Pa'} {base[1]}") if found and is_pressure else None
+        if bracketed := _BRACKETED_UNIT.fullmatch(text):
+            found, inside = self.match(bracketed[1]), (bracketed[2] or bracketed[3] or "").strip()
+            if found and self._by_key.get(key_of(inside)) is found[0]:  # 'Equivalence ratio (φ)'
+                return found
+            if found:
+                return found[0], f"{found[1]} {inside}".strip()
+        for cut in reversed([*re.finditer(r" in |[ _,/]+|(?=[°%])", text)]):
+            field, unit = self._by_key.get(key_of(text[: cut.start()])), text[cut.end() :]
+            if field and self._by_key.get(key_of(unit)) is field:
+                return field, ""
+            for spelling in (unit, unit.replace("_", "/")):
+                if field and field.measure and unit and field.measure.knows(spelling):
+                    return field, spelling
+        field = self._by_key.get(key_of(text))
+        return (field, "") if field else None
+
+    def lookalike(self, heading: str) -> str | None:
+        """The field that an unmatched heading may have meant."""
+        words = [key for word in re.split(r"[\W_]+", plain(heading[:200])) if (key := key_of(word))]
+        name = key_of(re.split(r"[\[(]", heading)[0])
+        if key := nearest(name, (key for key in self._by_key if len(key) > 2), cutoff=0.8):
+            return self._by_key[key].name
+        for key, field in self._by_key.items():
+            if sorted(name) == sorted(key) or (field.measure and len(key) > 2 and key in words):
+                return field.name
+        first = self._by_key.get(words[0]) if words else None
+        return first.name if first and first.measure else None
+
+    def rename(self, values: Mapping[str, Any], what: str) -> dict[str, tuple[Any, str]]:
+        """A mapping with keys in any spelling, as field name -> (value, the key's unit)."""
+        renamed: dict[str, tuple[Any, str]] = {}
+        for key, value in values.items():
+            found = self.match(str(key))
+            if not found:
+                raise unknown(what, key, self.fields)
+            if found[0].name in renamed:
+                raise InputError(f"{found[0].name} is given twice. Remove one.")
+            renamed[found[0].name] = (value, found[1])
+        return renamed

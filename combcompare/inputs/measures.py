@@ -1,0 +1,132 @@
+"""A measure reads one sort of typed value ('25 °C', 1.2, '60 %RH') into SI and checks its range."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from combcompare.errors import InputError, quoted, unknown
+from combcompare.inputs import limits
+from combcompare.inputs.numbers import DecimalMark, readings, split_value
+from combcompare.inputs.text import plain
+from combcompare.inputs.units import KINDS, Unit, find_unit
+
+TYPED = DecimalMark()
+
+
+class Amount(NamedTuple):
+    """An SI value, and which of a measure's kinds it is."""
+
+    value: float
+    kind: str
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
+
+    A bare number under `bare_minimum` is refused with `bare_advice`, as it was probably meant in another unit.
+    `usual` is the SI range that settles whether '1,013' holds a decimal mark or a thousands separator.
+    """
+
+    ranges: Mapping[str, tuple[float, float]]
+    example: str
+    bare_scale: float = 1.0
+    bare_minimum: float = 0.0
+    bare_advice: Callable[[float], str] | None = None
+    usual: tuple[float, float] | None = None
+
+    def parse(self, value: object, unit: str = "", decimal: DecimalMark = TYPED) -> float:
+        return self.read(value, unit, decimal).value
+
+    def read(self, value: object, unit: str = "", decimal: DecimalMark = TYPED) -> Amount:
+        """`unit` is the column's; one typed with the value wins."""
+        if isinstance(value, Amount):
+            return value
+        numbers, typed_unit = self._split(value)
+        unit = typed_unit or unit
+        kind, conversion = self.unit(unit)
+        number = self._choose(numbers, conversion, kind, decimal, value)
+        if not math.isfinite(number):
+            raise InputError(f"{quoted(value)} is not a finite number. Write one, such as {self.example}.")
+        if not unit and self.bare_advice and abs(number) < self.bare_minimum:
+            raise InputError(self.bare_advice(number))
+        si = number * conversion.scale + conversion.offset
+        low, high = self.ranges[kind]
+        if not low <= si <= high:
+            # Limits are quoted in the user's own unit.
+            low, high = ((limit - conversion.offset) / conversion.scale for limit in (low, high))
+            shown = f" {unit or KINDS[kind].si}".rstrip()
+            raise InputError(
+                f"{number:g}{shown} is outside the limits, {low:g} to {high:g}{shown}. "
+                f"Check the value and its unit (for example {self.example})."
+            )
+        return Amount(si, kind)
+
+    def convert(self, numbers: np.ndarray, unit: str = "") -> tuple[np.ndarray, np.ndarray]:
+        """A whole column at once: SI values, and which of them `read` would accept."""
+        kind, conversion = self.unit(unit)
+        si = numbers * conversion.scale + conversion.offset
+        low, high = self.ranges[kind]
+        good = (si >= low) & (si <= high)
+        return si, good if unit else good & (np.abs(numbers) >= self.bare_minimum)
+
+    def knows(self, unit: str) -> bool:
+        return any(find_unit(unit, kind) for kind in self.ranges)
+
+    def unit(self, spelling: str) -> tuple[str, Unit]:
+        if not spelling:
+            return next(iter(self.ranges)), Unit(self.bare_scale)
+        for kind in self.ranges:
+            if conversion := find_unit(spelling, kind):
+                return kind, conversion
+        valid = [name for kind in self.ranges for name in KINDS[kind].everyday]
+        raise unknown(f"{' or '.join(self.ranges)} unit", spelling, valid)
+
+    def _split(self, value: object) -> tuple[dict[str, float], str]:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            too_large = isinstance(value, int) and value.bit_length() > 1000
+            return {".": math.inf if too_large else float(value)}, ""
+        text = str(value)
+        parts = split_value(plain(text)) if len(text) <= limits.MAX_VALUE_LENGTH else None
+        if parts and (numbers := readings(parts[0])):
+            return numbers, parts[1]
+        raise InputError(f"{quoted(value)} is not a finite number. Write one, such as {self.example}.")
+
+    def _choose(
+        self, numbers: dict[str, float], unit: Unit, kind: str, decimal: DecimalMark, typed: object
+    ) -> float:
+        if len(set(numbers.values())) == 1:
+            return next(iter(numbers.values()))
+        fractional, whole = sorted(numbers.values(), key=abs)
+        if numbers.get(decimal.mark) == fractional or decimal.proved_by == "column":
+            return numbers[decimal.mark]
+        low, high = self.usual or self.ranges[kind]
+        likely = [n for n in numbers.values() if low <= n * unit.scale + unit.offset <= high]
+        if len(likely) == 1:
+            return likely[0]
+        if decimal.proved_by == "file":
+            return numbers[decimal.mark]
+        raise InputError(
+            f"{quoted(typed)} is ambiguous: the mark may be a decimal mark or a thousands separator. "
+            f"Write {fractional:.4f} or {whole:.0f}."
+        )
+
+
+TEMPERATURE = Measure(
+    {"temperature": limits.TEMPERATURE_RANGE},
+    "'25 degC' or '298.15 K'",
+    bare_minimum=200,
+    bare_advice=lambda n: f"a bare {n:g} is {n:g} K; write '{n:g} degC', or '{n:g} K' if you mean it.",
+    usual=(200, 6000),
+)
+PRESSURE = Measure(
+    {"pressure": limits.PRESSURE_RANGE},
+    "'1 atm' or '5 bar'",
+    bare_minimum=1000,
+    bare_advice=lambda n: f"P = {n:g} is {n:g} Pa; write '{n:g} atm' or '{n:g} bar'.",
+    usual=(1e3, 5e7),
+)

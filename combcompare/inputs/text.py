@@ -1,0 +1,96 @@
+"""Bytes to text, and typed text to a plain form."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+from combcompare.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1256", "cp932", "gbk", "cp850", "mac_roman")
+_LOOKALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‐": "-", "‑": "-", "º": "°", "˚": "°", "’": "'", "\u200b": None, "\ufeff": None}
+)
+
+
+def plain(text: str) -> str:
+    """Undo typography: subscripts, the Unicode minus, odd spaces.
+
+    >>> plain(" CH₄ at −5\u00a0℃")
+    'CH4 at -5 °C'
+    """
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).translate(_LOOKALIKES)
+    return " ".join(text.split())
+
+
+def key_of(name: str) -> str:
+    """What is left of a name when case, accents, spaces and punctuation do not count.
+
+    >>> key_of("Equivalence-Ratio "), key_of("Température")
+    ('equivalenceratio', 'temperature')
+    """
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1) if path.stat().st_size <= limit else None
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
+    if data is None or len(data) > limit:
+        raise InputError(f"{path}: larger than the limit of {limit // 2**20} MiB. Split it into several files.")
+    return data
+
+
+def decode(data: bytes, sense: Callable[[str], int] = lambda _: 0) -> tuple[str, str | None]:
+    """The text with plain line ends, and the code page if one had to be guessed.
+
+    A code page is not marked in the file, so the one in which the text makes most `sense` wins.
+    """
+    encoding = _marked_encoding(data)
+    code_page = None
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"is damaged {encoding} text. Save it again as UTF-8.") from None
+        code_page = _guess_code_page(data[:65536], sense)
+        text = data.decode(code_page, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("is not a text file. Save it as CSV, UTF-8 text or xlsx.")
+    return re.sub(r"\r+\n|\r", "\n", text), code_page
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
+        if high_bytes.count(0) > 0.6 * len(high_bytes) > 0:
+            return encoding
+    return None
+
+
+def _guess_code_page(sample: bytes, sense: Callable[[str], int]) -> str:
+    candidates = list(_CODE_PAGES)
+    # Statistics mislead on a few accents, but tell whole words in other alphabets apart.
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(sample, cp_isolation=candidates).best():
+            candidates.insert(0, best.encoding)
+    return max(candidates, key=lambda page: sense(sample.decode(page, errors="replace")))

@@ -1,0 +1,1 @@
+"""Fuels, oxidizers and cases, turned into element amounts and energy."""

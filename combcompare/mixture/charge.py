@@ -1,0 +1,107 @@
+"""Mixes each case's fuel, oxidizer, humidity and recirculated gas into reactants."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from combcompare.mixture.cases import Cases, Streams
+from combcompare.mixture.products import FROZEN_SHIFT, Remark, Status, complete_products
+from combcompare.mixture.reactants import TP, Reactants
+from combcompare.mixture.streams import WATER_MASS
+from combcompare.thermo.constants import ATOMIC_MASS, T_HOTTEST, T_ICE, T_STANDARD
+from combcompare.thermo.data import COMPLETE, ThermoData
+from combcompare.thermo.roots import find_root
+from combcompare.thermo.species import SpeciesSet
+
+_WATER = COMPLETE.index("H2O")
+
+
+@dataclass(frozen=True)
+class Charge:
+    """Per mole of fuel: the dry oxidizer, and the humidity and recirculated gas that enter with it."""
+
+    oxidizer_moles: np.ndarray
+    diluent: np.ndarray  # moles of each of COMPLETE
+    reactants: Reactants
+
+
+def mix(cases: Cases, thermo: ThermoData) -> Charge:
+    fuel, oxidizer = cases.fuel, cases.oxidizer
+    moles = -fuel.each("oxygen_demand") / oxidizer.each("oxygen_demand") / cases.phi
+    elements = fuel.each("atoms") + moles * oxidizer.each("atoms")
+    diluent = _diluent(cases, thermo, elements, moles)
+    diluted = diluent.any()
+    fuels, oxidizers = (SpeciesSet(stream.species for stream in each.distinct) for each in (fuel, oxidizer))
+
+    def total(quantity: str, T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
+        value = getattr(fuels, f"{quantity}_of")(fuel.index, T_fuel)
+        value = value + moles * getattr(oxidizers, f"{quantity}_of")(oxidizer.index, T_oxidizer)
+        return value + (diluent * getattr(thermo.complete, quantity)(T_oxidizer)).sum(axis=0) if diluted else value
+
+    enthalpy = total("enthalpy", cases.T_fuel, cases.T_oxidizer)
+    T = cases.T_oxidizer
+    if (cases.T_fuel != T).any():
+        mixed = find_root(lambda T: (total("enthalpy", T, T) - enthalpy, total("cp", T, T)), T, 1.0, T_HOTTEST, 1e-8)
+        T = np.where(cases.T_fuel == T, T, mixed)
+    ice_point = np.array([T_ICE])
+    diluent_enthalpy = thermo.complete.enthalpy(np.array([T_STANDARD, T_ICE])).T @ diluent
+    reactants = Reactants(
+        thermo,
+        cases.constraint,
+        elements + thermo.complete.atoms @ diluent,
+        enthalpy,
+        fuel.each("standard_enthalpy") + moles * oxidizer.each("standard_enthalpy") + diluent_enthalpy[0],
+        fuels.enthalpy(ice_point)[fuel.index, 0]
+        + moles * oxidizers.enthalpy(ice_point)[oxidizer.index, 0]
+        + diluent_enthalpy[1],
+        fuel.each("gas_moles") + moles * oxidizer.each("gas_moles") + diluent.sum(axis=0),
+        T,
+        cases.P,
+        fuel.each("ash_heat_capacity") + moles * oxidizer.each("ash_heat_capacity"),
+    )
+    return Charge(moles, diluent, reactants)
+
+
+def _diluent(cases: Cases, thermo: ThermoData, elements: np.ndarray, oxidizer_moles: np.ndarray) -> np.ndarray:
+    diluent = np.zeros((len(COMPLETE), len(cases)))
+    oxidizer_mass = oxidizer_moles * cases.oxidizer.each("molar_mass")
+    diluent[_WATER] = cases.humidity * oxidizer_mass / WATER_MASS
+    if cases.egr.any():
+        fresh = elements + thermo.complete.atoms @ diluent
+        fresh_mass = cases.fuel.each("molar_mass") + (1 + cases.humidity) * oxidizer_mass
+        # The ash counts in the charge's mass, but only gas comes back.
+        share = cases.egr / (1 - cases.egr) * fresh_mass / (ATOMIC_MASS @ fresh)
+        diluent += share * complete_products(fresh, FROZEN_SHIFT)
+    return diluent
+
+
+def inlet_remarks(cases: Cases) -> list[Remark]:
+    """What is doubtful about the reactants, and so about every method's answer."""
+    burning = cases.constraint != TP  # the reactants' enthalpy plays no part under TP
+    return [
+        *_stream_remarks(cases.fuel, cases.T_fuel, burning),
+        *_stream_remarks(cases.oxidizer, cases.T_oxidizer, burning),
+    ]
+
+
+def _stream_remarks(streams: Streams, T: np.ndarray, burning: np.ndarray) -> list[Remark]:
+    masks: dict[tuple[Status, str], np.ndarray] = {}
+
+    def say(status: Status, text: str, where: np.ndarray) -> None:
+        masks[status, text] = masks.get((status, text), False) | where
+
+    for place, stream in enumerate(streams.distinct):
+        used = streams.index == place
+        for remark in stream.remarks:
+            say(Status.OK, remark, used)
+        for caveat in stream.all_caveats:
+            say(Status.WARNING, caveat, used & burning)
+        for substance, _ in stream.parts:
+            species = substance.species
+            if (beyond := used & burning & ~species.covers(T)).any():
+                usual = (
+                    f"the inlet is beyond the data for {substance.description}, "
+                    f"{species.T_min:.0f}-{species.T_max:.0f} K; its cp is held constant"
+                )
+                say(Status.WARNING, substance.range_caveat or usual, beyond)
+    return [Remark(where, status, text) for (status, text), where in masks.items()]

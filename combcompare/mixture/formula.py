@@ -1,0 +1,65 @@
+"""Chemical formulas, read and written."""
+
+import re
+
+import numpy as np
+
+from combcompare.errors import InputError, quoted
+from combcompare.inputs import limits
+from combcompare.thermo.constants import ELEMENTS
+
+_COUNT = r"(\d{1,6}(?:[.,]\d+)?|\.\d+)?"
+_TOKEN = re.compile(rf"(\()|(\)){_COUNT}|(Ar|He|[CHONS]){_COUNT}", re.IGNORECASE | re.ASCII)
+_PHASE = re.compile(r"(.+?) ?\((l|liq|liquid|g|gas|s|solid)\)|(liquid|gaseous)[ -](.+)", re.IGNORECASE)
+_PHASES = {"l": "liquid", "g": "gas", "s": "solid"}
+
+
+def parse_formula(text: str) -> np.ndarray:
+    """Atoms of each element. Counts may be fractional and groups nested.
+
+    >>> write_formula(parse_formula("CH3(CH2)2.5OH"))
+    'C3.5H9O'
+    """
+    if len(text) > limits.MAX_FORMULA_LENGTH:
+        raise InputError(f"the formula is longer than the limit of {limits.MAX_FORMULA_LENGTH} characters.")
+    text = text.replace(" ", "")
+    refusal = InputError(f"{quoted(text)} is no formula of {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'.")
+    groups = [np.zeros(len(ELEMENTS))]
+    position = 0
+    while position < len(text):
+        token = _TOKEN.match(text, position)
+        if not token or (token[2] and len(groups) == 1):
+            raise refusal
+        digits = token[3] or token[5] or "1"
+        if re.match(r"0\d", digits):  # 'C02' is a slip for CO2, never C2
+            raise refusal
+        count = float(digits.replace(",", "."))
+        if token[1]:
+            groups.append(np.zeros(len(ELEMENTS)))
+        elif token[2]:
+            inner = groups.pop()
+            groups[-1] += count * inner
+        else:
+            groups[-1][ELEMENTS.index(token[4].capitalize())] += count
+        if len(groups) > limits.MAX_FORMULA_DEPTH + 1:
+            raise InputError(f"the formula nests brackets beyond the limit of {limits.MAX_FORMULA_DEPTH}.")
+        position = token.end()
+    if len(groups) > 1 or not groups[0].any():
+        raise refusal
+    return groups[0]
+
+
+def write_formula(atoms: np.ndarray) -> str:
+    counts = [np.format_float_positional(n, 4, fractional=False, trim="-") for n in atoms]
+    return "".join(e + ("" if n == "1" else n) for e, n in zip(ELEMENTS, counts, strict=True) if n != "0")
+
+
+def split_phase(text: str) -> tuple[str, str | None]:
+    """
+    >>> split_phase("n-octane (L)"), split_phase("liquid methane"), split_phase("CH4")
+    (('n-octane', 'liquid'), ('methane', 'liquid'), ('CH4', None))
+    """
+    match = _PHASE.fullmatch(text)
+    if not match:
+        return text, None
+    return match[1] or match[4], _PHASES[(match[2] or match[3])[0].lower()]

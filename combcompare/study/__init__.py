@@ -1,0 +1,1 @@
+"""Study files, sweeps, the runner and stored results."""

@@ -1,0 +1,1 @@
+"""Species polynomials and equilibrium constants, as arrays."""

@@ -1,0 +1,175 @@
+"""NASA polynomials, for one species and for many at once.
+
+Every species is held in the nine-coefficient form, of which the seven-coefficient form is a special case:
+
+    cp/R = a1/T² + a2/T + a3 + a4 T + a5 T² + a6 T³ + a7 T⁴,
+
+with a8 and a9 the constants of integration of H/R and S/R.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, T_STANDARD, R
+
+_RANGE_SLACK = 2.0  # K: data that start at 300 K serve at 298.15 K
+
+
+def _cp_terms(T: np.ndarray) -> np.ndarray:
+    inverse, T2, zero = 1 / T, T * T, np.zeros_like(T)
+    return np.array([inverse * inverse, inverse, zero + 1, T, T2, T2 * T, T2 * T2, zero, zero])
+
+
+def _enthalpy_terms(T: np.ndarray) -> np.ndarray:
+    T2, zero = T * T, np.zeros_like(T)
+    T4 = T2 * T2
+    return np.array([-1 / T, np.log(T), T, T2 / 2, T2 * T / 3, T4 / 4, T4 * T / 5, zero + 1, zero])
+
+
+def _entropy_terms(T: np.ndarray) -> np.ndarray:
+    inverse, T2, zero = 1 / T, T * T, np.zeros_like(T)
+    return np.array(
+        [-inverse * inverse / 2, -inverse, np.log(T), T, T2 / 2, T2 * T / 3, T2 * T2 / 4, zero, zero + 1]
+    )
+
+
+def atom_vector(composition: Mapping[str, float]) -> np.ndarray:
+    return np.array([composition.get(element, 0.0) for element in ELEMENTS], float)
+
+
+@dataclass(frozen=True, eq=False)
+class Species:
+    """`coefficients` has a row for each region between the `edges`, and one beyond each end.
+
+    The data hold from `T_min` to `T_max`; outside, cp is constant. Values are in J, mol and K.
+    """
+
+    name: str
+    atoms: np.ndarray
+    edges: np.ndarray
+    coefficients: np.ndarray
+    T_min: float
+    T_max: float
+
+    @classmethod
+    def from_polynomials(cls, name: str, atoms: np.ndarray, edges: ArrayLike, rows: ArrayLike) -> "Species":
+        edges, rows = np.array(edges, float), np.array(rows, float)
+        below, above = (
+            _constant_cp_row(*(R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)), T)
+            for row, T in ((rows[0], edges[0]), (rows[-1], edges[-1]))
+        )
+        return cls(name, atoms, edges, np.vstack([below, rows, above]), edges[0], edges[-1])
+
+    @classmethod
+    def from_constant_cp(
+        cls, name: str, atoms: np.ndarray, cp: float, valid: Sequence[float] = (0.0, np.inf)
+    ) -> "Species":
+        """Enthalpy and entropy are zero at 298.15 K until set with `anchored`."""
+        row = _constant_cp_row(cp, 0.0, 0.0, T_STANDARD)
+        return cls(name, atoms, np.empty(0), row[None], valid[0], valid[1])
+
+    @property
+    def molar_mass(self) -> float:
+        return float(self.atoms @ ATOMIC_MASS)
+
+    def covers(self, T: np.ndarray) -> np.ndarray:
+        return np.abs(T - np.clip(T, self.T_min, self.T_max)) <= _RANGE_SLACK
+
+    def cp(self, T: float) -> float:
+        return R * float(self._row(T) @ _cp_terms(np.asarray(T, float)))
+
+    def enthalpy(self, T: float) -> float:
+        return R * float(self._row(T) @ _enthalpy_terms(np.asarray(T, float)))
+
+    def entropy(self, T: float) -> float:
+        return R * float(self._row(T) @ _entropy_terms(np.asarray(T, float)))
+
+    def anchored(
+        self, enthalpy: float | None = None, entropy: float | None = None, T: float = T_STANDARD
+    ) -> "Species":
+        """The same heat capacity, with this enthalpy or entropy at `T`."""
+        coefficients = self.coefficients.copy()
+        if enthalpy is not None:
+            coefficients[:, 7] += (enthalpy - self.enthalpy(T)) / R
+        if entropy is not None:
+            coefficients[:, 8] += (entropy - self.entropy(T)) / R
+        return replace(self, coefficients=coefficients)
+
+    def rows_on(self, edges: np.ndarray) -> np.ndarray:
+        """The coefficients for each region of a finer set of edges."""
+        return self.coefficients[np.searchsorted(self.edges, np.append(edges, np.inf))]
+
+    def _row(self, T: float) -> np.ndarray:
+        return self.coefficients[np.searchsorted(self.edges, T)]
+
+
+def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
+    return np.array([0, 0, cp, 0, 0, 0, 0, enthalpy - cp * T, entropy - cp * np.log(T)]) / R
+
+
+def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:
+    """The sum of these amounts of species, as one species."""
+    parts = list(parts)
+    edges = np.unique(np.concatenate([species.edges for species, _ in parts]))
+    return Species(
+        name,
+        np.sum([amount * species.atoms for species, amount in parts], axis=0),
+        edges,
+        np.sum([amount * species.rows_on(edges) for species, amount in parts], axis=0),
+        max(species.T_min for species, _ in parts),
+        min(species.T_max for species, _ in parts),
+    )
+
+
+class SpeciesSet:
+    """Many species at many temperatures. Results have the shape (species, cases)."""
+
+    def __init__(self, species: Iterable[Species]) -> None:
+        self.species = tuple(species)
+        self.names = tuple(member.name for member in self.species)
+        self.atoms = np.array([member.atoms for member in self.species]).T  # (elements, species)
+        self._edges = np.unique(np.concatenate([member.edges for member in self.species]))
+        self._coefficients = R * np.stack([member.rows_on(self._edges) for member in self.species], axis=1)
+
+    def __len__(self) -> int:
+        return len(self.species)
+
+    def cp(self, T: np.ndarray) -> np.ndarray:
+        return self._evaluate(_cp_terms(T), T)
+
+    def enthalpy(self, T: np.ndarray) -> np.ndarray:
+        return self._evaluate(_enthalpy_terms(T), T)
+
+    def reduced_gibbs(self, T: np.ndarray) -> np.ndarray:
+        """G/RT at 1 bar."""
+        return self._evaluate((_enthalpy_terms(T) / T - _entropy_terms(T)) / R, T)
+
+    def enthalpy_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
+        """One value a case: species `index[i]` at `T[i]`."""
+        return np.einsum("nk,kn->n", self._rows_of(index, T), _enthalpy_terms(T))
+
+    def cp_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
+        return np.einsum("nk,kn->n", self._rows_of(index, T), _cp_terms(T))
+
+    def _rows_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
+        return self._coefficients[np.searchsorted(self._edges, T), index]
+
+    def _evaluate(self, terms: np.ndarray, T: np.ndarray) -> np.ndarray:
+        # Nearly all flames share one region: do the whole batch in it, then mend the rest.
+        if T.size == 0:
+            return np.empty((len(self), 0))
+        coldest, hottest = np.searchsorted(self._edges, (T.min(), T.max()))
+        if coldest == hottest:
+            return self._coefficients[coldest] @ terms
+        regions = np.searchsorted(self._edges, T)
+        counts = np.bincount(regions)
+        commonest = counts.argmax()
+        values = self._coefficients[commonest] @ terms
+        for region in np.flatnonzero(counts):
+            if region != commonest:
+                cases = np.flatnonzero(regions == region)
+                values[:, cases] = self._coefficients[region] @ terms[:, cases]
+        return values
