@@ -35,7 +35,9 @@ def unknown(what: str, word: object, choices: Iterable[str], otherwise: str = ""
     choices = list(choices)
     match = nearest(str(word), choices)
     hint = f"; did you mean {match!r}?" if match else "."
-    return InputError(f"unknown {what} {quoted(word)}{hint} {otherwise or 'Valid: ' + ', '.join(choices) + '.'}")
+    return InputError(
+        f"unknown {what} {quoted(word)}{hint} {otherwise or 'Valid: ' + ', '.join(choices) + '.'}"
+    )
 
 
 def missing_extra(what: str, extra: str) -> InputError:

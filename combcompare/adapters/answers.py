@@ -76,7 +76,10 @@ def _assess(products: Products, batch: Batch) -> Answers:
         *_beyond_data(products, total, batch),
         Remark(condensing, Status.WARNING, "water would condense here, but all of it is counted as vapour"),
     ]
-    remarks = [r._replace(cases=r.cases & answered) if r.status <= Status.WARNING else r for r in products.remarks + cautions]
+    remarks = [
+        r._replace(cases=r.cases & answered) if r.status <= Status.WARNING else r
+        for r in products.remarks + cautions
+    ]
     return Answers(T, P, total, fractions, solid, *_status_and_note(remarks, len(T)))
 
 
@@ -92,7 +95,9 @@ def _beyond_data(products: Products, total: np.ndarray, batch: Batch) -> list[Re
             span = f"{species.T_min:.0f}-{species.T_max:.0f} K"
             by_range[span] = by_range.get(span, False) | beyond
     return [
-        Remark(cases, Status.WARNING, f"the products are beyond the data's range, {span}; cp is held constant")
+        Remark(
+            cases, Status.WARNING, f"the products are beyond the data's range, {span}; cp is held constant"
+        )
         for span, cases in by_range.items()
     ]
 

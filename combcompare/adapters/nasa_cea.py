@@ -16,7 +16,18 @@ from combcompare.thermo.data import GRAPHITE
 from combcompare.thermo.roots import find_root
 
 # The reference has no condensed product but graphite, so CEA is given none either.
-_CONDENSED = ("H2O(L)", "H2O(cr)", "S(a)", "S(b)", "S(L)", "H2SO4(L)", "C6H6(L)", "C7H8(L)", "CH3OH(L)", "C2H5OH(L)")
+_CONDENSED = (
+    "H2O(L)",
+    "H2O(cr)",
+    "S(a)",
+    "S(b)",
+    "S(L)",
+    "H2SO4(L)",
+    "C6H6(L)",
+    "C7H8(L)",
+    "CH3OH(L)",
+    "C2H5OH(L)",
+)
 
 
 class CeaAdapter:
@@ -52,7 +63,9 @@ def _solve_case(case: Reactants) -> tuple[float, dict[str, float]]:
     weights = atoms.moles_to_weights(amounts[amounts > 0])
     grams = weights.sum()
     volume = 1e3 * case.gas_moles[0] * R * case.T[0] / case.P[0] / grams
-    adiabatic, isothermal, held = (cea.UV, cea.TV, volume) if constraint == UV else (cea.HP, cea.TP, case.P[0] / 1e5)
+    adiabatic, isothermal, held = (
+        (cea.UV, cea.TV, volume) if constraint == UV else (cea.HP, cea.TP, case.P[0] / 1e5)
+    )
 
     def solve(kind: int, value: float) -> Any:
         solution = cea.EqSolution(solver)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -60,6 +60,7 @@ class Method:
     adapter: Adapter
     next: "Method | None" = None
     cause: str = ""
+    choice: str | dict[str, Any] = ""  # how a study file would ask for it
 
     def ladder(self) -> list["Method"]:
         """This method and each more exact one, down to the reference."""

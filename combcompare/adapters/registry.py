@@ -24,6 +24,7 @@ from combcompare.inputs.text import key_of, plain
 ENTRY_POINT_GROUP = "combcompare.methods"
 DEFAULT_METHODS = ("constant-cp", "enthalpy-balance", "twelve-species")
 OWN = "own"
+_OWN_KEYS = ("method", "name", "column", "function", "like", "options")
 MethodChoice = str | Mapping[str, Any] | Callable[..., Any] | Adapter | Method
 
 
@@ -78,7 +79,10 @@ METHODS = {
         "fitted-constants",
     ),
     "twelve-species": Entry(
-        "eight equilibrium constants and four element balances", _by_hand(twelve_species), "cantera-twelve", "solver"
+        "eight equilibrium constants and four element balances",
+        _by_hand(twelve_species),
+        "cantera-twelve",
+        "solver",
     ),
     "cantera-twelve": Entry(
         "Cantera on the twelve species alone",
@@ -92,8 +96,12 @@ METHODS = {
         REFERENCE,
         "solid-carbon",
     ),
-    "cea": Entry("NASA CEA: a second opinion on the reference", lambda _: CeaAdapter(), REFERENCE, "thermo-data"),
-    REFERENCE: Entry("the reference: every gas species that matters, and graphite", lambda _: CanteraAdapter(), None, ""),
+    "cea": Entry(
+        "NASA CEA: a second opinion on the reference", lambda _: CeaAdapter(), REFERENCE, "thermo-data"
+    ),
+    REFERENCE: Entry(
+        "the reference: every gas species that matters, and graphite", lambda _: CanteraAdapter(), None, ""
+    ),
 }
 
 
@@ -129,20 +137,25 @@ def make_method(choice: MethodChoice) -> Method:
     if isinstance(choice, Method):
         return choice
     if isinstance(choice, str):
-        return _from_keys(_read_call(plain(choice[:1000])))
-    if isinstance(choice, Mapping):
-        return _from_keys({key.lower() if key_of(key) in _OWN_KEYS else key: v for key, v in choice.items()})
-    return _from_keys({"function": choice})
-
-
-_OWN_KEYS = ("method", "name", "column", "function", "like", "options")
+        method = _from_keys(_read_call(plain(choice[:1000])))
+    else:
+        keys = choice if isinstance(choice, Mapping) else {"function": choice}
+        keys = {key.lower() if key_of(key) in _OWN_KEYS else key: value for key, value in keys.items()}
+        method = _from_keys(dict(keys))
+        if "function" not in keys:
+            return replace(method, choice=keys)
+    return replace(method, choice=method.name)
 
 
 def _read_call(text: str) -> dict[str, Any]:
     name, _, arguments = text.partition("(")
-    pairs = [part.partition("=") for part in re.split(r"[,;](?=[^,;]*=)", arguments.removesuffix(")")) if part]
+    pairs = [
+        part.partition("=") for part in re.split(r"[,;](?=[^,;]*=)", arguments.removesuffix(")")) if part
+    ]
     if not all(equals for _, equals, _ in pairs):
-        raise InputError(f"cannot read the options of {quoted(text)}. Write them like 'constant-cp(cp_at=1200 K)'.")
+        raise InputError(
+            f"cannot read the options of {quoted(text)}. Write them like 'constant-cp(cp_at=1200 K)'."
+        )
     return {"method": name.strip(), **{key.strip(): value.strip() for key, _, value in pairs}}
 
 
@@ -160,7 +173,9 @@ def _from_keys(keys: dict[str, Any]) -> Method:
     keys |= nested
     with located(known):
         options = hand.read_options(keys, METHODS[known].options)
-    typed = ", ".join(f"{key}={str(value).lower() if isinstance(value, bool) else value}" for key, value in keys.items())
+    typed = ", ".join(
+        f"{key}={str(value).lower() if isinstance(value, bool) else value}" for key, value in keys.items()
+    )
     name = label if label not in (None, known) else f"{known}({typed})" if keys else known
     if name != known and known == REFERENCE:
         raise InputError("the reference keeps its name. Remove name.")
@@ -195,7 +210,9 @@ def _own(label: str | None, keys: dict[str, Any]) -> Method:
     like = like or getattr(function, "like", None)
     if like is not None and like not in METHODS:
         raise unknown("method for like", like, METHODS)
-    return Method(name, OWN, adapter, make_method(like or REFERENCE), "own-working" if like else "unexplained")
+    return Method(
+        name, OWN, adapter, make_method(like or REFERENCE), "own-working" if like else "unexplained"
+    )
 
 
 def _unreserved(name: str | None) -> str:
@@ -211,4 +228,6 @@ def _load_plugin(name: str) -> Any:
     try:
         return next(iter(found)).load()
     except Exception as error:  # another package's code
-        raise InputError(f"the package that provides {quoted(name)} failed to load ({error}). Reinstall it.") from None
+        raise InputError(
+            f"the package that provides {quoted(name)} failed to load ({error}). Reinstall it."
+        ) from None

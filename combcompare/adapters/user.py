@@ -9,7 +9,7 @@ import pandas as pd
 
 from combcompare.adapters.protocol import Batch
 from combcompare.mixture.products import Products, Status
-from combcompare.mixture.streams import burnt_enthalpy
+from combcompare.mixture.streams import heating_value
 from combcompare.thermo.constants import T_HOTTEST
 
 
@@ -20,7 +20,9 @@ class ColumnAdapter:
     heading: str
 
     def solve(self, batch: Batch) -> Products:
-        return _temperatures_only(batch.cases.answers[self.heading], "the table gives no temperature for this case")
+        return _temperatures_only(
+            batch.cases.answers[self.heading], "the table gives no temperature for this case"
+        )
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,16 @@ class FunctionAdapter:
         if len(T) != len(batch):
             raise ValueError(f"the function returned {len(T)} temperatures for {len(batch)} cases")
         products = _temperatures_only(T, "the function returned NaN")
-        products.refuse(~((T > 0) & (T < T_HOTTEST)), "the function returned an impossible temperature", Status.FAILED)
+        products.refuse(
+            ~((T > 0) & (T < T_HOTTEST)), "the function returned an impossible temperature", Status.FAILED
+        )
         return products
 
 
 def case_frame(batch: Batch) -> pd.DataFrame:
     """What a user's function is given: each case, and the quantities that a spreadsheet would start from."""
     cases, fuel = batch.cases, batch.cases.fuel
-    lhv = [stream.standard_enthalpy - burnt_enthalpy(stream.atoms, batch.thermo, "H2O") for stream in fuel.distinct]
+    lhv = [heating_value(stream, batch.thermo, "lhv") for stream in fuel.distinct]
     oxidizer_mass = batch.charge.oxidizer_moles * cases.oxidizer.each("molar_mass")
     return pd.DataFrame(
         {

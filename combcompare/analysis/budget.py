@@ -52,7 +52,9 @@ def split_gap(ladder: Ladder, temperatures: Mapping[str, np.ndarray]) -> dict[st
     return causes
 
 
-def budget_table(ids: pd.Index, ladders: Mapping[str, Ladder], temperatures: Mapping[str, np.ndarray]) -> pd.DataFrame:
+def budget_table(
+    ids: pd.Index, ladders: Mapping[str, Ladder], temperatures: Mapping[str, np.ndarray]
+) -> pd.DataFrame:
     steps = {
         (method, cause): kelvins
         for method, ladder in ladders.items()
@@ -61,7 +63,9 @@ def budget_table(ids: pd.Index, ladders: Mapping[str, Ladder], temperatures: Map
     kelvins = np.array(list(steps.values())).reshape(-1, len(ids)).T
     case, step = np.nonzero(np.isfinite(kelvins))
     methods, causes = (pd.Index([key[part] for key in steps], dtype="str").take(step) for part in (0, 1))
-    return pd.DataFrame({"id": ids.take(case), "method": methods, "cause": causes, "dT_K": kelvins[case, step]})
+    return pd.DataFrame(
+        {"id": ids.take(case), "method": methods, "cause": causes, "dT_K": kelvins[case, step]}
+    )
 
 
 def cancelled(causes: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -30,7 +30,9 @@ class Comparison:
             if method.kind == "cantera-gas" and REFERENCE in self._answers:
                 self._answers[method.name] = self._without_graphite(method)
             else:
-                self._answers[method.name] = Answers.joined([run_method(method, block) for block in self._blocks])
+                self._answers[method.name] = Answers.joined(
+                    [run_method(method, block) for block in self._blocks]
+                )
         return self._answers[method.name]
 
     @cached_property
@@ -59,7 +61,9 @@ class Comparison:
     @cached_property
     def dissociation(self) -> pd.DataFrame:
         """For each case, what each of the eight reactions costs."""
-        return dissociation.losses(self.batch, self.answers("enthalpy-balance"), self.answers("twelve-species"))
+        return dissociation.losses(
+            self.batch, self.answers("enthalpy-balance"), self.answers("twelve-species")
+        )
 
     def __repr__(self) -> str:
         return repr(self.table[["id", "fuel", "phi", "constraint", "method", "status", "T_K", "dT_K"]])

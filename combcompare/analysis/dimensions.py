@@ -70,7 +70,9 @@ class Dimension:
     def sample(self, count: int) -> list[int]:
         """At most `count` codes: spread over the values, or if one, the nearest to everyday conditions."""
         if count > 1:
-            return np.unique(np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)).tolist()
+            return np.unique(
+                np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)
+            ).tolist()
         if self.numeric and self.display.usual is not None:
             return [int(np.abs(self.values - self.display.usual).argmin())]
         return [len(self) // 2 if self.numeric else 0]

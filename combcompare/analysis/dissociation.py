@@ -33,7 +33,9 @@ def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFram
     heats = STOICHIOMETRY @ enthalpies[:12] - np.outer(MOLE_CHANGE, reactants.expansion * T)
     energies = heats * (_EXTENTS @ (dissociated - burnt)[:12])
     span = np.where(np.abs(T_burnt - T) < 1e-3, 1e-3, T_burnt - T)
-    capacity = reactants.heat_capacity(dot(burnt, species.enthalpy(T + span) - enthalpies) / span, complete.gas_moles)
+    capacity = reactants.heat_capacity(
+        dot(burnt, species.enthalpy(T + span) - enthalpies) / span, complete.gas_moles
+    )
     kelvins = energies / capacity * (reactants.constraint != TP)
     columns = {"id": batch.cases.id, "T_complete_K": complete.T, "dT_K": complete.T - equilibrium.T}
     for name in ("CO2", "H2O"):
@@ -73,6 +75,8 @@ def onset(batch: Batch) -> pd.DataFrame:
         middle = (lean + rich) / 2
         T, loss = complete_and_loss(middle)
         lean, rich = np.where(loss < target, middle, lean), np.where(loss < target, rich, middle)
-    for kelvins, found in zip(ONSET_LOSSES, np.where(bracketed, T, np.nan).reshape(-1, len(cases)), strict=True):
+    for kelvins, found in zip(
+        ONSET_LOSSES, np.where(bracketed, T, np.nan).reshape(-1, len(cases)), strict=True
+    ):
         table[f"T_loss_{kelvins}K_K"] = found
     return table

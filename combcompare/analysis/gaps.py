@@ -52,7 +52,9 @@ class Gaps:
 
     def where(self, case: int) -> str:
         described = describe_case(self.dimensions, case)
-        return described if self.is_grid else f"case {self.ids[case]}" + (f" ({described})" if described else "")
+        return (
+            described if self.is_grid else f"case {self.ids[case]}" + (f" ({described})" if described else "")
+        )
 
     def count(self, status: Status) -> int:
         return sum(int((statuses == status).sum()) for statuses in self.status.values())
@@ -60,7 +62,11 @@ class Gaps:
 
 def summarise(gaps: Gaps) -> pd.DataFrame:
     """Each method's bias, RMS and worst gap: over all cases, and either side of the 1500 K rule."""
-    ranges = {ALL: np.ones(len(gaps), bool), COOL: gaps.T_complete <= RULE_OF_THUMB, HOT: gaps.T_complete > RULE_OF_THUMB}
+    ranges = {
+        ALL: np.ones(len(gaps), bool),
+        COOL: gaps.T_complete <= RULE_OF_THUMB,
+        HOT: gaps.T_complete > RULE_OF_THUMB,
+    }
     rows = []
     for method in (name for name in gaps.kinds if name != REFERENCE):
         dT, dP = gaps.dT(method), gaps.P[method] - gaps.P[REFERENCE]
@@ -78,5 +84,16 @@ def summarise(gaps: Gaps) -> pd.DataFrame:
                     "worst_dP_Pa": dP[cases][np.nan_to_num(np.abs(dP[cases]), nan=-1).argmax()],
                 }
             rows.append(row)
-    columns = ["method", "range", "cases", "compared", "bias_K", "rms_K", "worst_K", "worst_id", "worst_at", "worst_dP_Pa"]
+    columns = [
+        "method",
+        "range",
+        "cases",
+        "compared",
+        "bias_K",
+        "rms_K",
+        "worst_K",
+        "worst_id",
+        "worst_at",
+        "worst_dP_Pa",
+    ]
     return pd.DataFrame(rows, columns=columns)

@@ -12,7 +12,9 @@ from combcompare.mixture.products import STATUS_NAMES
 FRACTION_COLUMNS = [f"X_{name}" for name in FRACTIONS]
 
 
-def results_table(cases: Cases, answers: Mapping[str, Answers], reference: Answers | None = None) -> pd.DataFrame:
+def results_table(
+    cases: Cases, answers: Mapping[str, Answers], reference: Answers | None = None
+) -> pd.DataFrame:
     """Gaps are method minus reference, and are left out if there is no reference."""
     count = len(answers)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import METHODS
@@ -14,7 +15,6 @@ from combcompare.errors import located
 from combcompare.inputs.measures import Measure
 
 _TOLERANCE = Measure({"temperature difference": (1e-9, 1e4), "fraction": (1e-12, 1.0)}, "'20 K' or '1 %'")
-_MOST_SLICES = 12
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def broken(gaps: Gaps, tolerance: Tolerance) -> dict[str, int]:
     return {method: count for method, count in counts.items() if count}
 
 
-def ranges(gaps: Gaps, method: str, tolerance: Tolerance) -> list[Range]:
+def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = 12) -> list[Range]:
     """Along the main field, for each combination of the others; where those are many, for all of them at once."""
     if not gaps.dimensions:
         return []
@@ -65,14 +65,34 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance) -> list[Range]:
     others = [dimension for dimension in gaps.dimensions if dimension is not along]
     held: list[Dimension] = []
     for dimension in sorted(others, key=lambda dimension: (dimension.numeric, len(dimension))):
-        if (gaps.is_grid or not dimension.numeric) and math.prod(map(len, [*held, dimension])) <= _MOST_SLICES:
+        if (gaps.is_grid or not dimension.numeric) and math.prod(map(len, [*held, dimension])) <= most:
             held.append(dimension)
     spanned = [d.display.symbol for d in others if all(d is not other for other in held)]
     found = []
-    for title, cases in slices([along, *held], [along], _MOST_SLICES):
+    for title, cases in slices([along, *held], [along], most):
         title = ", ".join([*filter(None, [title]), *(f"every {symbol}" for symbol in spanned)])
-        found.append(Range(title, along, _runs(along, along.codes[cases], good[cases]), bool(good[cases].all())))
+        found.append(
+            Range(title, along, _runs(along, along.codes[cases], good[cases]), bool(good[cases].all()))
+        )
     return found
+
+
+def range_table(gaps: Gaps, tolerance: Tolerance) -> pd.DataFrame:
+    """A row for each range; numbers are SI."""
+    rows = [
+        (
+            method,
+            str(tolerance),
+            found.held,
+            found.along.name,
+            found.along.values[first],
+            found.along.values[last],
+        )
+        for method in gaps.judged
+        for found in ranges(gaps, method, tolerance)
+        for first, last in found.runs
+    ]
+    return pd.DataFrame(rows, columns=["method", "tolerance", "with", "field", "from", "to"])
 
 
 def _runs(along: Dimension, codes: np.ndarray, good: np.ndarray) -> list[tuple[int, int]]:
@@ -94,7 +114,9 @@ def safe_temperature(gaps: Gaps, method: str, tolerance: Tolerance) -> float | N
 def by_simplicity(gaps: Gaps) -> list[str]:
     """The user's own methods, then ours from the simplest."""
     order = list(METHODS)
-    return sorted(gaps.judged, key=lambda name: order.index(gaps.kinds[name]) if gaps.kinds[name] in order else -1)
+    return sorted(
+        gaps.judged, key=lambda name: order.index(gaps.kinds[name]) if gaps.kinds[name] in order else -1
+    )
 
 
 def simplest_map(gaps: Gaps, tolerance: Tolerance, x: Dimension, y: Dimension, where: Slice) -> np.ndarray:

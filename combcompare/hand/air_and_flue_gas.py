@@ -9,13 +9,17 @@ _MOLAR_MASS = dict(zip(FLUE_GASES, (44.0, 18.0, 64.0, 28.0, 32.0), strict=True))
 
 
 class AirAndFlueGas(NamedTuple):
-    """Volumes in Nm³ and masses in kg, per kg of fuel. `oxygen` and `air` are the least that burn it."""
+    """Volumes in Nm³ and masses in kg, per kg of fuel.
 
+    The oxygen and air are the least that burn it; the flue gas is that at `air_ratio`.
+    """
+
+    air_ratio: float
     oxygen_volume: float
     oxygen_mass: float
     air_volume: float
     air_mass: float
-    humid_air_volume: float  # as supplied, at the air ratio
+    humid_air_volume: float
     humid_air_mass: float
     flue_volumes: dict[str, float]
     flue_masses: dict[str, float]
@@ -26,7 +30,9 @@ def least_oxygen(fuel: Analysis) -> float:
     return fuel.C / 12 + fuel.H / 4 + fuel.S / 32 - fuel.O / 32
 
 
-def by_formulas(fuel: Analysis, air_ratio: float = 1.0, humidity: float = 0.0, O2_in_air: float = 0.21) -> AirAndFlueGas:
+def by_formulas(
+    fuel: Analysis, air_ratio: float = 1.0, humidity: float = 0.0, O2_in_air: float = 0.21
+) -> AirAndFlueGas:
     """The boiler formulas, for λ ≥ 1 and a humidity x in kg/kg. Air is 21 % O2 by volume and 23 % by mass.
 
     O_min = 22.414 (c/12 + h/4 + s/32 - o/32); L = λ O_min / 0.21; V(CO2) = 1.867 c; V(SO2) = 0.7 s;
@@ -51,10 +57,9 @@ def by_formulas(fuel: Analysis, air_ratio: float = 1.0, humidity: float = 0.0, O
         "N2": 0.77 * air_mass + fuel.N,
         "O2": (air_ratio - 1) * oxygen_mass,
     }
-    least = (air / air_ratio, air_mass / air_ratio)
-    return AirAndFlueGas(
-        oxygen_volume, oxygen_mass, *least, air * (1 + 1.61 * humidity), air_mass * (1 + humidity), volumes, masses
-    )
+    least, least_mass = air / air_ratio, air_mass / air_ratio
+    humid = (least * (1 + 1.61 * humidity), least_mass * (1 + humidity))
+    return AirAndFlueGas(air_ratio, oxygen_volume, oxygen_mass, least, least_mass, *humid, volumes, masses)
 
 
 def by_moles(fuel: Analysis, air_ratio: float = 1.0, humidity: float = 0.0) -> AirAndFlueGas:
@@ -74,12 +79,13 @@ def by_moles(fuel: Analysis, air_ratio: float = 1.0, humidity: float = 0.0) -> A
         "O2": (air_ratio - 1) * oxygen,
     }
     return AirAndFlueGas(
+        air_ratio,
         22.4 * oxygen,
         32 * oxygen,
         22.4 * air,
         air_mass,
-        22.4 * (air_ratio * air + vapour),
-        air_ratio * air_mass * (1 + humidity),
+        22.4 * (air + vapour / air_ratio),
+        air_mass * (1 + humidity),
         {gas: 22.4 * n for gas, n in moles.items()},
         {gas: _MOLAR_MASS[gas] * n for gas, n in moles.items()},
     )

@@ -25,7 +25,7 @@ def constant_cp(
     """
     species = reactants.thermo.complete
     formation = species.enthalpy(np.array([T_STANDARD]))[:, 0]
-    T_base = reactants.T if shortcut else T_STANDARD
+    T_base = reactants.T if shortcut else np.full(len(reactants), T_STANDARD)
     standard_energy = reactants.standard_enthalpy - reactants.expansion * reactants.gas_moles * T_STANDARD
     sensible = (reactants.energy - standard_energy) * (not shortcut)
 
@@ -41,7 +41,8 @@ def constant_cp(
         capacity = reactants.heat_capacity(cp, total)
         if trace is not None:
             found = T_base + (heat + sensible) / capacity
-            trace.append({"T": T, "heat": heat, "sensible": sensible, "capacity": capacity, "T_found": found})
+            heats = {"heat": heat, "sensible": sensible}
+            trace.append({"T": T, "T_base": T_base, **heats, "capacity": capacity, "T_found": found})
         return capacity * (T - T_base) - heat - sensible, capacity
 
     return burn(reactants, closure, balance)

@@ -22,7 +22,9 @@ def burette_fuel_flow(seconds_per_50cc: Values) -> Values:
     return 50e-6 / seconds_per_50cc
 
 
-def phi_from_flows(fuel_mass_flow: Values, air_flow: Values, T: Values, P: Values, stoichiometric: float) -> Values:
+def phi_from_flows(
+    fuel_mass_flow: Values, air_flow: Values, T: Values, P: Values, stoichiometric: Values
+) -> Values:
     """φ from the fuel in kg/s, the air in m³/s at T and P, and the stoichiometric air-fuel ratio."""
     return stoichiometric * fuel_mass_flow / (air_flow * P / (_AIR_GAS_CONSTANT * T))
 

@@ -7,7 +7,9 @@ from combcompare.mixture.products import Products
 from combcompare.mixture.reactants import Reactants
 
 
-def enthalpy_balance(reactants: Reactants, closure: Closure = WATER_GAS, trace: Trace | None = None) -> Products:
+def enthalpy_balance(
+    reactants: Reactants, closure: Closure = WATER_GAS, trace: Trace | None = None
+) -> Products:
     """The root of Σ n h(T) = H(reactants), or of the same in U = H - nRT under UV."""
     species = reactants.thermo.complete
 

@@ -13,8 +13,8 @@ def brettschneider(
     CO: Values,
     O2: Values,
     HC: Values,
-    H_per_C: float = 1.7261,
-    O_per_C: float = 0.0175,
+    H_per_C: Values | float = 1.7261,
+    O_per_C: Values | float = 0.0175,
     HC_carbons: float = 6.0,
 ) -> Values:
     """λ from the oxygen that is there against the oxygen needed. The defaults are gasoline, with HC as hexane.
@@ -37,7 +37,9 @@ def air_ratio_shortcut(O2: Values) -> Values:
     return O2_IN_AIR / (O2_IN_AIR - O2)
 
 
-def air_ratio_from_oxygen(O2: Values, dry_flue_per_air: float, O2_in_air: float = O2_IN_AIR) -> Values:
+def air_ratio_from_oxygen(
+    O2: Values, dry_flue_per_air: Values, O2_in_air: Values | float = O2_IN_AIR
+) -> Values:
     """λ = 1 + (V_dry,stoich / L_min) · O2/(21 - O2), exact for complete combustion.
 
     >>> round(air_ratio_from_oxygen(0.03, 8.52 / 9.52), 3)
@@ -61,7 +63,9 @@ def fuel_carbon(CO2: Values, CO: Values, O2: Values, N2: Values) -> Values:
     return carbon / (carbon + hydrogen)
 
 
-def air_ratio_from_nitrogen(CO2: Values, CO: Values, N2: Values, H_per_C: float, O_per_C: float = 0.0) -> Values:
+def air_ratio_from_nitrogen(
+    CO2: Values, CO: Values, N2: Values, H_per_C: Values | float, O_per_C: Values | float = 0.0
+) -> Values:
     """λ for a known fuel without nitrogen: the N2 gives the air, and the carbon the fuel.
 
     >>> round(air_ratio_from_nitrogen(0.1002, 0.0088, 0.8348, 18 / 8), 2)

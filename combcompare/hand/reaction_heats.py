@@ -22,7 +22,9 @@ def hess(terms: Iterable[tuple[float, float]]) -> float:
     return sum(amount * formation for amount, formation in terms)
 
 
-def heat_to_warm(cp: Sequence[float], T: float, boiling: Boiling | None = None, T_from: float = T_STANDARD) -> float:
+def heat_to_warm(
+    cp: Sequence[float], T: float, boiling: Boiling | None = None, T_from: float = T_STANDARD
+) -> float:
     """∫ cp dT from 298.15 K, where cp = cp[0] + cp[1] T + cp[2] T²; through `boiling` if T is beyond it.
 
     >>> round(heat_to_warm([75.24], 400, Boiling(373, 40600, [40])))

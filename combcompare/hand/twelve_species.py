@@ -24,7 +24,9 @@ def _per_species(**values: float) -> np.ndarray:
 
 
 # Each species holds at most one of C, H and N, besides oxygen.
-_HELD = np.array([_per_species(CO2=1, CO=1, C=1), _per_species(H2O=2, H2=2, OH=1, H=1), _per_species(N2=2, NO=1, N=1)])
+_HELD = np.array(
+    [_per_species(CO2=1, CO=1, C=1), _per_species(H2O=2, H2=2, OH=1, H=1), _per_species(N2=2, NO=1, N=1)]
+)
 _OXYGEN = _per_species(CO2=2, CO=1, H2O=1, OH=1, O2=2, O=1, NO=1)
 # O atoms that each species has beyond, or lacks from, the complete products of its other atoms.
 _SPARE = _per_species(O2=2, O=1, NO=1, OH=0.5)

@@ -33,8 +33,12 @@ def twelve_species_classic(reactants: Reactants, trace: Trace | None = None) -> 
     """Equilibrium on the fitted constants, to within 100 kcal per kmol of fuel."""
     products = Products(np.full(len(reactants), np.nan), SPECIES, np.zeros((len(SPECIES), len(reactants))))
     refuse_unsolvable(reactants, products)
-    products.refuse(reactants.elements[1] == 0, "the procedure finds O2 from H2 and H2O, so it needs hydrogen")
-    far_outside = f"the flame is far outside the range of the fitted constants, {FIT_RANGE[0]:g}-{FIT_RANGE[1]:g} K"
+    products.refuse(
+        reactants.elements[1] == 0, "the procedure finds O2 from H2 and H2O, so it needs hydrogen"
+    )
+    far_outside = (
+        f"the flame is far outside the range of the fitted constants, {FIT_RANGE[0]:g}-{FIT_RANGE[1]:g} K"
+    )
     complete = enthalpy_balance(reactants).T
     fixed = reactants.constraint == TP
     products.refuse((complete < _USABLE[0]) | (fixed & (complete > _USABLE[1])), far_outside)
@@ -42,7 +46,9 @@ def twelve_species_classic(reactants: Reactants, trace: Trace | None = None) -> 
     start = np.where(fixed, complete, np.round(np.minimum(complete, 3000.0) / _STEP) * _STEP)
     if solvable.size:
         with np.errstate(all="ignore"):
-            products.T[solvable], products.moles[:, solvable] = _walk(reactants.take(solvable), start[solvable], trace)
+            products.T[solvable], products.moles[:, solvable] = _walk(
+                reactants.take(solvable), start[solvable], trace
+            )
     T = products.T
     products.refuse((T < _USABLE[0]) | (T > _USABLE[1]), far_outside)
     products.refuse(np.isnan(T), "the published iteration did not converge", Status.FAILED)

@@ -32,7 +32,14 @@ def volumetric(reactants: Reactants, closure: Closure = WATER_GAS, trace: Trace 
         if trace is not None:
             found = T_ICE + (heat + sensible) / (volume * c_flue)
             trace.append(
-                {"T": T, "heat": heat, "sensible": sensible, "volume": volume, "c_flue": c_flue, "T_found": found}
+                {
+                    "T": T,
+                    "heat": heat,
+                    "sensible": sensible,
+                    "volume": volume,
+                    "c_flue": c_flue,
+                    "T_found": found,
+                }
             )
         return volume * c_flue * t - heat - sensible, volume * c_flue
 

@@ -43,4 +43,6 @@ def split_rows(text: str, delimiter: str) -> Iterator[Row]:
 def _tidy(cells: list[str]) -> list[str | None]:
     # ="007" is how spreadsheets are told to keep leading zeros.
     stripped = (cell.strip() for cell in cells)
-    return [(cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell) or None for cell in stripped]
+    return [
+        (cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell) or None for cell in stripped
+    ]

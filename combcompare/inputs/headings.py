@@ -22,6 +22,15 @@ class Field:
     measure: Measure | None = None
 
 
+def split_heading(heading: str) -> tuple[str, str]:
+    """
+    >>> split_heading("T [°C]"), split_heading("phi")
+    (('T', '°C'), ('phi', ''))
+    """
+    bracketed = _BRACKETED_UNIT.fullmatch(heading)
+    return (bracketed[1], (bracketed[2] or bracketed[3] or "").strip()) if bracketed else (heading, "")
+
+
 class Vocabulary:
     def __init__(self, fields: Iterable[Field]) -> None:
         self.fields = {field.name: field for field in fields}
@@ -39,8 +48,9 @@ class Vocabulary:
             found = self.match(_GAUGE.sub("", text).replace("()", "").strip(" _,"))
             is_pressure = found and found[0].measure and "pressure" in found[0].measure.ranges
             return (found[0], f"{found[1] or 'Pa'} {base[1]}") if found and is_pressure else None
-        if bracketed := _BRACKETED_UNIT.fullmatch(text):
-            found, inside = self.match(bracketed[1]), (bracketed[2] or bracketed[3] or "").strip()
+        name, inside = split_heading(text)
+        if name != text:
+            found = self.match(name)
             if found and self._by_key.get(key_of(inside)) is found[0]:  # 'Equivalence ratio (φ)'
                 return found
             if found:

@@ -12,6 +12,11 @@ MAX_FORMULA_DEPTH = 5
 MAX_MIXTURE_LENGTH = 5_000
 MAX_VALUE_LENGTH = 100
 
+# The browser front end answers while one waits, so it takes less.
+GUI_UPLOAD_BYTES = 5 * 2**20
+GUI_UNPACKED_BYTES = 50 * 2**20
+GUI_CASES = 20_000
+
 TEMPERATURE_RANGE = (10.0, 6000.0)
 PRESSURE_RANGE = (1.0, 1e9)
 PHI_RANGE = (1e-3, 100.0)

@@ -70,7 +70,9 @@ def _score(cells: list, vocabulary: Vocabulary) -> int:
     """How much a row looks like a header: two for each field it names, and one for each good unit."""
     texts = [cell for cell in cells[: limits.MAX_COLUMNS] if isinstance(cell, str) and not cell[0].isdigit()]
     found = dict(filter(None, map(vocabulary.match, texts)))
-    return sum(2 + bool(unit and field.measure and field.measure.knows(unit)) for field, unit in found.items())
+    return sum(
+        2 + bool(unit and field.measure and field.measure.knows(unit)) for field, unit in found.items()
+    )
 
 
 def _find_header(rows: Iterable[Row], vocabulary: Vocabulary) -> tuple[int, int]:
@@ -106,7 +108,9 @@ def _choose_sheet(file: TableFile, vocabulary: Vocabulary, notices: list[str]) -
     scores = {name: _find_header(rows[:-1], vocabulary)[0] for name, rows in sheets.items()}
     best = [name for name, score in scores.items() if score == max(scores.values()) > 0]
     if len(best) > 1:
-        raise InputError(f"the sheets {', '.join(map(repr, best))} all hold such a table. Name one with --sheet.")
+        raise InputError(
+            f"the sheets {', '.join(map(repr, best))} all hold such a table. Name one with --sheet."
+        )
     if best and len(sheets) > 1:
         notices.append(f"read the sheet {best[0]!r}. For another, use --sheet.")
     return sheets[best[0]] if best else []
@@ -163,7 +167,11 @@ def _build(
     for index, (_, cells) in enumerate(body):
         spills = any(cells[width:])
         if spills or (delimiter and delimiter[0] == " " and any(headings[len(cells) :])):
-            advice = "Put quotation marks round a value that holds the delimiter." if spills else "Fill every cell."
+            advice = (
+                "Put quotation marks round a value that holds the delimiter."
+                if spills
+                else "Fill every cell."
+            )
             problems.append(Problem(index, "", f"has {len(cells)} cells under {width} headings. {advice}"))
     kept = []
     for place in range(width):
@@ -178,7 +186,9 @@ def _build(
         {position: units.get(place, "") for position, (place, _, _) in enumerate(kept)},
     )
     rows = np.array([number for number, _ in body])
-    return Table(source, _with_decimal_marks(columns, delimiter), rows, np.arange(len(rows)), problems=problems)
+    return Table(
+        source, _with_decimal_marks(columns, delimiter), rows, np.arange(len(rows)), problems=problems
+    )
 
 
 def _with_decimal_marks(columns: list[Column], delimiter: str | None) -> list[Column]:

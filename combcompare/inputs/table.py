@@ -35,6 +35,7 @@ class Problem(NamedTuple):
     row: int
     heading: str
     message: str
+    joint: bool = False  # the fault lies between fields, each of which is good
 
 
 @dataclass
@@ -50,6 +51,7 @@ class Table:
     positions: np.ndarray
     notices: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    blanks_are_meant: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -103,10 +105,14 @@ class Table:
         codes, amounts = self.distinct(name, column.amount)
         return np.array([*(amount.value for amount in amounts), np.nan])[codes]
 
-    def reject(self, bad: np.ndarray, name: str, message: str | Callable[[int], str]) -> None:
+    def reject(
+        self, bad: np.ndarray, name: str, message: str | Callable[[int], str], joint: bool = False
+    ) -> None:
         column = self.get(name)
         self.problems += [
-            Problem(row, column.heading if column else name, message(row) if callable(message) else message)
+            Problem(
+                row, column.heading if column else name, message(row) if callable(message) else message, joint
+            )
             for row in np.flatnonzero(bad).tolist()
         ]
 
@@ -118,7 +124,7 @@ class Table:
     def describe_problems(self) -> list[str]:
         """One line for each fault; rows that share it are listed together."""
         rows_of: dict[tuple[str, str], list[int]] = {}
-        for index, heading, message in sorted(self.problems, key=lambda problem: problem.row):
+        for index, heading, message, _ in sorted(self.problems, key=lambda problem: problem.row):
             rows_of.setdefault((heading, message), []).append(int(self.rows[index]))
         if not self.source:
             return [f"{heading}: {message}" if heading else message for heading, message in rows_of]
@@ -132,9 +138,9 @@ class Table:
             raise error_listing(self.describe_problems())
 
 
-def error_listing(lines: list[str]) -> InputError:
+def error_listing(lines: list[str], advice: str = "") -> InputError:
     more = [f"... and {len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
-    return InputError("\n".join(lines[:_MOST_LISTED] + more))
+    return InputError("\n".join([*lines[:_MOST_LISTED], *more, advice]).rstrip())
 
 
 def row_list(rows: Iterable[int]) -> str:
@@ -160,7 +166,9 @@ def match_columns(
         below = units.get(position, "")
         with located(f"{source or 'the table'}, column {heading!r}"):
             if found and found.name in taken:
-                raise InputError(f"repeats {found.name}, given by {taken[found.name]!r}. Remove or rename one.")
+                raise InputError(
+                    f"repeats {found.name}, given by {taken[found.name]!r}. Remove or rename one."
+                )
             if found and found.measure:
                 meanings = {found.measure.unit(spelling) for spelling in (unit, below) if spelling}
                 if len(meanings) > 1:

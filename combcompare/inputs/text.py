@@ -50,7 +50,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}).") from None
     if data is None or len(data) > limit:
-        raise InputError(f"{path}: larger than the limit of {limit // 2**20} MiB. Split it into several files.")
+        raise InputError(
+            f"{path}: larger than the limit of {limit // 2**20} MiB. Split it into several files."
+        )
     return data
 
 

@@ -72,7 +72,9 @@ KINDS = {
     "energy per mass": Kind("J/kg", _scales({"J/kg": 1, "kJ/kg|J/g": 1e3, "MJ/kg|kJ/g": 1e6})),
     "energy per mole": Kind("J/mol", _scales({"J/mol|kJ/kmol": 1, "kJ/mol|MJ/kmol": 1e3})),
     "energy per normal volume": Kind(
-        "J/Nm3", _scales({"J/Nm3": 1, "kJ/Nm3": 1e3, "MJ/Nm3": 1e6, "kWh/Nm3": 3.6e6, "kcal/Nm3": 4184}), False
+        "J/Nm3",
+        _scales({"J/Nm3": 1, "kJ/Nm3": 1e3, "MJ/Nm3": 1e6, "kWh/Nm3": 3.6e6, "kcal/Nm3": 4184}),
+        False,
     ),
     "energy": Kind("J", _scales({"J": 1, "kJ": 1e3, "MJ": 1e6})),
     "heat capacity per mass": Kind("J/kg/K", _scales({"J/kg/K|J/kgK": 1, "kJ/kg/K|kJ/kgK": 1e3})),

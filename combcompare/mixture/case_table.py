@@ -70,12 +70,25 @@ class _Resolver:
         carried = {column.heading: pd.Index(column.cells) for column in table.columns if column.field is None}
         own = [c.field.name for c in table.columns if c.field and c.field.measure is OWN_ANSWER]
         answers = {name: table.numbers(name) for name in own}
-        return Cases(self._ids(), fuel, oxidizer, phi, constraint, T_fuel, T_oxidizer, P, humidity, egr, carried, answers)
+        return Cases(
+            self._ids(),
+            fuel,
+            oxidizer,
+            phi,
+            constraint,
+            T_fuel,
+            T_oxidizer,
+            P,
+            humidity,
+            egr,
+            carried,
+            answers,
+        )
 
     def _refuse(self, bad: np.ndarray, name: str, message: str | Callable[[int], str]) -> None:
         """Record a fault between fields, unless the row has a simpler one that may be its cause."""
         if bad.any():
-            self.table.reject(bad & ~self.table.bad_rows(), name, message)
+            self.table.reject(bad & ~self.table.bad_rows(), name, message, joint=True)
 
     def _ids(self) -> pd.Index:
         numbers = pd.Index(self.table.positions + 1).astype("str")
@@ -104,7 +117,9 @@ class _Resolver:
         codes, streams = self.table.distinct("oxidizer", self.book.oxidizer)
         if (codes < 0).any():
             codes = np.where(codes < 0, len(streams), codes)
-            streams += self.defaults.distinct("oxidizer", self.book.oxidizer)[1] or [self.book.oxidizer("air")]
+            streams += self.defaults.distinct("oxidizer", self.book.oxidizer)[1] or [
+                self.book.oxidizer("air")
+            ]
         return Streams(codes, streams)
 
     def _constraint(self) -> np.ndarray:
@@ -134,7 +149,9 @@ class _Resolver:
             self._refuse(fixed & ~unset & ~(products > T_COLDEST), "T", message)
             inlets = [np.where(fixed, np.where(unset, T_STANDARD, products), T) for T in inlets]
         for name, T in zip(names, inlets, strict=True):
-            self._refuse(np.isnan(T), name, f"the blend's parts are stored at different temperatures. Give {name}.")
+            self._refuse(
+                np.isnan(T), name, f"the blend's parts are stored at different temperatures. Give {name}."
+            )
         return inlets
 
     def _phi(self, fuel: Streams, oxidizer: Streams) -> np.ndarray:
@@ -144,7 +161,9 @@ class _Resolver:
         table.reject(
             filled.sum(axis=0) > 1,
             "",
-            lambda row: f"{' and '.join(np.array(present)[filled[:, row]])} each set the mixture. Keep only one.",
+            lambda row: (
+                f"{' and '.join(np.array(present)[filled[:, row]])} each set the mixture. Keep only one."
+            ),
         )
         phi = np.ones(len(table))
         unset = ~filled.any(axis=0)
@@ -170,8 +189,10 @@ class _Resolver:
             self._refuse(
                 values >= most,
                 name,
-                lambda row: f"{100 * values[row]:g} % is not below the oxidizer's own {100 * most[row]:.4g} % O2. "
-                "Check the reading and the oxidizer.",
+                lambda row: (
+                    f"{100 * values[row]:g} % is not below the oxidizer's own {100 * most[row]:.4g} % O2. "
+                    "Check the reading and the oxidizer."
+                ),
             )
             message = "these products hold no dry gas but O2, so it cannot set the mixture. Give phi."
             self._refuse(~np.isnan(values) & (dry_stoichiometric < 1e-9), name, message)
@@ -198,8 +219,10 @@ class _Resolver:
         self._refuse(
             ratio > most * (1 + 1e-9),
             "humidity",
-            lambda row: f"{ratio[row]:g} kg/kg is above saturation, {most[row]:.4g} kg/kg at {T[row]:g} K. "
-            "Lower it; a relative humidity is written '60 %RH'.",
+            lambda row: (
+                f"{ratio[row]:g} kg/kg is above saturation, {most[row]:.4g} kg/kg at {T[row]:g} K. "
+                "Lower it; a relative humidity is written '60 %RH'."
+            ),
         )
         # Hot air has no saturation to catch a bare 60 that meant per cent.
         message = "more water than oxidizer. Write '60 %RH' or '10 g/kg', or put the steam in the oxidizer."
@@ -217,7 +240,9 @@ def _read_humidity(table: Table) -> tuple[np.ndarray, np.ndarray]:
     if column is None:
         return np.full(len(table), np.nan), relative
     codes, amounts = table.distinct("humidity", column.amount)
-    table.reject((codes >= 0) & ~np.isnan(relative), "humidity", "relative_humidity is given too. Keep only one.")
+    table.reject(
+        (codes >= 0) & ~np.isnan(relative), "humidity", "relative_humidity is given too. Keep only one."
+    )
     by_mass, by_saturation = (
         np.array([*(a.value if a.kind == kind else np.nan for a in amounts), np.nan])[codes]
         for kind in ("humidity ratio", "relative humidity")

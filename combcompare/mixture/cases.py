@@ -21,7 +21,9 @@ class Streams:
         return np.array([getattr(stream, attribute) for stream in self.distinct]).T[..., self.index]
 
     def text(self, attribute: str) -> pd.Index:
-        return pd.Index([getattr(stream, attribute) for stream in self.distinct], dtype="str").take(self.index)
+        return pd.Index([getattr(stream, attribute) for stream in self.distinct], dtype="str").take(
+            self.index
+        )
 
     def take(self, which: np.ndarray | slice) -> "Streams":
         index = self.index[which]

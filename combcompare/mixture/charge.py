@@ -36,12 +36,18 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     def total(quantity: str, T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
         value = getattr(fuels, f"{quantity}_of")(fuel.index, T_fuel)
         value = value + moles * getattr(oxidizers, f"{quantity}_of")(oxidizer.index, T_oxidizer)
-        return value + (diluent * getattr(thermo.complete, quantity)(T_oxidizer)).sum(axis=0) if diluted else value
+        return (
+            value + (diluent * getattr(thermo.complete, quantity)(T_oxidizer)).sum(axis=0)
+            if diluted
+            else value
+        )
 
     enthalpy = total("enthalpy", cases.T_fuel, cases.T_oxidizer)
     T = cases.T_oxidizer
     if (cases.T_fuel != T).any():
-        mixed = find_root(lambda T: (total("enthalpy", T, T) - enthalpy, total("cp", T, T)), T, 1.0, T_HOTTEST, 1e-8)
+        mixed = find_root(
+            lambda T: (total("enthalpy", T, T) - enthalpy, total("cp", T, T)), T, 1.0, T_HOTTEST, 1e-8
+        )
         T = np.where(cases.T_fuel == T, T, mixed)
     ice_point = np.array([T_ICE])
     diluent_enthalpy = thermo.complete.enthalpy(np.array([T_STANDARD, T_ICE])).T @ diluent
@@ -62,7 +68,9 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     return Charge(moles, diluent, reactants)
 
 
-def _diluent(cases: Cases, thermo: ThermoData, elements: np.ndarray, oxidizer_moles: np.ndarray) -> np.ndarray:
+def _diluent(
+    cases: Cases, thermo: ThermoData, elements: np.ndarray, oxidizer_moles: np.ndarray
+) -> np.ndarray:
     diluent = np.zeros((len(COMPLETE), len(cases)))
     oxidizer_mass = oxidizer_moles * cases.oxidizer.each("molar_mass")
     diluent[_WATER] = cases.humidity * oxidizer_mass / WATER_MASS

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from combcompare.errors import InputError, quoted
 from combcompare.inputs import limits
 
-_BASIS = re.compile(r"(?:by )?(mass|weight|wt|moles?|mol|molar|vol|volume) ?: ?(?=.*[^\d\s.,%])", re.IGNORECASE)
+_BASIS = re.compile(
+    r"(?:by )?(mass|weight|wt|moles?|mol|molar|vol|volume) ?: ?(?=.*[^\d\s.,%])", re.IGNORECASE
+)
 _NUMBER = r"(?P<amount>[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][+-]?\d+)?) ?(?P<percent>%)?"
 _GAP = r"(?: ?[,;+/] ?| |$)"
 _FORMS = (

@@ -26,12 +26,15 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
     oil_like = analysis.ash < 0.01 and analysis.H > 0.09
     phase = definition.texts.get("phase", "liquid" if oil_like else "solid")
     if phase == "gas" and ("molar_mass" not in definition.amounts or analysis.ash or analysis.moisture):
-        raise InputError("a gas by analysis needs molar_mass, and has no ash or moisture. Or give it as a blend.")
+        raise InputError(
+            "a gas by analysis needs molar_mass, and has no ash or moisture. Or give it as a blend."
+        )
     mass = definition.number("molar_mass", 0.1)
     moisture = mass * analysis.moisture / WATER_MASS
     dry_atoms = mass * np.array([*analysis[:5], 0, 0]) / ATOMIC_MASS
     substance = Substance(
-        f"{name} ({write_formula(dry_atoms)} per {1e3 * mass:g} g, {phase})",
+        name,
+        write_formula(dry_atoms),
         phase,
         Species.from_constant_cp(name, dry_atoms + moisture * WATER, 0.0),
         ash=mass * analysis.ash,
@@ -43,19 +46,26 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
     return _completed(name, substance, definition, thermo)
 
 
-def from_formula(name: str, atoms: np.ndarray, phase: str, definition: Definition, thermo: ThermoData) -> Stream:
-    if not definition.amounts.keys() & {"hhv", "lhv", "hf", "enthalpy"} and "correlation" not in definition.texts:
+def from_formula(
+    name: str, atoms: np.ndarray, phase: str, definition: Definition, thermo: ThermoData
+) -> Stream:
+    if (
+        not definition.amounts.keys() & {"hhv", "lhv", "hf", "enthalpy"}
+        and "correlation" not in definition.texts
+    ):
         raise InputError(
             "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of formation)."
         )
-    description = f"{name} ({write_formula(atoms)}, {phase})"
-    return _completed(name, Substance(description, phase, Species.from_constant_cp(name, atoms, 0.0)), definition, thermo)
+    substance = Substance(name, write_formula(atoms), phase, Species.from_constant_cp(name, atoms, 0.0))
+    return _completed(name, substance, definition, thermo)
 
 
 def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoData) -> Stream:
     """A library fuel or a blend, with whatever the definition overrides."""
     if definition.texts.get("phase", known.phase) != known.phase:
-        raise InputError(f"phase: the blend is {known.phase}. Name its parts' phases instead, as in 'ethanol(l)'.")
+        raise InputError(
+            f"phase: the blend is {known.phase}. Name its parts' phases instead, as in 'ethanol(l)'."
+        )
     if "correlation" in definition.texts or "ash_cp" in definition.amounts:
         raise InputError("correlation and ash_cp go with an analysis or a new formula. Remove them.")
     stated = _stated(definition, known, thermo)
@@ -76,7 +86,7 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
             T_known = T if "enthalpy" in definition.amounts else T_known
             shifted = substance.species.enthalpy(T_known) + share * (enthalpy - now)
             species = substance.species.anchored(shifted, T=T_known)
-            substance = replace(substance, species=species, T_reference=T_known, caveats=())
+            substance = replace(substance, species=species, T_reference=T_known, caveats=(), estimated=False)
         parts.append((replace(substance, T_inlet=definition.number("T", 0) or substance.T_inlet), x))
     return Stream(name, tuple(parts), known.remarks, known.caveats + _doubts(known, stated, thermo), stated)
 
@@ -89,10 +99,13 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
     T = _reference_temperature(definition)
     analysis = bare.analysis
     if enthalpy is None:
+        substance = replace(substance, estimated=True)
         chosen = definition.texts.get("correlation", DEFAULT_CORRELATION)
         hhv, outside = CORRELATIONS[chosen].hhv(analysis), CORRELATIONS[chosen].outside_domain(analysis)
         enthalpy = hhv * bare.molar_mass + burnt_enthalpy(bare.atoms, thermo, "H2O(L)")
-        caveats = (f"no heating value was given, so the {chosen} correlation supplies it{outside and ', '}{outside}",)
+        caveats = (
+            f"no heating value was given, so the {chosen} correlation supplies it{outside and ', '}{outside}",
+        )
     if "cp" in definition.amounts:
         species = Species.from_constant_cp(name, bare.atoms, _per_mole(definition.amounts["cp"], bare))
         range_caveat = ""
@@ -128,7 +141,9 @@ def _per_mole(amount: Amount, fuel: Stream) -> float:
 
 def _stated(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[str, float]:
     """The heating values that were given, per mole as received."""
-    stated = {key: _per_mole(definition.amounts[key], fuel) for key in ("hhv", "lhv") if key in definition.amounts}
+    stated = {
+        key: _per_mole(definition.amounts[key], fuel) for key in ("hhv", "lhv") if key in definition.amounts
+    }
     if stated.get("lhv", 0) > stated.get("hhv", np.inf):
         raise InputError("the lhv is above the hhv. They may be swapped, or in different units.")
     if not definition.analysis or definition.basis == "as-received":
@@ -148,7 +163,9 @@ def _latent_heat(atoms: np.ndarray, thermo: ThermoData) -> float:
     return burnt_enthalpy(atoms, thermo, "H2O") - burnt_enthalpy(atoms, thermo, "H2O(L)")
 
 
-def _enthalpy(definition: Definition, fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> float | None:
+def _enthalpy(
+    definition: Definition, fuel: Stream, stated: dict[str, float], thermo: ThermoData
+) -> float | None:
     for key, water in (("lhv", "H2O"), ("hhv", "H2O(L)")):
         if key in stated:
             return stated[key] + burnt_enthalpy(fuel.atoms, thermo, water)

@@ -95,10 +95,14 @@ def _entries(ultimate: object) -> Mapping[str, Any]:
     if isinstance(ultimate, Mapping):
         return ultimate
     text = plain(str(ultimate)[:1000])
-    pairs = [re.fullmatch(r"([A-Za-z]+) ?[:= ] ?(.+)", part) for part in re.split(r" ?[,;] ?(?=[A-Za-z])", text)]
+    pairs = [
+        re.fullmatch(r"([A-Za-z]+) ?[:= ] ?(.+)", part) for part in re.split(r" ?[,;] ?(?=[A-Za-z])", text)
+    ]
     entries = {pair[1]: pair[2] for pair in pairs if pair}
     if len(entries) < len(pairs):
-        raise InputError(f"cannot read {quoted(text)}. Name each entry once, like 'C:80, H:5, O:balance, ash:8'.")
+        raise InputError(
+            f"cannot read {quoted(text)}. Name each entry once, like 'C:80, H:5, O:balance, ash:8'."
+        )
     return entries
 
 
@@ -106,7 +110,9 @@ def _analysis(definition: Definition, balance: list[str]) -> tuple[Analysis, str
     stated = {entry: definition.number(entry, 0.0) for entry in Analysis._fields}
     counted = [entry for entry in stated if entry not in left_out(definition.basis)]
     if len(balance) > 1 or not set(balance) <= set(counted):
-        raise InputError(f"only one entry can be the balance, and one that the {definition.basis} basis counts.")
+        raise InputError(
+            f"only one entry can be the balance, and one that the {definition.basis} basis counts."
+        )
     if {"carbonate_CO2", "carbonate_k"} & definition.amounts.keys():
         if "ash" in balance:
             raise InputError("the carbonate correction needs the measured ash. Give it as a number.")

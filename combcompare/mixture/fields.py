@@ -48,7 +48,8 @@ CASE_FIELDS = (
     ),
     Field(
         "T",
-        "temperature, temp, T0, T1, T in, Temperatur, " + _temperature_of("inlet", "initial", "reactants", "reactant"),
+        "temperature, temp, T0, T1, T in, Temperatur, "
+        + _temperature_of("inlet", "initial", "reactants", "reactant"),
         TEMPERATURE,
     ),
     Field("T_fuel", _temperature_of("fuel"), TEMPERATURE),
@@ -63,6 +64,16 @@ CASE_FIELDS = (
     Field("egr", "EGR fraction, EGR rate, FGR", Measure({"fraction": (0, 0.99)}, "0.1 or '10 %'")),
 )
 MIXTURE_FIELDS = ("phi", "air_ratio", "excess_air", "air_fuel_ratio", "flue_O2")
+# Where one of these numbers is empty, any of the others stands in for it.
+ALTERNATIVES = {
+    "phi": MIXTURE_FIELDS,
+    "T": ("T", "T_fuel", "T_oxidizer"),
+    "T_fuel": ("T", "T_fuel"),
+    "T_oxidizer": ("T", "T_oxidizer"),
+    "P": ("P",),
+    "humidity": ("humidity", "relative_humidity"),
+    "egr": ("egr",),
+}
 
 # A heading that says 'relative' needs no unit.
 _RELATIVE_HUMIDITY = Field(

@@ -23,7 +23,9 @@ def parse_formula(text: str) -> np.ndarray:
     if len(text) > limits.MAX_FORMULA_LENGTH:
         raise InputError(f"the formula is longer than the limit of {limits.MAX_FORMULA_LENGTH} characters.")
     text = text.replace(" ", "")
-    refusal = InputError(f"{quoted(text)} is no formula of {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'.")
+    refusal = InputError(
+        f"{quoted(text)} is no formula of {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'."
+    )
     groups = [np.zeros(len(ELEMENTS))]
     position = 0
     while position < len(text):

@@ -22,7 +22,9 @@ _DEEPEST_BLEND = 20
 class FuelBook:
     """The library on one set of data. The user's `definitions` take precedence over it."""
 
-    def __init__(self, thermo: ThermoData, definitions: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    def __init__(
+        self, thermo: ThermoData, definitions: Mapping[str, Mapping[str, Any]] | None = None
+    ) -> None:
         self.thermo = thermo
         self.substances = library.Substances(thermo)
         self._definitions: dict[str, tuple[str, Mapping[str, Any]]] = {}
@@ -52,7 +54,9 @@ class FuelBook:
     def stream(self, text: str, what: str = "fuel") -> Stream:
         if text not in self._streams:
             if len(text) > limits.MAX_MIXTURE_LENGTH:
-                raise InputError(f"the {what} is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters.")
+                raise InputError(
+                    f"the {what} is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters."
+                )
             if len(self._streams) > _MOST_REMEMBERED:
                 self._streams.clear()
             typed = plain(text)
@@ -68,7 +72,9 @@ class FuelBook:
         if definition.analysis:
             return defined_fuel.from_analysis(name, definition, self.thermo)
         if "blend" in definition.texts:
-            return defined_fuel.from_known(name, self.stream(definition.texts["blend"]), definition, self.thermo)
+            return defined_fuel.from_known(
+                name, self.stream(definition.texts["blend"]), definition, self.thermo
+            )
         formula, suffix = split_phase(definition.texts["formula"])
         phase = definition.texts.get("phase", suffix or "gas")
         if suffix not in (None, phase):
@@ -78,7 +84,7 @@ class FuelBook:
         # A known formula lends its heat capacity. Its enthalpy is never lent: the user may mean an isomer.
         has_enthalpy = definition.amounts.keys() & {"hhv", "lhv", "hf", "enthalpy"}
         if known and has_enthalpy and known.parts[0][0].T_inlet is None:
-            substance = replace(known.parts[0][0], description=f"{name} ({formula}, {phase})")
+            substance = replace(known.parts[0][0], name=name)
             return defined_fuel.from_known(name, Stream(name, ((substance, 1.0),)), definition, self.thermo)
         return defined_fuel.from_formula(name, atoms, phase, definition, self.thermo)
 
@@ -110,7 +116,9 @@ class FuelBook:
                     self._being_defined.pop()
         if key in self._bundled:
             spelling, entry = self._bundled[key]
-            return self._plain_book.define(spelling, {k: v for k, v in entry.items() if k not in ("also", "source")})
+            return self._plain_book.define(
+                spelling, {k: v for k, v in entry.items() if k not in ("also", "source")}
+            )
         found = self.substances.find(text)
         return Stream(found[0], ((found[1], 1.0),)) if found else None
 
@@ -124,7 +132,9 @@ class FuelBook:
             raise InputError(f"{twice[0]} is in the mixture twice. Add its amounts together.")
         label = ", ".join(f"{member.name}:{fraction:.6g}" for member, fraction in members)
         members = [(member, fraction) for member, fraction in members if fraction > 0]
-        moles = [fraction / member.molar_mass if composition.by_mass else fraction for member, fraction in members]
+        moles = [
+            fraction / member.molar_mass if composition.by_mass else fraction for member, fraction in members
+        ]
         parts: dict[Any, float] = {}
         for (member, _), n in zip(members, moles, strict=True):
             for substance, x in member.parts:
@@ -141,7 +151,10 @@ class FuelBook:
         )
 
     def _unknown(self, text: str, what: str) -> InputError:
-        names = [*self.substances.known_names(), *(name for name, _ in (self._bundled | self._definitions).values())]
+        names = [
+            *self.substances.known_names(),
+            *(name for name, _ in (self._bundled | self._definitions).values()),
+        ]
         advice = "See 'combcompare list fuels'." if what == "fuel" else "Use air, dry-air, O2 or a mixture."
         try:
             parse_formula(split_phase(text)[0])
@@ -157,5 +170,7 @@ class FuelBook:
 
 def burnable(stream: Stream) -> Stream:
     if stream.oxygen_demand < 1e-9:
-        raise InputError(f"there is nothing to burn in {quoted(stream.name)}: it needs no oxygen. Name a fuel.")
+        raise InputError(
+            f"there is nothing to burn in {quoted(stream.name)}: it needs no oxygen. Name a fuel."
+        )
     return stream

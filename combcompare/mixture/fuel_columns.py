@@ -67,7 +67,10 @@ def fuel_from(name: str | None, keys: Mapping[str, Any], book: FuelBook) -> Stre
     if not keys.keys() & {"ultimate", "formula", "blend", *"CHONS"}:
         if name is None:
             raise InputError(f"{', '.join(keys)} belongs to no fuel. Add a fuel, a formula or an analysis.")
-        as_blend = book.knows(name) and keys.get("phase", "gas").lower()[:1] in ("g", book.stream(name).phase[0])
+        as_blend = book.knows(name) and keys.get("phase", "gas").lower()[:1] in (
+            "g",
+            book.stream(name).phase[0],
+        )
         keys = {**keys, "blend" if as_blend else "formula": name}
     return burnable(book.define(name or str(keys.get("formula", keys.get("blend", "analysed fuel"))), keys))
 

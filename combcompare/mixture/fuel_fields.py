@@ -8,7 +8,9 @@ HEATING_VALUE = Measure(
     {"energy per mass": (1e4, 2e8), "energy per mole": (1e2, 1e9), "energy per normal volume": (1e4, 1e9)},
     "'33.2 MJ/kg'",
     bare_minimum=2e5,
-    bare_advice=lambda n: f"a bare {n:g} is {n:g} J/kg; write its unit: '{n:g} {'MJ' if n < 200 else 'kJ'}/kg'.",
+    bare_advice=lambda n: (
+        f"a bare {n:g} is {n:g} J/kg; write its unit: '{n:g} {'MJ' if n < 200 else 'kJ'}/kg'."
+    ),
     usual=(1e6, 1.5e8),
 )
 ENTHALPY = Measure(
@@ -40,8 +42,14 @@ FUEL_FIELDS = (
     Field("carbonate_CO2", "", PERCENT),
     Field("carbonate_k", "", Measure({"fraction": (0, 0.1)}, "'2' (mass %)", bare_scale=0.01)),
     Field("phase"),
-    Field("hhv", "higher heating value, gross calorific value, GCV, PCS, measured HHV, HHV measured", HEATING_VALUE),
-    Field("lhv", "lower heating value, net calorific value, NCV, PCI, measured LHV, LHV measured", HEATING_VALUE),
+    Field(
+        "hhv",
+        "higher heating value, gross calorific value, GCV, PCS, measured HHV, HHV measured",
+        HEATING_VALUE,
+    ),
+    Field(
+        "lhv", "lower heating value, net calorific value, NCV, PCI, measured LHV, LHV measured", HEATING_VALUE
+    ),
     Field("hf", "enthalpy of formation, formation enthalpy, heat of formation, dHf, ΔHf", ENTHALPY),
     Field("correlation"),
     Field("cp", "heat capacity, cp fuel", HEAT_CAPACITY),
@@ -49,5 +57,7 @@ FUEL_FIELDS = (
     Field("molar_mass", "molecular weight", Measure({"molar mass": (0.002, 2)}, "'170 g/mol'")),
 )
 # In a table of cases these two headings mean other things.
-DEFINITION = Vocabulary([*FUEL_FIELDS, Field("T", "temperature, T_fuel", TEMPERATURE), Field("enthalpy", "", ENTHALPY)])
+DEFINITION = Vocabulary(
+    [*FUEL_FIELDS, Field("T", "temperature, T_fuel", TEMPERATURE), Field("enthalpy", "", ENTHALPY)]
+)
 ANALYSIS = Vocabulary(ANALYSIS_FIELDS)

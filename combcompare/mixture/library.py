@@ -2,8 +2,11 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 from combcompare.errors import InputError
 from combcompare.mixture.formula import parse_formula, split_phase, write_formula
@@ -51,7 +54,7 @@ class Substances:
         self._other_gases = {name_key(gas.name): gas for gas in thermo.gases}
 
     def known_names(self) -> list[str]:
-        formulas = [write_formula(atoms) for atoms in self._usual_isomer]  # type: ignore[arg-type]
+        formulas = [write_formula(np.array(atoms)) for atoms in self._usual_isomer]
         return [spelling for spelling, _ in self._names.values()] + formulas
 
     def find(self, text: str) -> tuple[str, Substance] | None:
@@ -64,9 +67,11 @@ class Substances:
         if gas and (phase in (None, "gas") or name_key(text) == name_key(gas.name)):
             # Nobody burns atomic carbon or sulphur without saying so.
             if gas.name in ("C", "S") and phase is None:
-                raise InputError(f"write '{gas.name}(s)' for the solid, or '{gas.name}(g)' for the atomic gas.")
+                raise InputError(
+                    f"write '{gas.name}(s)' for the solid, or '{gas.name}(g)' for the atomic gas."
+                )
             spelling = gas.name + ("(g)" if gas.name in ("C", "S") else "")
-            return spelling, Substance(f"{gas.name} (gas)", "gas", gas, has_entropy=True)
+            return spelling, Substance(gas.name, gas.name, "gas", gas, has_entropy=True)
         return None
 
     def substance(self, name: str, phase: str | None = None) -> Substance:
@@ -78,33 +83,35 @@ class Substances:
             species = self._thermo.species[entry["species"]]
         usual = entry.get("phase", "gas")
         formula = entry["species"] if entry.get("species", ",").isalnum() else write_formula(species.atoms)
-        description = f"{name} ({formula}, {phase or usual})"
+        substance = Substance(name, formula, usual, species, has_entropy=True)
         if phase in (None, usual):
-            return Substance(description, usual, species, has_entropy=True)
+            return substance
         if phase != "liquid" or "liquid" not in entry:
             raise InputError(
                 f"the library has no {phase} {name}. Define it with a formula, a phase, and an lhv, hhv or hf."
             )
-        return self._liquid(description, entry["liquid"], species)
+        return self._liquid(replace(substance, phase="liquid"), entry["liquid"])
 
     def boiling(self, liquid: Substance) -> tuple[float, Substance] | None:
         """A liquid's normal boiling point, and its vapour."""
-        name = liquid.description.split(" ")[0]
-        boils = self._entries.get(name, {}).get("liquid", {}).get("boils")
-        return (boils, self.substance(name)) if boils and liquid.phase == "liquid" else None
+        boils = self._entries.get(liquid.name, {}).get("liquid", {}).get("boils")
+        return (boils, self.substance(liquid.name)) if boils and liquid.phase == "liquid" else None
 
-    def _liquid(self, description: str, data: dict[str, Any], vapour: Species) -> Substance:
+    def _liquid(self, substance: Substance, data: dict[str, Any]) -> Substance:
+        vapour = substance.species
         if "species" in data:
-            return Substance(description, "liquid", self._thermo.species[data["species"]], has_entropy=True)
+            return replace(substance, species=self._thermo.species[data["species"]])
         T = data.get("T", T_STANDARD)
-        enthalpy = vapour.enthalpy(T) - data["latent"] if "latent" in data else data.get("hf", data.get("enthalpy"))
-        species = Species.from_constant_cp(description, vapour.atoms, data["cp"], data["range"])
+        enthalpy = (
+            vapour.enthalpy(T) - data["latent"] if "latent" in data else data.get("hf", data.get("enthalpy"))
+        )
+        species = Species.from_constant_cp(substance.name, vapour.atoms, data["cp"], data["range"])
         species = species.anchored(enthalpy, T=T)
         if boils := data.get("boils"):  # liquid and vapour have one Gibbs energy at the boiling point
             latent = vapour.enthalpy(boils) - species.enthalpy(boils)
             species = species.anchored(entropy=vapour.entropy(boils) - latent / boils, T=boils)
-        return Substance(
-            description, "liquid", species, has_entropy=bool(boils), T_reference=T, T_inlet=data.get("T")
+        return replace(
+            substance, species=species, has_entropy=bool(boils), T_reference=T, T_inlet=data.get("T")
         )
 
     def _by_formula(self, text: str) -> tuple[str, str] | None:

@@ -20,7 +20,8 @@ _DRY_PRODUCTS = np.array([1.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0]) - OXYGEN_DEMAND
 class Substance:
     """One substance, per mole. A fuel known only by analysis counts 100 g as its mole."""
 
-    description: str
+    name: str
+    formula: str
     phase: str
     species: Species  # its atoms and enthalpy include the moisture
     ash: float = 0.0  # kg/mol
@@ -29,6 +30,7 @@ class Substance:
     by_analysis: bool = False
     has_molar_mass: bool = True
     has_entropy: bool = False
+    estimated: bool = False  # its enthalpy comes from a correlation
     T_reference: float = T_STANDARD  # where its enthalpy is known
     T_inlet: float | None = None  # where it enters unless the case says otherwise
     range_caveat: str = ""  # said beyond the species' range, in place of the usual words
@@ -37,6 +39,14 @@ class Substance:
     @property
     def molar_mass(self) -> float:
         return self.species.molar_mass + self.ash
+
+    @property
+    def description(self) -> str:
+        return (
+            f"{self.name} ({self.phase})"
+            if self.name == self.formula
+            else f"{self.name} ({self.formula}, {self.phase})"
+        )
 
     def masses(self, atomic_mass: np.ndarray | None = None) -> np.ndarray:
         """kg/mol of C, H, O, N, S, ash and moisture, as in an ultimate analysis."""
@@ -66,6 +76,10 @@ class Stream:
     @cached_property
     def molar_mass(self) -> float:
         return sum(x * substance.molar_mass for substance, x in self.parts)
+
+    @cached_property
+    def dry_atoms(self) -> np.ndarray:
+        return self.atoms - WATER * sum(x * substance.moisture for substance, x in self.parts)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -118,11 +132,16 @@ class Stream:
         return tuple(dict.fromkeys((*own, *self.caveats)))
 
 
-def burnt_enthalpy(atoms: np.ndarray, thermo: ThermoData, water: str, T: float = T_STANDARD) -> float:
+def heating_value(fuel: Stream, thermo: ThermoData, which: str) -> float:
+    """The exact 'hhv' or 'lhv' at 25 °C and constant pressure, in J/mol."""
+    return fuel.standard_enthalpy - burnt_enthalpy(fuel.atoms, thermo, "H2O(L)" if which == "hhv" else "H2O")
+
+
+def burnt_enthalpy(atoms: np.ndarray, thermo: ThermoData, water: str) -> float:
     """Enthalpy of the complete products of these atoms, less that of the O2 they take.
 
     `water` is 'H2O' for the lower heating value, or 'H2O(L)' for the higher.
     """
     C, H, _, N, S, Ar, He = atoms
     moles = {"CO2": C, water: H / 2, "N2": N / 2, "SO2": S, "Ar": Ar, "He": He, "O2": -atoms @ OXYGEN_DEMAND}
-    return float(sum(n * thermo.species[name].enthalpy(T) for name, n in moles.items()))
+    return float(sum(n * thermo.species[name].enthalpy(T_STANDARD) for name, n in moles.items()))

@@ -18,6 +18,7 @@ import numpy as np
 
 from combcompare.errors import InputError, located, unknown
 from combcompare.inputs import limits
+from combcompare.inputs.measures import PRESSURE
 from combcompare.inputs.text import decode, read_bytes
 from combcompare.resources import MECHANISMS
 from combcompare.thermo.constants import ELEMENTS, P_STANDARD, T_STANDARD, R
@@ -51,33 +52,41 @@ def default_thermo() -> ThermoData:
     )
 
 
-def load_thermo(source: str | Path | None = None, reference_pressure: float | None = None) -> ThermoData:
-    """'nasa', 'gri30' or a file. `reference_pressure` (Pa) overrides what the file says or implies."""
+def load_thermo(
+    source: str | Path | None = None, reference_pressure: str | float | None = None
+) -> ThermoData:
+    """'nasa', 'gri30' or a file. `reference_pressure` overrides what the file says or implies."""
+    with located("reference_pressure"):
+        pressure = None if reference_pressure is None else PRESSURE.parse(reference_pressure)
     name = str(source or DEFAULT)
     if name.casefold() == DEFAULT:
-        if reference_pressure not in (None, P_STANDARD):
-            raise InputError("the bundled data are for 1 bar. Give reference_pressure only with your own file.")
+        if pressure not in (None, P_STANDARD):
+            raise InputError(
+                "the bundled data are for 1 bar. Give reference_pressure only with your own file."
+            )
         return default_thermo()
     if re.fullmatch(r"gri[-_ ]?3\.?0(\.yaml)?", name.casefold()) and not Path(name).is_file():
         path, name = Path(ct.__file__).parent / "data" / "gri30.yaml", "gri30"
     else:
         path, name = Path(name), Path(name).name
         if not path.suffix and not path.exists():
-            raise unknown("thermo data", source, NAMED, "Give nasa, gri30, or a Cantera YAML or Chemkin file.")
+            raise unknown(
+                "thermo data", source, NAMED, "Give nasa, gri30, or a Cantera YAML or Chemkin file."
+            )
     data = read_bytes(path, limits.MAX_THERMO_BYTES)
     with located(name):
         text = decode(data)[0]
         is_yaml = re.search(r"^species\s*:", text, re.MULTILINE)
         entries = _parse(text if is_yaml else _chemkin_to_yaml(text))
-        if reference_pressure is not None:
+        if pressure is not None:
             why = "as you gave it"
         elif "reference-pressure" in text:
             why = "as the file states"
         elif not is_yaml and any(entry.thermo.input_data["model"] == "NASA9" for entry in entries):
-            reference_pressure, why = P_STANDARD, "usual for nine-coefficient data; the file states none"
+            pressure, why = P_STANDARD, "usual for nine-coefficient data; the file states none"
         else:
             why = "Cantera's default; the file states none"
-        return _assemble(name, entries, reference_pressure, why, hashlib.sha256(data).hexdigest())
+        return _assemble(name, entries, pressure, why, hashlib.sha256(data).hexdigest())
 
 
 def _parse(yaml: str) -> list[Any]:

@@ -58,7 +58,9 @@ class Species:
     def from_polynomials(cls, name: str, atoms: np.ndarray, edges: ArrayLike, rows: ArrayLike) -> "Species":
         edges, rows = np.array(edges, float), np.array(rows, float)
         below, above = (
-            _constant_cp_row(*(R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)), T)
+            _constant_cp_row(
+                *(R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)), T
+            )
             for row, T in ((rows[0], edges[0]), (rows[-1], edges[-1]))
         )
         return cls(name, atoms, edges, np.vstack([below, rows, above]), edges[0], edges[-1])

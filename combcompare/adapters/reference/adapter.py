@@ -33,7 +33,9 @@ class CanteraAdapter:
         reactants = batch.reactants
         gases = batch.thermo.twelve if self.twelve_only else batch.thermo.all_gases
         graphite = np.zeros(len(batch))
-        products = Products(np.full(len(batch), np.nan), gases.names, np.zeros((len(gases), len(batch))), graphite)
+        products = Products(
+            np.full(len(batch), np.nan), gases.names, np.zeros((len(gases), len(batch))), graphite
+        )
         if self.twelve_only:
             refuse_unsolvable(reactants, products)
         for element, amounts, atoms in zip(ELEMENTS, reactants.elements, gases.atoms, strict=True):
@@ -60,7 +62,9 @@ class CanteraAdapter:
                 passed, proved = prove(problem.take(cases[answered]), answer.take(answered))
                 result.put(cases[answered[passed]], proved.take(passed))
 
-        def attempt(cases: np.ndarray, start: State, chosen: np.ndarray, usable: np.ndarray, solver: str) -> None:
+        def attempt(
+            cases: np.ndarray, start: State, chosen: np.ndarray, usable: np.ndarray, solver: str
+        ) -> None:
             if (some := np.flatnonzero(usable & np.isnan(result.T[cases]))).size:
                 part = problem.take(cases[some])
                 keep_proved(cases[some], equilibrate(part, start.take(some), chosen[:, some], solver))

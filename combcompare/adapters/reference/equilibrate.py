@@ -82,7 +82,14 @@ def _sharing_species(chosen: np.ndarray) -> list[np.ndarray]:
 
 
 def _solve_one(
-    phase: Any, X: np.ndarray, solver: str, constraint: float, T: float, P: float, energy: float, volume: float
+    phase: Any,
+    X: np.ndarray,
+    solver: str,
+    constraint: float,
+    T: float,
+    P: float,
+    energy: float,
+    volume: float,
 ) -> float:
     """The temperature, or NaN. `X` goes in as the start and comes out as the answer."""
     try:

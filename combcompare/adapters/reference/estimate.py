@@ -68,7 +68,9 @@ def by_newton(problem: Problem) -> State:
         result.put(active[done], state.take(done))
 
         log_moles = np.maximum(log_moles + step.length * step.log_moles, np.log(total) - 300)
-        total = np.where(problem.closed, state.moles.sum(axis=0), total * np.exp(step.length * step.log_total))
+        total = np.where(
+            problem.closed, state.moles.sum(axis=0), total * np.exp(step.length * step.log_total)
+        )
         state.T = np.clip(state.T * np.exp(step.length * step.log_T), T_COLDEST, _HOTTEST)
         graphite = state.graphite + step.length * step.graphite
         solid = forms | (solid & ((graphite > 0) | (step.size > 1e-3)))
@@ -143,7 +145,9 @@ class _Step:
     def _length(self, log_fractions: np.ndarray) -> np.ndarray:
         """Major species may grow by e² in a step, and traces to no more than 1e-4."""
         major = log_fractions > _TRACE
-        largest = np.max([5 * np.abs(self.log_T), 5 * np.abs(self.log_total), (self.log_moles * major).max(0)], 0)
+        largest = np.max(
+            [5 * np.abs(self.log_T), 5 * np.abs(self.log_total), (self.log_moles * major).max(0)], 0
+        )
         climbing = (self.log_moles - self.log_total) / (np.log(1e-4) - np.minimum(log_fractions, _TRACE))
         return 1 / np.max([np.ones_like(largest), largest / 2, (climbing * ~major).max(axis=0)], axis=0)
 

@@ -43,7 +43,9 @@ def prove(problem: Problem, state: State) -> tuple[np.ndarray, State]:
     held = problem.atoms @ state.moles
     held[0] += state.graphite
     passed &= (np.abs(held - problem.elements) <= _ELEMENT_TOLERANCE * problem.elements).all(axis=0)
-    passed &= (np.abs(problem.energy_error(state)) <= _ENERGY_TOLERANCE) | (problem.reactants.constraint == TP)
+    passed &= (np.abs(problem.energy_error(state)) <= _ENERGY_TOLERANCE) | (
+        problem.reactants.constraint == TP
+    )
     if problem.with_graphite:
         activity = log_carbon_activity(problem, state)
         passed &= np.where(state.graphite > 0, np.abs(activity), activity) <= _RELATIVE_TOLERANCE

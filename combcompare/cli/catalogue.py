@@ -1,0 +1,107 @@
+"""The commands that need no input: what there is, how it compares with published values, and the browser."""
+
+import os
+import socket
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from combcompare.cli import options
+from combcompare.cli.output import emit
+from combcompare.errors import InputError, missing_extra, unknown
+from combcompare.inputs import limits
+
+_APP = Path(__file__).parent.parent / "gui" / "app.py"
+
+
+def list_things(
+    what: Annotated[str | None, typer.Argument(metavar="[fuels|methods|studies]", show_default=False)] = None,
+    form: options.Format = "table",
+) -> None:
+    """The fuels, methods and bundled studies that there are.
+
+    \b
+    Example:
+      combcompare list fuels
+    """
+    import pandas as pd
+
+    from combcompare.report.sheets import listing
+    from combcompare.study.listings import LISTINGS
+
+    if what and what.lower() not in LISTINGS:
+        raise unknown("list", what, LISTINGS)
+    tables = {name: make() for name, make in LISTINGS.items() if not what or name == what.lower()}
+    emit(
+        form,
+        pd.concat([table.assign(list=name) for name, table in tables.items()]),
+        lambda: [listing(name, table) for name, table in tables.items()],
+    )
+
+
+def validate(form: options.Format = "table") -> None:
+    """Run the published cases: the published value, ours, and the gap.
+
+    \b
+    Example:
+      combcompare validate --format markdown
+    """
+    from combcompare.report.validation import validation_document
+    from combcompare.study.validation import run_validation
+
+    table = run_validation()
+    emit(form, table, lambda: validation_document(table))
+    raise typer.Exit(int(not table["agrees"].all()))
+
+
+def gui(
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port on 127.0.0.1.")] = 8501,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+) -> None:
+    """Start the browser front end, for this computer only.
+
+    \b
+    Example:
+      combcompare gui --port 8600
+    """
+    if find_spec("streamlit") is None:
+        raise missing_extra("the browser front end", "gui")
+    with socket.socket() as probe:
+        if os.name == "posix":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind(("127.0.0.1", port))
+        except OSError as error:
+            raise InputError(
+                f"port {port} cannot be used ({error.strerror}). Choose another with --port."
+            ) from None
+    settings = {
+        "server.address": "127.0.0.1",
+        "server.port": port,
+        "server.headless": no_browser,
+        "server.showEmailPrompt": False,
+        "server.fileWatcherType": "none",
+        "server.maxUploadSize": limits.GUI_UPLOAD_BYTES // 2**20,
+        "browser.serverAddress": "127.0.0.1",
+        "browser.gatherUsageStats": False,
+        "client.toolbarMode": "minimal",
+        "client.showErrorDetails": "type",
+        "runner.magicEnabled": False,
+        "theme.base": "light",
+        "theme.primaryColor": "#0072B2",
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        str(_APP),
+        *(f"--{key}={value}" for key, value in settings.items()),
+    ]
+    if os.name == "posix":  # become the server, so that stopping this process stops it
+        os.execv(sys.executable, command)
+    raise typer.Exit(subprocess.call(command))

@@ -1,0 +1,103 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from combcompare.cli.output import read_format
+
+Command = Callable[..., None]
+
+
+def text_option(*flags: str, help: str, metavar: str = "VALUE") -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, show_default=False)
+
+
+Format = Annotated[
+    str,
+    typer.Option(
+        "--format", callback=read_format, metavar="FORMAT", help="table, csv, json, markdown or latex."
+    ),
+]
+Methods = Annotated[
+    str | None,
+    text_option("--methods", metavar="A,B", help="Methods to compare; see 'combcompare list methods'."),
+]
+Thermo = Annotated[
+    str | None,
+    text_option("--thermo", metavar="DATA", help="nasa (default), gri30, or a Cantera YAML or Chemkin file."),
+]
+ReferencePressure = Annotated[
+    str | None,
+    text_option("--reference-pressure", help="Of the entropies in your --thermo file, such as '1 bar'."),
+]
+Tolerance = Annotated[
+    str | None, text_option("--tolerance", help="The gap that you accept: '20 K' or '1 %'.")
+]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a method breaks the tolerance.")]
+Sheet = Annotated[str | None, text_option("--sheet", metavar="NAME", help="The workbook's sheet to read.")]
+SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Leave out bad rows, and list them.")]
+Fuel = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="FUEL", show_default=False, help="A name, a formula or a mixture: 'CH4:0.9, H2:0.1'."
+    ),
+]
+
+_CASE_OPTIONS = {
+    "oxidizer": "air (default), dry-air, O2 or a mixture.",
+    "phi": "Equivalence ratio; 1 by default.",
+    "air_ratio": "Air ratio, 1/phi.",
+    "excess_air": "Excess air in %.",
+    "air_fuel_ratio": "kg of dry oxidizer per kg of fuel.",
+    "flue_O2": "O2 in the dry flue gas, in %.",
+    "T": "Inlet temperature, such as '25 degC'; under TP, that of the products.",
+    "T_fuel": "The fuel's own inlet temperature.",
+    "T_oxidizer": "The oxidizer's own inlet temperature.",
+    "P": "Initial pressure, such as '5 bar'; 1 atm by default.",
+    "constraint": "HP (burner; default), UV (closed vessel) or TP (given state).",
+    "humidity": "Of the oxidizer: '0.01 kg/kg' or '60 %RH'.",
+    "egr": "Mass fraction of the charge that is recirculated products.",
+    "ultimate": "The fuel by mass %: 'C:80, H:5, O:balance, ash:8'.",
+    "basis": "Of the analysis and heating value: as-received, dry, dry-ash-free or organic.",
+    "moisture": "As received, in mass %.",
+    "ash": "In mass %: as received, but dry on the dry basis.",
+    "formula": "The fuel's formula, such as C10.3H20.6.",
+    "phase": "gas, liquid or solid.",
+    "hhv": "Higher heating value, such as '33.2 MJ/kg'.",
+    "lhv": "Lower heating value.",
+    "hf": "Enthalpy of formation at 25 degC, such as '-250 kJ/mol'.",
+    "cp": "The fuel's heat capacity, such as '2 kJ/kg/K'.",
+    "correlation": "For a missing heating value: channiwala-parikh (default), boie or dulong.",
+}
+_OTHER_FLAGS = {"air_ratio": ["--lambda"], "oxidizer": ["--oxidiser"]}
+
+
+def with_case_options(*left_out: str) -> Callable[[Command], Command]:
+    """Gives a command a flag for each field of a case, and hands it those that are set as `fields`."""
+    names = {f"field_{name.lower()}": name for name in _CASE_OPTIONS if name not in left_out}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def collecting(**given: Any) -> None:
+            fields = {name: value for key, name in names.items() if (value := given.pop(key)) is not None}
+            command(fields=fields, **given)
+
+        first, *others = (p for p in inspect.signature(command).parameters.values() if p.name != "fields")
+        flags = [_parameter(key, name) for key, name in names.items()]
+        parameters = [first, *flags, *(p.replace(kind=p.KEYWORD_ONLY) for p in others)]
+        vars(collecting)["__signature__"] = inspect.Signature(parameters)
+        collecting.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return collecting
+
+    return decorate
+
+
+def _parameter(key: str, name: str) -> inspect.Parameter:
+    option = text_option(f"--{name.replace('_', '-')}", *_OTHER_FLAGS.get(name, ()), help=_CASE_OPTIONS[name])
+    return inspect.Parameter(
+        key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[str | None, option]
+    )

@@ -1,0 +1,99 @@
+"""Printing: tables for people, CSV and JSON for programs, and everything else on standard error."""
+
+import codecs
+import io
+import json
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
+
+from combcompare.errors import unknown
+from combcompare.report.document import Block, printable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMATS = ("table", "csv", "json", "markdown", "latex")
+_SPELLED_OUT = {
+    "φ": "phi",
+    "λ": "lambda",
+    "Δ": "d",
+    "Σ": "sum",
+    "°": "deg",
+    "½": "1/2",
+    "×": "x",
+    "–": "-",
+    "−": "-",
+}
+_WIDTH_IN_A_FILE = 120
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    characters = error.object[error.start : error.end]
+    plain = (
+        _SPELLED_OUT.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
+        for c in characters
+    )
+    return "".join(text or "?" for text in plain), error.end
+
+
+def make_streams_safe() -> None:
+    """A console that lacks a character gets its name, not a crash."""
+    codecs.register_error("spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
+
+
+def say(message: str) -> None:
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+def warn(notices: Iterable[str]) -> None:
+    for notice in dict.fromkeys(notices):
+        say(f"warning: {notice}")
+
+
+def read_format(typed: str) -> str:
+    name = {"md": "markdown", "tex": "latex"}.get(typed.lower(), typed.lower())
+    if name not in FORMATS:
+        raise unknown("format", typed, FORMATS)
+    return name
+
+
+def emit(form: str, table: "pd.DataFrame", document: Callable[[], list[Block]]) -> None:
+    """The data as CSV or JSON, or the document for people."""
+    if form == "csv":
+        from combcompare.study.encoding import to_csv
+
+        _write_utf8(to_csv(table))
+    elif form == "json":
+        records = table.replace([float("inf"), float("-inf")], None).astype(object)
+        print(json.dumps(records.where(records.notna(), None).to_dict("records"), indent=1))
+    elif form == "markdown":
+        from combcompare.report.markdown import to_markdown
+
+        _write_utf8(to_markdown(document()).encode())
+    elif form == "latex":
+        from combcompare.report.latex import to_latex
+
+        _write_utf8(to_latex(document()).encode())
+    else:
+        show(document())
+
+
+def show(blocks: list[Block]) -> None:
+    from rich.console import Console
+
+    from combcompare.report import terminal
+
+    terminal.show(blocks, Console(width=None if sys.stdout.isatty() else _WIDTH_IN_A_FILE, highlight=False))
+
+
+def _write_utf8(data: bytes) -> None:
+    """Files are UTF-8 whatever the console is, so that no label is lost."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()

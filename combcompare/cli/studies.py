@@ -1,0 +1,159 @@
+"""The commands that write a result folder."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from combcompare.cli import options
+from combcompare.cli.options import text_option
+from combcompare.cli.output import say, show, warn
+from combcompare.errors import InputError
+from combcompare.report.document import Bullets, Heading, counted
+
+if TYPE_CHECKING:
+    from combcompare.study.stored import ResultFolder
+
+Export = Annotated[
+    str, text_option("--export", metavar="A,B", help="Also write xlsx, tex (tables) or pdf (figures).")
+]
+Map = Annotated[
+    str | None, text_option("--map", metavar="X,Y", help="The two swept fields of the validity map.")
+]
+_NEEDS_TOLERANCE = "--strict needs a tolerance. Add --tolerance '20 K', or set one in the study."
+
+
+def run(
+    study: Annotated[
+        str, typer.Argument(metavar="STUDY", help="A TOML file, a table of cases, or a bundled study.")
+    ],
+    out: Annotated[
+        Path | None,
+        text_option("--out", "-o", metavar="DIR", help="The result folder; reports/NAME by default."),
+    ] = None,
+    methods: options.Methods = None,
+    own_column: Annotated[
+        list[str] | None,
+        text_option(
+            "--own-column",
+            metavar="HEADING",
+            help="A column of your own flame temperatures, to judge like any method.",
+        ),
+    ] = None,
+    like: Annotated[
+        str | None,
+        text_option("--like", metavar="METHOD", help="The method that yours follows, to split its gap."),
+    ] = None,
+    tolerance: options.Tolerance = None,
+    strict: options.Strict = False,
+    map_fields: Map = None,
+    thermo: options.Thermo = None,
+    reference_pressure: options.ReferencePressure = None,
+    sheet: options.Sheet = None,
+    skip_bad_rows: options.SkipBadRows = False,
+    export: Export = "",
+    parquet: Annotated[
+        bool, typer.Option("--parquet", help="Store the large tables as Parquet, not CSV.")
+    ] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Write the tables only.")] = False,
+    jobs: Annotated[
+        int | None,
+        text_option("--jobs", "-j", metavar="N", help="Worker processes; all cores for a large study."),
+    ] = None,
+    scheduler: Annotated[
+        str | None, text_option("--scheduler", metavar="ADDRESS", help="Solve on this Dask cluster.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on with an interrupted run.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier result; never your own files.")
+    ] = False,
+) -> None:
+    """Run a study, and write its tables and report.
+
+    \b
+    Examples:
+      combcompare run methane-air --out reports/methane-air
+      combcompare run my_study.toml --tolerance "20 K" --export xlsx,tex,pdf
+      combcompare run cases.xlsx --own-column "T mine [K]" --tolerance "30 K" --strict
+    """
+    from combcompare.report.writer import write_study
+    from combcompare.study.runner import RunOptions
+    from combcompare.study.study import Overrides, load_study
+
+    mapped = map_fields.split(",") if map_fields else None
+    overrides = Overrides(
+        methods, own_column or (), like, tolerance, mapped, thermo, reference_pressure, sheet, skip_bad_rows
+    )
+    loaded = load_study(study, overrides)
+    if strict and loaded.settings.tolerance is None:
+        raise InputError(_NEEDS_TOLERANCE)
+    warn([*loaded.notices, *(f"left out: {line}" for line in loaded.source.skipped)])
+    try:
+        with _progress_bar() as progress:
+            settings = RunOptions(
+                jobs, scheduler, "parquet" if parquet else "csv", overwrite, resume, progress
+            )
+            folder = write_study(loaded, out, settings, not no_report, export)
+    except KeyboardInterrupt:
+        say("Interrupted. Finished blocks are kept: run the same command with --resume to go on.")
+        raise typer.Exit(130) from None
+    _conclude(folder, strict)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that 'combcompare run' wrote.")],
+    tolerance: options.Tolerance = None,
+    strict: options.Strict = False,
+    map_fields: Map = None,
+    export: Export = "",
+) -> None:
+    """Rebuild the report from a result folder, without solving again.
+
+    \b
+    Example:
+      combcompare report reports/methane-air --tolerance "1 %" --export pdf
+    """
+    from combcompare.report.writer import rewrite_report
+    from combcompare.study.stored import ResultFolder
+
+    if strict and not (tolerance or ResultFolder(folder).tolerance):
+        raise InputError(_NEEDS_TOLERANCE)
+    _conclude(
+        rewrite_report(folder, tolerance, map_fields.split(",") if map_fields else None, export), strict
+    )
+
+
+def _conclude(folder: "ResultFolder", strict: bool) -> None:
+    from combcompare.analysis.validity import broken
+    from combcompare.mixture.products import Status
+    from combcompare.report.findings import study_findings
+
+    show([Heading(folder.title, 1), Bullets(study_findings(folder))])
+    written = folder.path / "report.html" if "report.html" in folder.manifest["files"] else folder.path
+    print(f"\nSee {written}")
+    breaks = broken(folder.gaps, folder.tolerance) if strict and folder.tolerance else {}
+    for method, count in breaks.items():
+        say(f"{method} is beyond {folder.tolerance} in {counted(count, 'case')}.")
+    raise typer.Exit(int(bool(breaks or folder.gaps.count(Status.FAILED))))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Solving", total=None)
+
+        def advance(done: int, total: int) -> None:
+            bar.update(
+                task, completed=done, total=total, description="Solving" if done < total else "Writing"
+            )
+
+        yield advance

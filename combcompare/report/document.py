@@ -1,0 +1,98 @@
+"""A document as a list of blocks. All text in it is plain; each renderer escapes it in its own way."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. `align` has an 'l' or an 'r' for each column; by default the first is text and the rest numbers."""
+
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    align: str = ""
+
+    @property
+    def alignment(self) -> str:
+        return (self.align or "l").ljust(len(self.headings), "r")
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    png: bytes
+    width: int  # on a page, in CSS pixels
+    pdf: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`latex` is markup, so it must be built from our own words and numbers only."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+Block = Heading | Paragraph | Bullets | Grid | Picture | Equation | Code
+NO_VALUE = "–"
+
+
+def fixed(value: float, decimals: int = 1, signed: bool = False) -> str:
+    """
+    >>> fixed(2225.376), fixed(-0.01, signed=True), fixed(float("nan"))
+    ('2225.4', '0.0', '–')
+    """
+    if math.isnan(value):
+        return NO_VALUE
+    return f"{value:{'+' if signed and round(value, decimals) else ''}z.{decimals}f}"
+
+
+def figures(value: float, digits: int = 4) -> str:
+    """
+    >>> figures(55511.3), figures(0.012345), figures(3.2e-9)
+    ('55511', '0.01235', '3.20e-09')
+    """
+    if math.isnan(value):
+        return NO_VALUE
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.2e}"
+    return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def printable(text: str) -> str:
+    """Without control characters, which terminals obey and XML forbids."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

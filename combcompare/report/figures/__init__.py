@@ -1,0 +1,1 @@
+"""Figures for reports and the browser, with one colour for each method throughout."""

@@ -1,0 +1,115 @@
+"""Temperatures, pressures, mole fractions and their gaps, along a field."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from combcompare.adapters.protocol import REFERENCE
+from combcompare.analysis.dimensions import Dimension, Slice
+from combcompare.analysis.dissociation import RULE_OF_THUMB
+from combcompare.analysis.gaps import Gaps
+from combcompare.report.figures import style
+from combcompare.thermo.data import TWELVE
+
+_MOST_DOTS = 3000
+
+
+def _value_and_gap(
+    gaps: Gaps,
+    along: Dimension,
+    parts: Sequence[Slice],
+    values: Mapping[str, np.ndarray],
+    title: str,
+    unit: str,
+    factor: float,
+) -> Figure:
+    joined = gaps.is_grid and along.numeric
+    figure, grid = style.panels(2, len(parts), sharex=True, sharey="row")
+    for (top, bottom), part in zip(grid.T, parts, strict=True):
+        cases = style.thinned(part.cases) if joined else style.thinned(part.cases, _MOST_DOTS)
+        x = along.shown[along.codes[cases]]
+        bottom.axhline(0, color="black", linewidth=0.7)
+        for rank, (method, colour) in enumerate(style.colours(gaps.kinds).items()):
+            y = factor * values[method][cases]
+            style.draw_method(top, x, y, method, colour, joined, rank)
+            if method != REFERENCE:
+                style.draw_method(
+                    bottom, x, y - factor * values[REFERENCE][cases], method, colour, joined, rank
+                )
+        top.set_title(style.label(part.title))
+        style.label_axis(bottom, along)
+    grid[0, 0].set_ylabel(f"{title} [{unit}]")
+    grid[1, 0].set_ylabel(f"method − reference [{unit}]")
+    style.legend(figure)
+    return figure
+
+
+def temperature(gaps: Gaps, along: Dimension, parts: Sequence[Slice]) -> Figure:
+    return _value_and_gap(gaps, along, parts, gaps.T, "temperature", "K", 1.0)
+
+
+def pressure(gaps: Gaps, along: Dimension, parts: Sequence[Slice]) -> Figure:
+    return _value_and_gap(gaps, along, parts, gaps.P, "final pressure", "bar", 1e-5)
+
+
+def gap_against_temperature(gaps: Gaps) -> Figure:
+    figure, grid = style.panels(1, 1, height=3.0)
+    axes = grid[0, 0]
+    # A regular sample of a grid would draw stripes.
+    sample = np.random.default_rng(0).choice(len(gaps), min(len(gaps), _MOST_DOTS), replace=False)
+    colours = style.colours(gaps.kinds)
+    for rank, method in enumerate(gaps.judged):
+        dT = gaps.dT(method)
+        cases = np.append(sample, np.nan_to_num(np.abs(dT)).argmax())
+        style.draw_method(axes, gaps.T_complete[cases], dT[cases], method, colours[method], False, rank)
+    axes.axhline(0, color="black", linewidth=0.7)
+    axes.axvline(RULE_OF_THUMB, color="black", linewidth=0.8, linestyle=":")
+    axes.text(
+        RULE_OF_THUMB, 0.97, f" {RULE_OF_THUMB:g} K rule", transform=axes.get_xaxis_transform(), va="top"
+    )
+    axes.set(xlabel="complete-combustion temperature [K]", ylabel="method − reference [K]")
+    style.legend(figure)
+    return figure
+
+
+def mole_fractions(gaps: Gaps, rows: pd.DataFrame, along: Dimension, part: Slice) -> Figure:
+    """`rows` are the results of the part's cases, indexed by case."""
+    rows = rows.loc[part.cases]
+    largest = rows.filter(regex="^X_").max().rename(lambda name: name[2:])
+    others = largest.drop([*TWELVE, "Ar", "He", "other"]).nlargest(4)
+    names = [name for name in TWELVE if largest[name] > 0] + others.index[others > 1e-4].tolist()
+    columns = {name: f"X_{name}" for name in names}
+    if rows["solid_carbon"].max() > 0:
+        columns["graphite, share of C"] = "solid_carbon"
+    width = 4 if len(columns) > 6 else 3
+    figure, grid = style.panels(max(-(-len(columns) // width), 1), width, height=1.65, width=2.25)
+    by_method = {method: rows[rows["method"] == method] for method in gaps.kinds}
+    for place, (axes, (title, column)) in enumerate(zip(grid.flat, columns.items(), strict=False)):
+        top = rows[column].max()
+        trace = top < 1e-3
+        for rank, (method, colour) in enumerate(style.colours(gaps.kinds).items()):
+            own = by_method[method]
+            y = own[column].where(own[column] > top * 1e-6) if trace else 100 * own[column]
+            if own[column].max() > 0:
+                style.draw_method(
+                    axes,
+                    along.shown[along.codes[own.index]],
+                    y.to_numpy(),
+                    method,
+                    colour,
+                    gaps.is_grid and along.numeric,
+                    rank,
+                )
+        if trace:
+            style.logarithmic(axes, "y")
+        axes.set_title(title if trace else f"{title} [%]")
+        lowest = place >= len(columns) - width
+        style.label_axis(axes, along, named=lowest)
+        axes.tick_params(labelbottom=lowest or along.numeric)
+    for axes in grid.flat[len(columns) :]:
+        axes.remove()
+    figure.supylabel("mole fraction of the wet gas", fontsize=9)
+    style.legend(figure)
+    return figure

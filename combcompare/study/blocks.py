@@ -1,0 +1,43 @@
+"""One block of a study: solved, and encoded as its share of each result file. This is a worker's whole job."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.protocol import Batch, Method
+from combcompare.analysis.comparison import Comparison
+from combcompare.study.encoding import to_csv, to_parquet
+
+PER_CASE_TABLES = ("results", "budget", "dissociation", "ladder")
+
+
+@dataclass(frozen=True)
+class Block:
+    """It carries its own fuels and data, so a worker needs no file."""
+
+    number: int
+    batch: Batch
+    methods: Sequence[Method]
+    table_format: str
+
+
+def solve_block(block: Block) -> tuple[int, dict[str, bytes]]:
+    comparison = Comparison(block.batch, block.methods)
+    listed = {method.name for method in block.methods}
+    rungs = {f"T_{name}_K": T for name, T in comparison.temperatures.items() if name not in listed}
+    results = comparison.table
+    # Carried columns are text, so that every block has the same types.
+    results = results.astype({name: "str" for name, dtype in results.dtypes.items() if dtype != np.float64})
+    tables = (
+        results,
+        comparison.budget,
+        comparison.dissociation,
+        pd.DataFrame({"id": block.batch.cases.id, **rungs}),
+    )
+    encoded = [
+        to_parquet(table) if block.table_format == "parquet" else to_csv(table, header=block.number == 0)
+        for table in tables
+    ]
+    return block.number, dict(zip(PER_CASE_TABLES, encoded, strict=True))

@@ -1,0 +1,84 @@
+"""Cases given in Python, as a table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.protocol import Method
+from combcompare.adapters.user import ColumnAdapter
+from combcompare.errors import InputError, quoted, unknown
+from combcompare.inputs.headings import Field, Vocabulary, split_heading
+from combcompare.inputs.table import Table, table_from_frame
+from combcompare.mixture.definitions import mixture_text
+from combcompare.mixture.fields import ALTERNATIVES, CASE, OWN_ANSWER
+
+
+def table_of(cases: pd.DataFrame | Sequence[Mapping[str, Any]], methods: Sequence[Method] = ()) -> Table:
+    """From a DataFrame, or from one mapping of fields for each case."""
+    if not len(cases):
+        raise InputError("there are no cases. Give at least one.")
+    vocabulary = vocabulary_for(methods)
+    if isinstance(cases, pd.DataFrame):
+        table = table_from_frame(cases, vocabulary)
+        _refuse_nan(table)
+    else:
+        if strange := [case for case in cases if not isinstance(case, Mapping)]:
+            raise InputError(
+                f"{quoted(strange[0])} is no case. Give Case(fuel=...), a list of them, or a DataFrame."
+            )
+        keys = dict.fromkeys(key for case in cases for key, value in case.items() if value is not None)
+        vocabulary.rename(keys, "field")
+        cells = {key: pd.Series([_cell(case.get(key)) for case in cases], dtype=object) for key in keys}
+        table = table_from_frame(
+            pd.DataFrame(cells, range(len(cases))), vocabulary, "the cases" * (len(cases) > 1)
+        )
+        table.blanks_are_meant = True
+    require_own_columns(methods, table)
+    return table
+
+
+def vocabulary_for(methods: Sequence[Method]) -> Vocabulary:
+    """The fields of a case, and the columns that hold the user's own temperatures."""
+    own = [
+        Field(heading, split_heading(heading)[0].replace(",", " "), OWN_ANSWER)
+        for heading in _own_headings(methods)
+    ]
+    return Vocabulary([*CASE.fields.values(), *own]) if own else CASE
+
+
+def require_own_columns(methods: Sequence[Method], table: Table | None) -> None:
+    for heading in _own_headings(methods):
+        if table is None:
+            raise InputError(f"the column {quoted(heading)} needs a table of cases. Add cases.")
+        if not table.get(heading):
+            raise unknown(
+                f"column of {table.source or 'the case'}", heading, [c.heading for c in table.columns]
+            )
+
+
+def _own_headings(methods: Sequence[Method]) -> list[str]:
+    return [method.adapter.heading for method in methods if isinstance(method.adapter, ColumnAdapter)]
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, Mapping):
+        return mixture_text(value)
+    if isinstance(value, list | tuple | np.ndarray):
+        raise InputError("a field of one case takes one value. For many, use a sweep or a DataFrame.")
+    return "nan" if isinstance(value, float) and math.isnan(value) else value
+
+
+def _refuse_nan(table: Table) -> None:
+    """In a DataFrame, NaN is more often a failed calculation than a wish for the default."""
+    for name, alternatives in ALTERNATIVES.items():
+        present = [other for other in alternatives if table.get(other)]
+        if name in present or (name == "phi" and present):
+            unset = ~np.any([table.filled(other) for other in present], axis=0)
+            table.reject(
+                unset,
+                name if name in present else present[0],
+                "is NaN. Give a finite number, or drop the row.",
+            )

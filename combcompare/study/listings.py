@@ -1,0 +1,53 @@
+"""What there is to choose from: fuels, methods and bundled studies."""
+
+import pandas as pd
+
+from combcompare.adapters.registry import DEFAULT_METHODS, METHODS, registered_names
+from combcompare.mixture.fuel_book import FuelBook
+from combcompare.mixture.library import catalogue
+from combcompare.mixture.streams import heating_value
+from combcompare.study.study import bundled_studies
+from combcompare.study.toml_file import parse_study
+from combcompare.thermo.loading import default_thermo
+
+
+def fuels() -> pd.DataFrame:
+    book = FuelBook(default_thermo())
+    entries = {
+        name: entry for section in ("substances", "fuels") for name, entry in catalogue()[section].items()
+    }
+    rows = []
+    for name, entry in entries.items():
+        forms = {name: entry} | ({f"{name}(l)": entry["liquid"]} if "liquid" in entry else {})
+        for spelling, data in forms.items():
+            stream = book.stream(spelling)
+            if stream.oxygen_demand > 1e-9:
+                formula = stream.parts[0][0].formula if len(stream.parts) == 1 else "mixture"
+                lhv = heating_value(stream, book.thermo, "lhv") / stream.molar_mass
+                also = ", ".join(data.get("also", ()))
+                rows.append((spelling, formula, stream.phase, lhv, also, data.get("source", "NASA")))
+    return pd.DataFrame(rows, columns=["name", "formula", "phase", "lhv_mass", "also", "source"])
+
+
+def methods() -> pd.DataFrame:
+    rows = [
+        (
+            name,
+            entry.description + " (default)" * (name in DEFAULT_METHODS),
+            ", ".join(o.name for o in entry.options),
+        )
+        for name, entry in METHODS.items()
+    ]
+    rows += [(name, "from another package", "") for name in registered_names() if name not in METHODS]
+    return pd.DataFrame(rows, columns=["name", "description", "options"])
+
+
+def studies() -> pd.DataFrame:
+    rows = [
+        (name, parse_study(path.read_text(encoding="utf-8")).title)
+        for name, path in bundled_studies().items()
+    ]
+    return pd.DataFrame(rows, columns=["name", "description"])
+
+
+LISTINGS = {"fuels": fuels, "methods": methods, "studies": studies}

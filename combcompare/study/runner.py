@@ -1,0 +1,160 @@
+"""Runs a study block by block, streaming the results to disk."""
+
+import io
+import math
+import platform
+from collections.abc import Callable, Iterator
+from contextlib import closing, nullcontext
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet
+
+from combcompare import __version__
+from combcompare.adapters.protocol import Batch
+from combcompare.analysis.budget import ladder_of
+from combcompare.analysis.comparison import BLOCK
+from combcompare.analysis.dissociation import onset
+from combcompare.analysis.working import fit_errors
+from combcompare.errors import InputError, unknown
+from combcompare.mixture.reactants import TP
+from combcompare.study import workers
+from combcompare.study.blocks import PER_CASE_TABLES, Block
+from combcompare.study.encoding import to_csv
+from combcompare.study.staging import MANIFEST, Staging, write_json
+from combcompare.study.stored import FORMAT_VERSION
+from combcompare.study.study import Study
+
+Progress = Callable[[int, int], None]
+TABLE_FORMATS = ("csv", "parquet")
+_MOST_ONSET_PRESSURES, _MOST_ONSET_ROWS = 9, 72
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    jobs: int | None = None
+    scheduler: str | None = None
+    table_format: str = "csv"
+    overwrite: bool = False
+    resume: bool = False
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        if self.table_format not in TABLE_FORMATS:
+            raise unknown("table format", self.table_format, TABLE_FORMATS)
+        if self.jobs is not None and not (1 <= self.jobs <= 1024 or self.jobs == -1):
+            raise InputError("jobs must be from 1 to 1024. Leave it out to use every core.")
+
+
+def solve_study(study: Study, staging: Staging, options: RunOptions, also_written: list[str]) -> bool:
+    """Fill `staging.new` with the results and their manifest. False if the folder already holds them."""
+    fingerprint = f"{study.fingerprint()}-{options.table_format}-{__version__}"
+    names = [f"{table}.{options.table_format}" for table in PER_CASE_TABLES] + [MANIFEST, *also_written]
+    count = math.ceil(len(study.source) / BLOCK)
+    with closing(workers.connect(options.scheduler)) if options.scheduler else nullcontext() as client:
+        if not staging.begin(fingerprint, names, options.overwrite, options.resume):
+            return False
+        missing = [number for number in range(count) if not staging.has_block(number)]
+        blocks = (
+            Block(number, _batch(study, number), study.methods, options.table_format) for number in missing
+        )
+        solved = (
+            workers.on_cluster(blocks, client)
+            if client
+            else workers.in_processes(blocks, len(missing) * BLOCK, options.jobs)
+        )
+        report = options.progress or (lambda done, total: None)
+        report(min((count - len(missing)) * BLOCK, len(study.source)), len(study.source))
+        for done, (number, parts) in enumerate(solved, count - len(missing) + 1):
+            staging.keep_block(number, parts)
+            report(min(done * BLOCK, len(study.source)), len(study.source))
+    folder = staging.fresh_folder()
+    for table in PER_CASE_TABLES:
+        _join(staging.block_parts(table, count), folder / f"{table}.{options.table_format}")
+    for name, frame in _small_tables(study).items():
+        (folder / f"{name}.csv").write_bytes(to_csv(frame))
+    write_json(folder / MANIFEST, _manifest(study, options.table_format, fingerprint))
+    return True
+
+
+def _batch(study: Study, number: int) -> Batch:
+    numbers = np.arange(number * BLOCK, min((number + 1) * BLOCK, len(study.source)))
+    return Batch(study.source.cases(numbers), study.source.book.thermo)
+
+
+def _join(parts: Iterator[bytes], path: Path) -> None:
+    if path.suffix == ".csv":
+        with path.open("wb") as file:
+            file.writelines(parts)
+        return
+    tables = (pyarrow.parquet.read_table(io.BytesIO(part)) for part in parts)
+    first = next(tables)
+    with pyarrow.parquet.ParquetWriter(path, first.schema, compression="zstd") as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def _small_tables(study: Study) -> dict[str, pd.DataFrame]:
+    tables = dict(study.extras)
+    if len(sample := _onset_sample(study)):
+        tables["onset"] = onset(sample)
+    if any(method.kind == "twelve-species-classic" for method in study.methods):
+        tables["fitted_constants"] = fit_errors(study.source.book.thermo)
+    return tables
+
+
+def _onset_sample(study: Study) -> Batch:
+    """One case for each fuel, oxidizer, constraint and a spread of pressures, at the coolest inlet."""
+    count = len(study.source)
+    numbers = (
+        np.arange(count)
+        if count <= 5 * BLOCK
+        else np.unique(np.random.default_rng(0).integers(count, size=5 * BLOCK))
+    )
+    cases = study.source.cases(numbers)
+    frame = pd.DataFrame(cases.columns())[cases.constraint != TP]
+    pressures = np.unique(frame["P_initial_Pa"])
+    if len(pressures) > _MOST_ONSET_PRESSURES:
+        pressures = pressures[np.linspace(0, len(pressures) - 1, _MOST_ONSET_PRESSURES).round().astype(int)]
+    frame = frame[frame["P_initial_Pa"].isin(pressures)].sort_values("T_oxidizer_K", kind="stable")
+    chosen = frame.drop_duplicates(["fuel", "oxidizer", "constraint", "P_initial_Pa"]).index.sort_values()
+    return Batch(cases.take(chosen.to_numpy()[:_MOST_ONSET_ROWS]), study.source.book.thermo)
+
+
+def _manifest(study: Study, table_format: str, fingerprint: str) -> dict[str, Any]:
+    thermo = study.source.book.thermo
+    packages = [
+        "cantera",
+        "numpy",
+        "pandas",
+        *(["cea"] if any(m.kind == "cea" for m in study.methods) else []),
+    ]
+    return {
+        "generator": "combcompare",
+        "format_version": FORMAT_VERSION,
+        "origin": study.origin,
+        "flags": study.flags,
+        "study": study.resolved(),
+        "cases": len(study.source),
+        "rows": len(study.source.table) if study.source.table.source else None,
+        "methods": [
+            {"name": method.name, "kind": method.kind, "ladder": ladder_of(method)}
+            for method in study.methods
+        ],
+        "table_format": table_format,
+        "thermo": {"name": thermo.name, "description": thermo.description, "sha256": thermo.checksum},
+        "input_sha256": {name: checksum for name, checksum in study.checksums.items() if name != "thermo"},
+        "versions": {
+            "combcompare": __version__,
+            "python": platform.python_version(),
+            **{name: version(name) for name in packages},
+        },
+        "notices": study.notices,
+        "skipped": study.source.skipped,
+        "fingerprint": fingerprint,
+    }

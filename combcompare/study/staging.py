@@ -1,0 +1,167 @@
+"""Writing a result folder so that nothing is lost.
+
+Everything is made in a hidden folder inside it, and moved into place only when whole. The manifest lists our
+files and moves last; no other file is ever replaced or removed.
+"""
+
+import json
+import os
+import shutil
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from combcompare.errors import InputError
+
+MANIFEST = "manifest.json"
+UNFINISHED = ".combcompare-unfinished"
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """The file appears when the block ends, or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_json(path: Path, value: object) -> None:
+    with whole_file(path) as file:
+        file.write((json.dumps(value, indent=2, ensure_ascii=False) + "\n").encode())
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Empty if the file is missing or is no JSON object."""
+    try:
+        value = json.loads(path.read_text(encoding="utf-8-sig"))
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return value if isinstance(value, dict) else {}
+
+
+class Staging:
+    def __init__(self, out: Path) -> None:
+        self.out = out
+        self.root = out / UNFINISHED
+        self.new = self.root / "new"  # the files to be moved into place
+
+    def ours(self) -> set[str]:
+        """Files in the folder that we wrote: by the manifest, or by the list kept while moving files."""
+        manifest = read_json(self.out / MANIFEST)
+        listed = read_json(self.root / "moving.json").get("files", [])
+        if manifest.get("generator") == "combcompare":
+            listed += [MANIFEST, *manifest.get("files", [])]
+        inside = self.out.resolve()
+        return {
+            name
+            for name in map(str, listed)
+            if inside in (self.out / name).parent.resolve().joinpath("_").parents
+        }
+
+    def begin(self, fingerprint: str, names: Iterable[str], overwrite: bool, resume: bool) -> bool:
+        """Refuse to harm anything, and make room for the work. False if there is none left to do."""
+        if self.out.exists() and not self.out.is_dir():
+            raise InputError(f"{self.out} is a file. Give --out a folder.")
+        begun, finished = read_json(self.root / "study.json"), read_json(self.out / MANIFEST)
+        if resume and (
+            earlier := begun.get("fingerprint") or (not overwrite and finished.get("fingerprint"))
+        ):
+            if earlier != fingerprint:
+                raise InputError(
+                    f"the study, its options or combcompare changed since {self.out} was begun, so it cannot be resumed. "
+                    "Undo the change, or start again with --overwrite alone."
+                )
+            if not begun:
+                return False
+        elif begun and not overwrite:
+            raise InputError(
+                f"{self.out} holds an unfinished run. Go on with --resume, or start again with --overwrite."
+            )
+        elif self.ours() and not overwrite:
+            raise InputError(f"{self.out} holds an earlier result. Choose another --out, or add --overwrite.")
+        self.refuse_to_replace_others(names)
+        if not (resume and begun):
+            self.clear()
+            write_json(self.root / "study.json", {"fingerprint": fingerprint})
+        return True
+
+    def clear(self) -> None:
+        """Forget unfinished work, but not which files are ours."""
+        for name in ("study.json", "blocks", "new"):
+            path = self.root / name
+            shutil.rmtree(path, ignore_errors=True) if path.is_dir() else path.unlink(missing_ok=True)
+        with suppress(OSError):
+            self.root.rmdir()
+
+    def has_unfinished_run(self) -> bool:
+        return (self.root / "study.json").exists()
+
+    def refuse_to_replace_others(self, names: Iterable[str]) -> None:
+        ours = self.ours()
+        for path in (self.out / name for name in names if name not in ours):
+            blocked = path.parent.exists() and not path.parent.is_dir()
+            if os.path.lexists(path) or blocked:
+                raise InputError(
+                    f"{path.parent if blocked else path} was not written by combcompare, so it will not be replaced, "
+                    "even with --overwrite. Move it, or choose another --out."
+                )
+
+    def has_block(self, number: int) -> bool:
+        return self._block(number).is_file()
+
+    def keep_block(self, number: int, parts: dict[str, bytes]) -> None:
+        with whole_file(self._block(number)) as file, zipfile.ZipFile(file, "w") as archive:
+            for name, data in parts.items():
+                archive.writestr(name, data)
+
+    def block_parts(self, name: str, count: int) -> Iterator[bytes]:
+        for number in range(count):
+            try:
+                with zipfile.ZipFile(self._block(number)) as archive:
+                    yield archive.read(name)
+            except zipfile.BadZipFile:
+                self._block(number).unlink()
+                raise InputError(
+                    "a stored block was damaged. Run again with --resume to solve it anew."
+                ) from None
+
+    def fresh_folder(self) -> Path:
+        shutil.rmtree(self.new, ignore_errors=True)
+        self.new.mkdir(parents=True)
+        return self.new
+
+    def publish(self, manifest: dict[str, Any], keep: Iterable[str] = ()) -> None:
+        """Move the new files into place. Our old files go, but for those to `keep`."""
+        keep = set(keep)
+        names = sorted(
+            path.relative_to(self.new).as_posix() for path in self.new.rglob("*") if path.is_file()
+        )
+        names = [name for name in names if name != MANIFEST]
+        self.refuse_to_replace_others([*names, MANIFEST])
+        for name in names:
+            with (self.new / name).open("rb+") as file:
+                os.fsync(file.fileno())
+        write_json(self.new / MANIFEST, manifest | {"files": sorted({*names, *keep})})
+        old = self.ours()
+        write_json(self.root / "moving.json", {"files": sorted({*old, *names, MANIFEST})})
+        if not keep:  # a folder of mixed results must not pass for a whole one
+            (self.out / MANIFEST).unlink(missing_ok=True)
+        for name in old - keep - {MANIFEST, *names}:
+            (self.out / name).unlink(missing_ok=True)
+        for name in [*names, MANIFEST]:
+            (self.out / name).parent.mkdir(exist_ok=True)
+            (self.new / name).replace(self.out / name)
+        (self.root / "study.json").unlink(missing_ok=True)
+        shutil.rmtree(self.root)
+
+    def _block(self, number: int) -> Path:
+        return self.root / "blocks" / f"{number:06d}.zip"

@@ -1,0 +1,227 @@
+"""A study, loaded from a TOML file, a table of cases or a bundled name, and checked before anything is solved."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.protocol import Method
+from combcompare.adapters.registry import MethodChoice, choose_methods
+from combcompare.adapters.user import ColumnAdapter
+from combcompare.analysis.exhaust import analyse_readings
+from combcompare.analysis.readings import READINGS, Conditions
+from combcompare.analysis.validity import Tolerance
+from combcompare.errors import InputError, located, unknown
+from combcompare.inputs import limits
+from combcompare.inputs.reader import TABLE_SUFFIXES, TableFile, read_table
+from combcompare.inputs.table import Table, table_from_frame
+from combcompare.inputs.text import decode, key_of, read_bytes
+from combcompare.mixture.fields import CASE
+from combcompare.mixture.fuel_book import FuelBook
+from combcompare.resources import STUDIES
+from combcompare.study.frames import require_own_columns, vocabulary_for
+from combcompare.study.source import CaseSource
+from combcompare.study.sweep import read_sweep
+from combcompare.study.toml_file import StudyFile, parse_study
+from combcompare.thermo.loading import NAMED, load_thermo
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the command line or a caller sets in place of the study file."""
+
+    methods: MethodChoice | Iterable[MethodChoice] | None = None
+    own_columns: Sequence[str] = ()
+    like: str | None = None
+    tolerance: str | float | None = None
+    map: Sequence[str] | None = None
+    thermo: str | Path | None = None
+    reference_pressure: str | float | None = None
+    sheet: str | None = None
+    skip_bad_rows: bool = False
+
+    def flags(self, methods: Sequence[Method]) -> list[str]:
+        """The same, as typed on the command line."""
+        ours = [method.name for method in methods[:-1] if not isinstance(method.adapter, ColumnAdapter)]
+        values = [
+            ("methods", self.methods and ",".join(ours)),
+            *(("own-column", column) for column in self.own_columns),
+            ("map", self.map and ",".join(self.map)),
+            *(
+                (key.replace("_", "-"), getattr(self, key))
+                for key in ("like", "tolerance", "thermo", "reference_pressure", "sheet")
+            ),
+        ]
+        typed = [word for flag, value in values if value for word in (f"--{flag}", str(value))]
+        return typed + ["--skip-bad-rows"] * self.skip_bad_rows
+
+
+@dataclass
+class Study:
+    """`origin` and `flags` are what to type to run it again. `extras` are tables that go into the results as they are."""
+
+    origin: str
+    flags: list[str]
+    settings: StudyFile
+    methods: list[Method]
+    source: CaseSource
+    notices: list[str]
+    checksums: dict[str, str]
+    extras: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return Path(self.origin).stem
+
+    def resolved(self) -> dict[str, Any]:
+        return json.loads(json.dumps(self.settings.model_dump(exclude_defaults=True), default=str))
+
+    def fingerprint(self) -> str:
+        """Equal for two studies only if their results are."""
+        facts = [self.resolved(), [method.name for method in self.methods], self.checksums, len(self.source)]
+        return hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+
+
+def bundled_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(STUDIES.glob("*.toml"))}
+
+
+def load_study(where: str | Path, overrides: Overrides | None = None) -> Study:
+    path, origin = Path(where), str(where)
+    if not path.is_file() and origin.casefold() in bundled_studies():
+        path = bundled_studies()[origin.casefold()]
+    elif not path.suffix and not path.is_file():
+        raise unknown(
+            "study",
+            origin,
+            bundled_studies(),
+            "Give a TOML file, a table, or a name from 'combcompare list studies'.",
+        )
+    if path.suffix.casefold() in TABLE_SUFFIXES:
+        return build_study(StudyFile(cases=path.name), origin, overrides, path.parent)
+    data = read_bytes(path, limits.MAX_STUDY_BYTES)
+    with located(path.name):
+        return build_study(parse_study(decode(data)[0]), origin, overrides, path.parent)
+
+
+def build_study(
+    settings: StudyFile,
+    origin: str,
+    overrides: Overrides | None = None,
+    folder: Path | None = None,
+    upload: TableFile | None = None,
+) -> Study:
+    """Paths are relative to `folder`. Without one no file is read, and the cases can only be an `upload`."""
+    overrides = overrides or Overrides()
+    settings, methods = _with_overrides(settings, overrides)
+    with located("[sweep]"):
+        axes = read_sweep(settings.sweep)
+    if settings.tolerance is not None:
+        Tolerance.parse(settings.tolerance)
+    files = _Files(folder)
+    thermo = overrides.thermo or settings.thermo
+    if not overrides.thermo and thermo and (Path(thermo).suffix or key_of(str(thermo)) not in NAMED):
+        beside = files.path(str(thermo))
+        thermo = beside if beside.exists() or key_of(beside.stem) not in NAMED else beside.name
+    book = FuelBook(load_thermo(thermo, settings.reference_pressure), settings.fuels)
+
+    extras, notices = _exhaust(settings, book, files) if settings.exhaust else ({}, [])
+    table = None
+    if upload or settings.cases:
+        file = upload or files.table(str(settings.cases), settings.sheet)
+        table = read_table(file, vocabulary_for(methods))
+    elif "exhaust" in extras:
+        table = _cases_of_readings(extras["exhaust"])
+    require_own_columns(methods, table)
+    source = CaseSource.build(book, table, axes, settings.case)
+    source.check(overrides.skip_bad_rows)
+    notices = [*book.thermo.notices, *notices, *source.notices()]
+    study = Study(
+        origin,
+        overrides.flags(methods),
+        settings,
+        methods,
+        source,
+        notices,
+        {"thermo": book.thermo.checksum, **files.checksums},
+        extras,
+    )
+    if settings.map:
+        settings.map = map_fields(settings.map, [axis.field.name for axis in axes])
+    return study
+
+
+def map_fields(typed: Sequence[str], swept: Sequence[str]) -> list[str]:
+    names = list(CASE.rename(dict.fromkeys(typed), "field in map"))
+    if len(names) != 2 or not set(names) <= set(swept):
+        raise InputError(f"map needs two of the swept fields. Those are: {', '.join(swept) or 'none'}.")
+    return names
+
+
+def _with_overrides(settings: StudyFile, overrides: Overrides) -> tuple[StudyFile, list[Method]]:
+    with located("methods"):
+        methods = choose_methods(settings.methods if overrides.methods is None else overrides.methods)
+        own = [
+            {"column": column} | ({"like": overrides.like} if overrides.like else {})
+            for column in overrides.own_columns
+        ]
+        methods = choose_methods([*own, *methods])
+    changes = {
+        key: getattr(overrides, key) for key in ("tolerance", "map", "thermo", "reference_pressure", "sheet")
+    }
+    changes = {
+        key: str(value) if isinstance(value, Path) else value
+        for key, value in changes.items()
+        if value is not None
+    }
+    if "map" in changes:
+        changes["map"] = list(changes["map"])
+    return settings.model_copy(
+        update=changes | {"methods": [method.choice for method in methods[:-1]]}
+    ), methods
+
+
+@dataclass
+class _Files:
+    folder: Path | None
+    checksums: dict[str, str] = field(default_factory=dict)
+
+    def path(self, typed: str) -> Path:
+        if self.folder is None:
+            raise InputError("files cannot be named here. Upload the table instead.")
+        return self.folder / Path(typed.replace("\\", "/")).expanduser()
+
+    def table(self, typed: str, sheet: str | None = None) -> TableFile:
+        file = TableFile.open(self.path(typed), sheet)
+        self.checksums[file.name] = hashlib.sha256(file.data).hexdigest()
+        return file
+
+
+def _exhaust(settings: StudyFile, book: FuelBook, files: _Files) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    section, case = settings.exhaust, CASE.rename(settings.case, "field")
+    assert section
+    streams = {key: str(case[key][0]) for key in ("fuel", "oxidizer") if key in case}
+    with located("[exhaust]"):
+        conditions = Conditions.read(**streams, **section.model_dump(exclude={"readings", "bench"}))
+    extras, notices = {}, []
+    for name, typed in (("exhaust", section.readings), ("bench", section.bench)):
+        if typed:
+            table = read_table(files.table(typed), READINGS)
+            extras[name] = analyse_readings(table, book, conditions)
+            notices += table.notices
+    return extras, notices
+
+
+def _cases_of_readings(readings: pd.DataFrame) -> Table:
+    """A case for each reading, at the air ratio that its exhaust shows."""
+    air_ratio = readings.get("lambda_brettschneider", readings.get("lambda_O2_exact"))
+    if air_ratio is None or not np.isfinite(air_ratio).all():
+        raise InputError(
+            "[exhaust]: some readings give no air ratio. Fill in their CO2 and O2, or add cases."
+        )
+    return table_from_frame(pd.DataFrame({"air_ratio": air_ratio}), CASE, "the readings")

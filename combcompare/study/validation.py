@@ -1,0 +1,110 @@
+"""Runs the published cases of studies/validation/published.toml."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from combcompare.adapters.protocol import Batch
+from combcompare.adapters.registry import make_method
+from combcompare.analysis.comparison import Comparison
+from combcompare.analysis.exhaust import analyse_readings
+from combcompare.analysis.fuel_sheet import fuel_sheet
+from combcompare.analysis.reaction import Constants, reaction
+from combcompare.analysis.readings import READINGS, Conditions
+from combcompare.hand.fitted_constants import fitted_constants
+from combcompare.inputs.table import table_from_frame
+from combcompare.mixture.fuel_book import FuelBook
+from combcompare.resources import STUDIES
+from combcompare.study.source import CaseSource
+from combcompare.thermo.constants import NORMAL_VOLUME, T_STANDARD
+from combcompare.thermo.loading import load_thermo
+
+Ours = Callable[[str, str], float]
+"""Our SI value of a quantity, by a method."""
+_FROM_SI = {"kPa": 1e-3, "kJ/kg": 1e-3, "kJ/mol": 1e-3, "kJ/m³": 1e-3, "kcal/mol": 1 / 4184, "%": 100.0}
+
+
+def run_validation() -> pd.DataFrame:
+    """A row for each published value, in its own unit. For a misprint, `right` is what we are held to."""
+    published = tomllib.loads((STUDIES / "validation" / "published.toml").read_text(encoding="utf-8"))
+    thermo = cache(load_thermo)
+    rows = []
+    for kind, calculate in _KINDS.items():
+        for entry in published[kind]:
+            ours = calculate(entry, FuelBook(thermo(entry.get("thermo")), entry.get("fuels")))
+            for check in entry["checks"]:
+                method, quantity, value, unit, tolerance, *more = check
+                extra = more[0] if more else {}
+                found = ours(method, quantity) * extra.get("factor", _FROM_SI.get(unit, 1.0)) - 273.15 * (
+                    unit == "°C"
+                )
+                right = extra.get("right", np.nan)
+                agrees = abs(found - extra.get("right", value)) <= tolerance
+                row = (
+                    kind,
+                    entry["name"],
+                    method,
+                    quantity,
+                    unit,
+                    value,
+                    found,
+                    found - value,
+                    right,
+                    tolerance,
+                    agrees,
+                )
+                rows.append(
+                    (*row, extra.get("note", ""), published["sources"][entry["source"]].format(**entry))
+                )
+    columns = "kind case method quantity unit published ours gap right tolerance agrees note source"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def _batch(entry: Mapping[str, Any], book: FuelBook) -> Batch:
+    return Batch(CaseSource.build(book, None, case=entry["case"]).cases(), book.thermo)
+
+
+def _flame(entry: Mapping[str, Any], book: FuelBook) -> Ours:
+    batch = _batch(entry, book)
+    tables = cache(lambda method: Comparison(batch, [make_method(method)]).table)
+    return lambda method, quantity: tables(method)[quantity].iloc[0]
+
+
+def _fuel(entry: Mapping[str, Any], book: FuelBook) -> Ours:
+    sheet = fuel_sheet(_batch(entry, book))
+    values = sheet.table.set_index(["method", "quantity"])["value"]
+
+    def ours(method: str, quantity: str) -> float:
+        if quantity.endswith("_moles"):  # per mole of fuel
+            return (
+                values[method, quantity.replace("_moles", "_volume")] * sheet.fuel.molar_mass / NORMAL_VOLUME
+            )
+        return values[method, quantity]
+
+    return ours
+
+
+def _reaction(entry: Mapping[str, Any], book: FuelBook) -> Ours:
+    found = reaction(
+        entry["equation"], book, entry.get("T", T_STANDARD), Constants(**entry.get("constants", {}))
+    )
+    values = found.table.set_index(["method", "quantity"])["value"]
+    return lambda method, quantity: values[method, quantity]
+
+
+def _exhaust(entry: Mapping[str, Any], book: FuelBook) -> Ours:
+    table = table_from_frame(pd.DataFrame([entry["readings"]]), READINGS)
+    found = analyse_readings(table, book, Conditions.read(**entry.get("conditions", {})))
+    return lambda _, quantity: found[quantity].iloc[0]
+
+
+def _constants(entry: Mapping[str, Any], _: FuelBook) -> Ours:
+    fitted = fitted_constants(np.array([float(entry["T"])]))[:, 0]
+    return lambda _, quantity: fitted[int(quantity.removeprefix("K")) - 1]
+
+
+_KINDS = {"flame": _flame, "constants": _constants, "reaction": _reaction, "fuel": _fuel, "exhaust": _exhaust}

@@ -1,0 +1,93 @@
+"""Where blocks are solved: in this process, in worker processes, or on a Dask cluster."""
+
+import logging
+import re
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from importlib.metadata import version
+from importlib.util import find_spec
+from typing import Any
+
+from combcompare.errors import InputError, missing_extra, quoted
+from combcompare.study.blocks import Block, solve_block
+
+Solved = Iterator[tuple[int, dict[str, bytes]]]
+_WORTH_PROCESSES = 8000  # cases: fewer are done before new processes have started
+_CONNECT_SECONDS = 3
+_WAIT_FOR_WORKERS_SECONDS = 30
+
+
+def in_processes(blocks: Iterable[Block], cases: int, jobs: int | None) -> Solved:
+    import joblib
+
+    if jobs is None:
+        jobs = joblib.cpu_count() if cases >= _WORTH_PROCESSES else 1
+    if jobs == 1:
+        return map(solve_block, blocks)
+    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    return parallel(joblib.delayed(solve_block)(block) for block in blocks)
+
+
+def connect(address: str) -> Any:
+    if find_spec("distributed") is None:
+        raise missing_extra("--scheduler", "cluster")
+    from distributed import Client
+
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}/?", address):
+        raise InputError(f"{quoted(address)} is no scheduler address. Write one like tcp://127.0.0.1:8786.")
+    try:
+        return Client(address.rstrip("/"), timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at {address}. Start one with 'dask scheduler', or check the address."
+        ) from None
+
+
+def on_cluster(blocks: Iterable[Block], client: Any) -> Solved:
+    """A few blocks for each worker are under way at a time. Dask gives a lost worker's blocks to another."""
+    _await_workers(client)
+    _check_workers(client)
+    under_way: deque[Any] = deque()
+    for block in blocks:
+        under_way.append(client.submit(solve_block, block, pure=False, retries=2))
+        while len(under_way) > 2 * max(_await_workers(client), 1):
+            yield _result(under_way.popleft(), client)
+    while under_way:
+        yield _result(under_way.popleft(), client)
+
+
+def _lost(cause: object) -> InputError:
+    return InputError(
+        f"the cluster failed ({cause}). Finished blocks are kept: mend it, and go on with --resume."
+    )
+
+
+def _await_workers(client: Any) -> int:
+    deadline = time.monotonic() + _WAIT_FOR_WORKERS_SECONDS
+    try:
+        while not (threads := sum(client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise _lost("it has no workers; start some with 'dask worker ADDRESS'")
+            time.sleep(0.2)
+    except (OSError, RuntimeError, AttributeError):
+        raise _lost("the scheduler is gone") from None
+    return int(threads)
+
+
+def _check_workers(client: Any) -> None:
+    ours = version("combcompare")
+    for address, theirs in client.run(version, "combcompare", on_error="return").items():
+        if theirs != ours and not isinstance(theirs, OSError):
+            raise InputError(f"the worker at {address} lacks combcompare {ours}. Install that version there.")
+
+
+def _result(future: Any, client: Any) -> tuple[int, dict[str, bytes]]:
+    while True:
+        try:
+            return future.result(timeout=5)
+        except TimeoutError:
+            _await_workers(client)
+        except Exception as error:  # whatever a remote worker or the network raised
+            raise _lost(f"{type(error).__name__}: {error}") from None
