@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -50,7 +50,7 @@ class Case:
     id: str | None = None
 
 
-CaseInput = Case | Mapping[str, Any] | Iterable[Case | Mapping[str, Any]] | pd.DataFrame
+CaseInput: TypeAlias = Case | Mapping[str, Any] | Iterable[Case | Mapping[str, Any]] | pd.DataFrame
 
 
 def compare(

@@ -68,14 +68,13 @@ class Dimension:
         return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)
 
     def sample(self, count: int) -> list[int]:
-        """At most `count` codes: spread over the values, or if one, the nearest to everyday conditions."""
-        if count > 1:
-            return np.unique(
-                np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)
-            ).tolist()
-        if self.numeric and self.display.usual is not None:
-            return [int(np.abs(self.values - self.display.usual).argmin())]
-        return [len(self) // 2 if self.numeric else 0]
+        """At most `count` codes, spread over the values, with the nearest to everyday conditions among them."""
+        codes = np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)
+        if self.numeric:
+            usual = np.median(self.values) if self.display.usual is None else self.display.usual
+            nearest = np.abs(self.values - usual).argmin()
+            codes[np.abs(codes - nearest).argmin()] = nearest
+        return codes.tolist()
 
 
 class Slice(NamedTuple):

@@ -63,7 +63,7 @@ class Conditions:
     @classmethod
     def read(cls, **typed: Any) -> "Conditions":
         """From values as typed, with units. None leaves the default."""
-        values = {}
+        values: dict[str, Any] = {}
         for name, value in typed.items():
             if value is not None:
                 with located(name):

@@ -69,8 +69,8 @@ class Vocabulary:
         """The field that an unmatched heading may have meant."""
         words = [key for word in re.split(r"[\W_]+", plain(heading[:200])) if (key := key_of(word))]
         name = key_of(re.split(r"[\[(]", heading)[0])
-        if key := nearest(name, (key for key in self._by_key if len(key) > 2), cutoff=0.8):
-            return self._by_key[key].name
+        if close := nearest(name, (key for key in self._by_key if len(key) > 2), cutoff=0.8):
+            return self._by_key[close].name
         for key, field in self._by_key.items():
             if sorted(name) == sorted(key) or (field.measure and len(key) > 2 and key in words):
                 return field.name

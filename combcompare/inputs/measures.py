@@ -24,7 +24,7 @@ class Amount(NamedTuple):
     kind: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Measure:
     """`ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
 

@@ -29,6 +29,7 @@ class TableFile:
     data: bytes
     sheet: str | None = None
     unpacked_limit: int = limits.MAX_UNPACKED_BYTES
+    row_limit: int = limits.MAX_CASES
 
     @classmethod
     def open(cls, path: Path, sheet: str | None = None) -> "TableFile":
@@ -61,6 +62,8 @@ def read_table(file: TableFile, vocabulary: Vocabulary) -> Table:
         body = body[1:] if units is not None else body
         if not body:
             raise InputError("has a header but no rows under it. Add at least one.")
+        if len(body) > file.row_limit:
+            raise InputError(f"has more than the limit of {file.row_limit:,} rows. Split it.")
     table = _build(file.name, headings, body, units or {}, vocabulary, delimiter)
     table.notices = [f"{file.name}: {notice}" for notice in notices]
     return table

@@ -1,6 +1,7 @@
 """A batch of cases, resolved to SI arrays."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -57,14 +58,14 @@ class Cases:
         return len(self.phi)
 
     def take(self, which: np.ndarray | slice) -> "Cases":
-        taken = {}
+        taken: dict[str, Any] = {}
         for field in fields(self):
             value = getattr(self, field.name)
             if isinstance(value, dict):
                 taken[field.name] = {heading: cells[which] for heading, cells in value.items()}
             else:
                 taken[field.name] = value.take(which) if isinstance(value, Streams) else value[which]
-        return replace(self, **taken)  # type: ignore[arg-type]
+        return replace(self, **taken)
 
     def columns(self) -> dict[str, pd.Index | np.ndarray]:
         """The columns that describe a case in every result table."""

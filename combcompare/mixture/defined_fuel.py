@@ -141,7 +141,7 @@ def _per_mole(amount: Amount, fuel: Stream) -> float:
 
 def _stated(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[str, float]:
     """The heating values that were given, per mole as received."""
-    stated = {
+    stated: dict[str, float] = {
         key: _per_mole(definition.amounts[key], fuel) for key in ("hhv", "lhv") if key in definition.amounts
     }
     if stated.get("lhv", 0) > stated.get("hhv", np.inf):

@@ -23,11 +23,12 @@ _MOST_RUNS = 4
 
 
 def study_findings(folder: ResultFolder) -> list[str]:
-    sentences = [*_exhaust(folder), *findings(folder.gaps, folder.summary, folder.tolerance)]
+    sentences = [*_exhaust(folder), *_flames(folder)]
     return sentences + ["Bad rows were left out; the report lists them."] * bool(folder.manifest["skipped"])
 
 
-def findings(gaps: Gaps, summary: pd.DataFrame, tolerance: Tolerance | None) -> list[str]:
+def _flames(folder: ResultFolder) -> list[str]:
+    gaps, summary, tolerance = folder.gaps, folder.summary, folder.tolerance
     if (gaps.constraint == TP).all():
         sentences = [
             f"The temperature is given in all {counted(len(gaps), 'case')}, so the methods differ only in composition."
@@ -37,7 +38,7 @@ def findings(gaps: Gaps, summary: pd.DataFrame, tolerance: Tolerance | None) -> 
         sentences = [
             *_reference(gaps),
             *(_method(gaps, method, overall.loc[method]) for method in gaps.judged),
-            *_rule_of_thumb(gaps),
+            *_rule_of_thumb(gaps, folder.small("onset")),
             *_cancellation(gaps),
             *(_holds(gaps, method, tolerance) for method in gaps.judged if tolerance),
         ]
@@ -86,8 +87,9 @@ def _method(gaps: Gaps, method: str, row: pd.Series) -> str:
         return f"{method} gives no answer here."
     missing = row["cases"] - row["compared"]
     absent = f" It has no answer in {counted(missing, 'case')}." * bool(missing)
-    if abs(row["worst_K"]) < 0.05:
-        return f"{method} agrees with the reference within 0.05 K.{absent}"
+    if abs(row["worst_K"]) < 0.5:
+        within = max(np.ceil(100 * abs(row["worst_K"])), 1) / 100
+        return f"{method} agrees with the reference within {within:g} K.{absent}"
     budget = budget_at(gaps, method, int(np.nanargmax(np.abs(gaps.dT(method)))))
     cause = max(budget, key=lambda name: abs(budget[name]))
     why = (
@@ -101,7 +103,7 @@ def _method(gaps: Gaps, method: str, row: pd.Series) -> str:
     return f"{method} is off by {fixed(row['rms_K'])} K RMS. At worst it is {size}, at {row['worst_at']}{why}.{absent}"
 
 
-def _rule_of_thumb(gaps: Gaps) -> Iterator[str]:
+def _rule_of_thumb(gaps: Gaps, onset: pd.DataFrame | None) -> Iterator[str]:
     if "twelve-species" not in gaps.T or len(gaps) == 1:
         return
     loss = gaps.T_complete - gaps.T["twelve-species"]
@@ -112,7 +114,11 @@ def _rule_of_thumb(gaps: Gaps) -> Iterator[str]:
         if np.isfinite(loss[inside]).any()
     ]
     if parts:
-        yield f"Dissociation costs {', and '.join(parts)}."
+        sentence = f"Dissociation costs {', and '.join(parts)}."
+        if onset is not None and len(found := onset["T_loss_10K_K"].dropna()):
+            where = " to ".join(dict.fromkeys(f"{T:.0f}" for T in (found.min(), found.max())))
+            sentence += f" In lean mixtures the loss reaches 10 K at {where} K."
+        yield sentence
 
 
 def _cancellation(gaps: Gaps) -> Iterator[str]:

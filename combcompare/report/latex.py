@@ -62,8 +62,7 @@ def _character(character: str) -> str:
     if character in _SYMBOLS or character.isascii():
         return _SYMBOLS.get(character, character)
     # pdflatex stops at a character that it does not know; it does know the accented Latin letters.
-    base, *marks = unicodedata.normalize("NFD", character)
-    return character if base.isascii() and len(marks) == 1 and character <= "ÿ" else "?"
+    return character if character <= "ÿ" and unicodedata.normalize("NFD", character)[0].isascii() else "?"
 
 
 def formula(text: str) -> str:

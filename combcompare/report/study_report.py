@@ -140,7 +140,7 @@ class _Report:
             yield validity_grid(self.folder, tolerance)
 
     def _budget(self) -> Iterator[Block]:
-        if not (pictures := list(self.pictures.budgets())):
+        if not (pictures := [*self.pictures.stacked_budget(), *self.pictures.waterfall()]):
             return
         gaps = self.gaps
         yield from pictures
@@ -341,7 +341,7 @@ class _Report:
                 yield self.pictures.made(
                     exhaust.dry_gas(self.readings),
                     "exhaust-dry-gas",
-                    "Measured dry gas against equilibrium at the same air ratio.",
+                    "Measured dry gas against equilibrium at the same air ratio, which leaves no fuel unburnt.",
                 )
                 yield self.pictures.made(
                     exhaust.air_ratios(self.readings),

@@ -115,12 +115,13 @@ def build_study(
     overrides: Overrides | None = None,
     folder: Path | None = None,
     upload: TableFile | None = None,
+    most_cases: int = limits.MAX_CASES,
 ) -> Study:
     """Paths are relative to `folder`. Without one no file is read, and the cases can only be an `upload`."""
     overrides = overrides or Overrides()
     settings, methods = _with_overrides(settings, overrides)
     with located("[sweep]"):
-        axes = read_sweep(settings.sweep)
+        axes = read_sweep(settings.sweep, most_cases)
     if settings.tolerance is not None:
         Tolerance.parse(settings.tolerance)
     files = _Files(folder)
@@ -133,7 +134,7 @@ def build_study(
     extras, notices = _exhaust(settings, book, files) if settings.exhaust else ({}, [])
     table = None
     if upload or settings.cases:
-        file = upload or files.table(str(settings.cases), settings.sheet)
+        file = files.noted(upload) if upload else files.table(str(settings.cases), settings.sheet)
         table = read_table(file, vocabulary_for(methods))
     elif "exhaust" in extras:
         table = _cases_of_readings(extras["exhaust"])
@@ -197,7 +198,9 @@ class _Files:
         return self.folder / Path(typed.replace("\\", "/")).expanduser()
 
     def table(self, typed: str, sheet: str | None = None) -> TableFile:
-        file = TableFile.open(self.path(typed), sheet)
+        return self.noted(TableFile.open(self.path(typed), sheet))
+
+    def noted(self, file: TableFile) -> TableFile:
         self.checksums[file.name] = hashlib.sha256(file.data).hexdigest()
         return file
 

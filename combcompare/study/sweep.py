@@ -56,7 +56,7 @@ class Axis:
         return Column(self.field.name, pd.Series(cells, dtype=object), self.field)
 
 
-def read_sweep(sweep: Mapping[str, Any]) -> list[Axis]:
+def read_sweep(sweep: Mapping[str, Any], most_cases: int = limits.MAX_CASES) -> list[Axis]:
     axes = []
     for name, (values, unit) in CASE.rename(sweep, "field").items():
         with located(name):
@@ -64,7 +64,7 @@ def read_sweep(sweep: Mapping[str, Any]) -> list[Axis]:
             axes.append(
                 _range(field, values, unit) if isinstance(values, Mapping) else _listed(field, values, unit)
             )
-    check_size(math.prod(axis.count for axis in axes))
+    check_size(math.prod(axis.count for axis in axes), most_cases)
     if long := [axis for axis in axes if axis.count > limits.MAX_AXIS_POINTS]:
         raise InputError(
             f"{long[0].field.name}: more than the limit of {limits.MAX_AXIS_POINTS:,} points. Use fewer."
@@ -72,10 +72,10 @@ def read_sweep(sweep: Mapping[str, Any]) -> list[Axis]:
     return axes
 
 
-def check_size(count: int) -> None:
-    if count > limits.MAX_CASES:
+def check_size(count: int, most_cases: int = limits.MAX_CASES) -> None:
+    if count > most_cases:
         raise InputError(
-            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {limits.MAX_CASES:,}. Use fewer points."
+            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer points."
         )
 
 

@@ -57,12 +57,7 @@ class Species:
     @classmethod
     def from_polynomials(cls, name: str, atoms: np.ndarray, edges: ArrayLike, rows: ArrayLike) -> "Species":
         edges, rows = np.array(edges, float), np.array(rows, float)
-        below, above = (
-            _constant_cp_row(
-                *(R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)), T
-            )
-            for row, T in ((rows[0], edges[0]), (rows[-1], edges[-1]))
-        )
+        below, above = _beyond(rows[0], edges[0]), _beyond(rows[-1], edges[-1])
         return cls(name, atoms, edges, np.vstack([below, rows, above]), edges[0], edges[-1])
 
     @classmethod
@@ -110,6 +105,12 @@ class Species:
 
 def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
     return np.array([0, 0, cp, 0, 0, 0, 0, enthalpy - cp * T, entropy - cp * np.log(T)]) / R
+
+
+def _beyond(row: np.ndarray, T: np.ndarray) -> np.ndarray:
+    """Constant cp from the end of a polynomial's range."""
+    cp, enthalpy, entropy = (R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms))
+    return _constant_cp_row(cp, enthalpy, entropy, float(T))
 
 
 def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:

@@ -35,6 +35,7 @@ def _colour(cause: str) -> str:
 
 
 def waterfall(budgets: Budgets, colours: Mapping[str, str]) -> Figure:
+    budgets = {method: b for method, b in budgets.items() if max(map(abs, b.values())) >= 0.05} or budgets
     heights = [len(budget) + 1.6 for budget in budgets.values()]
     figure = Figure(figsize=(6.8, 0.23 * sum(heights) + 0.25 * len(heights) + 0.5), layout="constrained")
     grid = figure.subplots(len(budgets), squeeze=False, sharex=True, height_ratios=heights)[:, 0]
@@ -69,7 +70,7 @@ def _stack(
     x = along.shown[along.codes[cases]]
     above, below = np.zeros(len(x)), np.zeros(len(x))
     for name, (kelvins, colour) in layers.items():
-        if not (np.abs(kelvins) > 0.02).any():
+        if not (np.abs(kelvins) >= 0.05).any():
             continue
         for base, part in ((above, np.fmax(kelvins, 0)), (below, np.fmin(kelvins, 0))):
             if along.numeric:

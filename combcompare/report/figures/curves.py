@@ -74,37 +74,38 @@ def gap_against_temperature(gaps: Gaps) -> Figure:
     return figure
 
 
-def mole_fractions(gaps: Gaps, rows: pd.DataFrame, along: Dimension, part: Slice) -> Figure:
-    """`rows` are the results of the part's cases, indexed by case."""
+def mole_fractions(
+    gaps: Gaps, rows: pd.DataFrame, along: Dimension, part: Slice, species: Sequence[str] = ()
+) -> Figure:
+    """`rows` are the results of the part's cases, indexed by case. By default, the species that matter."""
     rows = rows.loc[part.cases]
     largest = rows.filter(regex="^X_").max().rename(lambda name: name[2:])
     others = largest.drop([*TWELVE, "Ar", "He", "other"]).nlargest(4)
     names = [name for name in TWELVE if largest[name] > 0] + others.index[others > 1e-4].tolist()
-    columns = {name: f"X_{name}" for name in names}
+    columns = {name: f"X_{name}" for name in species or names}
     if rows["solid_carbon"].max() > 0:
         columns["graphite, share of C"] = "solid_carbon"
     width = 4 if len(columns) > 6 else 3
-    figure, grid = style.panels(max(-(-len(columns) // width), 1), width, height=1.65, width=2.25)
+    figure, grid = style.panels(
+        max(-(-len(columns) // width), 1), width, height=1.65, width=2.25, sharex=True
+    )
+    joined = gaps.is_grid and along.numeric
     by_method = {method: rows[rows["method"] == method] for method in gaps.kinds}
     for place, (axes, (title, column)) in enumerate(zip(grid.flat, columns.items(), strict=False)):
-        top = rows[column].max()
-        trace = top < 1e-3
+        top, bottom = rows[column].max(), rows[column][rows[column] > 0].min()
+        logarithmic = top < 1e-3 and top > 100 * bottom
+        unit, factor = ("", 1.0) if logarithmic else _readable_unit(top)
         for rank, (method, colour) in enumerate(style.colours(gaps.kinds).items()):
-            own = by_method[method]
-            y = own[column].where(own[column] > top * 1e-6) if trace else 100 * own[column]
-            if own[column].max() > 0:
-                style.draw_method(
-                    axes,
+            own = by_method[method][column]
+            if own.max() > 0:
+                x, y = (
                     along.shown[along.codes[own.index]],
-                    y.to_numpy(),
-                    method,
-                    colour,
-                    gaps.is_grid and along.numeric,
-                    rank,
+                    own.where(own > top * 1e-6) if logarithmic else own,
                 )
-        if trace:
+                style.draw_method(axes, x, factor * y.to_numpy(), method, colour, joined, rank)
+        if logarithmic:
             style.logarithmic(axes, "y")
-        axes.set_title(title if trace else f"{title} [%]")
+        axes.set_title(title + unit)
         lowest = place >= len(columns) - width
         style.label_axis(axes, along, named=lowest)
         axes.tick_params(labelbottom=lowest or along.numeric)
@@ -113,3 +114,10 @@ def mole_fractions(gaps: Gaps, rows: pd.DataFrame, along: Dimension, part: Slice
     figure.supylabel("mole fraction of the wet gas", fontsize=9)
     style.legend(figure)
     return figure
+
+
+def _readable_unit(largest: float) -> tuple[str, float]:
+    if not 0 < largest < 1e-3:
+        return " [%]", 100.0
+    power = min(int(np.floor(np.log10(largest))), -6)
+    return " [ppm]" if power == -6 else f" [1e{power}]", 10.0**-power

@@ -21,11 +21,11 @@ from combcompare.report.document import Picture, printable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, and then Tol's.
 _METHOD_COLOURS = {
-    "constant-cp": "#E69F00",
+    "constant-cp": "#009E73",
     "enthalpy-balance": "#D55E00",
     "twelve-species": "#0072B2",
     "volumetric": "#CC79A7",
-    "enthalpy-table": "#009E73",
+    "enthalpy-table": "#E69F00",
     "twelve-species-classic": "#56B4E9",
     "cantera-twelve": "#332288",
     "cantera-gas": "#777777",
@@ -141,7 +141,9 @@ def label_axis(axes: Axes, dimension: Dimension, which: str = "x", named: bool =
 def logarithmic(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:{'g' if value > 5e-3 else '.0e'}}".replace("e-0", "e-"))
+    )
     axis.set_minor_formatter(NullFormatter())
 
 

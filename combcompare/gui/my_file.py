@@ -1,0 +1,79 @@
+"""The user's own table of cases, with or without their own results."""
+
+import streamlit as st
+
+from combcompare.adapters.registry import METHODS, choose_methods
+from combcompare.gui import forms, results
+from combcompare.gui.display import input_errors_shown, show, show_notices
+from combcompare.inputs import limits
+from combcompare.inputs.reader import read_table
+from combcompare.inputs.table import Table
+from combcompare.mixture.fields import CASE, OWN_ANSWER
+from combcompare.mixture.fuel_columns import without_stray_analysis
+from combcompare.report.document import Bullets, Grid, Heading
+from combcompare.report.figures import style
+from combcompare.report.findings import study_findings
+from combcompare.report.pictures import Pictures
+from combcompare.report.study_report import summary_grid
+from combcompare.study.frames import vocabulary_for
+from combcompare.study.study import Overrides, build_study
+from combcompare.study.toml_file import StudyFile
+
+_EXAMPLE = (
+    "id,fuel,phi,T [°C],P [bar],T mine [K]\nburner 1,CH4,0.85,25,1,2090\nburner 2,propane,1.1,150,5,2350\n"
+)
+
+
+def page() -> None:
+    file = forms.upload_form(f"Cases as CSV or xlsx, up to {limits.GUI_CASES:,} rows")
+    with st.sidebar:
+        fuel = st.text_input("Fuel, for rows that name none")
+        methods, tolerance = forms.methods_form(), st.text_input("Tolerance", "20 K")
+        skip = st.checkbox("Leave out bad rows")
+    if file is None:
+        st.caption(
+            "One row for each case. Headings may carry units, and a column may hold your own temperatures:"
+        )
+        st.code(_EXAMPLE, None)
+        return
+    with input_errors_shown():
+        table = without_stray_analysis(read_table(file, CASE))
+        left, right = st.columns(2)
+        spare = [column.heading for column in table.columns if column.field is None]
+        own = left.selectbox("Column of your own flame temperatures", spare, None, placeholder="none")
+        like = right.selectbox(
+            "The method that yours follows", list(METHODS)[:6], None, placeholder="not said"
+        )
+        if own:
+            table = read_table(file, vocabulary_for(choose_methods({"column": own})))
+        show([_understood(table)])
+        settings = StudyFile(
+            cases=file.name,
+            sheet=file.sheet,
+            methods=[*methods],
+            case=forms.given(fuel=fuel),
+            tolerance=tolerance or None,
+        )
+        overrides = Overrides(own_columns=[own] if own else [], like=like, skip_bad_rows=skip)
+        study = build_study(settings, file.name, overrides, upload=file)
+        show_notices([*study.notices, *(f"left out: {line}" for line in study.source.skipped[:20])])
+        done = results.run(study)
+        show([Heading("Findings"), Bullets(study_findings(done.folder))])
+        results.downloads(done)
+        with style.drawing():
+            show([summary_grid(done.folder.summary), *Pictures(done.folder).overview()])
+
+
+def _understood(table: Table) -> Grid:
+    rows = []
+    for column in table.columns:
+        meaning = column.field.name if column.field else "carried along"
+        measure = column.field.measure if column.field else None
+        unit = column.unit or (
+            "as typed; a bare number is " + ("%" if measure.bare_scale != 1 else "SI") if measure else ""
+        )
+        examples = " | ".join(str(cell)[:30] for cell in column.cells.dropna().iloc[:3])
+        rows.append([column.heading, "your own result" if measure is OWN_ANSWER else meaning, unit, examples])
+    return Grid(
+        ["column", "understood as", "unit", "first values"], rows, "How each column was understood", "llll"
+    )
