@@ -56,7 +56,8 @@ def race(
 
 def main() -> int:
     print(
-        "| job | ours, µs a case | peer | peer, µs a case | ratio | largest gap, K |\n|---|--:|---|--:|--:|--:|"
+        "| job | ours, µs a case | peer | peer, µs a case | ratio | largest gap, K"
+        " |\n|---|--:|---|--:|--:|--:|"
     )
     ordered = ordinary(100_000).assign(phi=np.tile(np.linspace(0.4, 2, 1000), 100), T=500.0)
     ordered["P"] = np.repeat(np.linspace(1e5, 50e5, 100), 1000)

@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from combcompare.errors import InputError
+from combcompare.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from combcompare.api import Case, compare, run_study, solve
 
-__version__ = "0.1.0"
 __all__ = ["Case", "InputError", "compare", "run_study", "solve"]
 
 

@@ -18,7 +18,7 @@ _MATTERS = 1e-4  # mole fraction from which a species' temperature range counts
 
 @dataclass
 class Answers:
-    """One method's results. `fractions` has a row for each of FRACTIONS; numbers are NaN where there are none."""
+    """One method's results, NaN where it has none. `fractions` has a row for each of FRACTIONS."""
 
     T: np.ndarray
     P: np.ndarray

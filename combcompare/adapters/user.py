@@ -27,7 +27,7 @@ class ColumnAdapter:
 
 @dataclass(frozen=True)
 class FunctionAdapter:
-    """`function` takes the cases as a DataFrame, and returns their temperatures in K; NaN where it has none."""
+    """`function` takes a DataFrame of cases, and returns their temperatures in K; NaN where it has none."""
 
     function: Callable[[pd.DataFrame], Any]
 

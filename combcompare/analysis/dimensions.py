@@ -68,7 +68,7 @@ class Dimension:
         return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)
 
     def sample(self, count: int) -> list[int]:
-        """At most `count` codes, spread over the values, with the nearest to everyday conditions among them."""
+        """At most `count` codes, spread over the values, the nearest to everyday conditions among them."""
         codes = np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)
         if self.numeric:
             usual = np.median(self.values) if self.display.usual is None else self.display.usual

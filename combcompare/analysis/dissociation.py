@@ -23,8 +23,8 @@ _LEANEST = 0.01
 def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFrame:
     """The eight reactions are independent, so equilibrium minus complete products splits into eight extents.
 
-    Each ties up its extent times its heat of reaction at the flame temperature. That energy, over the mean heat
-    capacity of the complete products between the two temperatures, is its share of the kelvins.
+    Each ties up its extent times its heat of reaction at the flame temperature. That energy, over the
+    mean heat capacity of the complete products between the two temperatures, is its share of the kelvins.
     """
     reactants, species = batch.reactants, batch.thermo.twelve
     burnt, dissociated = complete.moles(SPECIES), equilibrium.moles(SPECIES)

@@ -30,15 +30,15 @@ class Term(NamedTuple):
     stream: Stream | None
 
 
-def read_equation(text: str, book: FuelBook) -> list[Term]:
-    """A whole equation, or a fuel alone for its combustion in oxygen."""
+def read_equation(text: str, book: FuelBook) -> tuple[list[Term], bool]:
+    """A whole equation, or a fuel alone for its combustion in oxygen; and whether we had to balance it."""
     if len(text) > limits.MAX_MIXTURE_LENGTH:
         raise InputError(f"the equation is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters.")
     sides = [side.strip() for side in _ARROW.split(plain(text.translate(_FRACTIONS)))]
     if len(sides) > 2 or not sides[0]:
         raise InputError(f"cannot read {quoted(text)}. Write it like 'H2 + 0.5 O2 -> H2O', or name a fuel.")
     if len(sides) == 1 or not sides[1]:
-        return _combustion(re.sub(r" ?\+ ?O2$", "", sides[0]), book)
+        return _combustion(re.sub(r" ?\+ ?O2$", "", sides[0]), book), False
     typed = [
         (name, amount, sign)
         for side, sign in zip(sides, (-1, 1), strict=True)
@@ -47,10 +47,10 @@ def read_equation(text: str, book: FuelBook) -> list[Term]:
     terms = [term_for(name, sign * (amount or 1.0), book) for name, amount, sign in typed]
     excess = np.sum([term.amount * term.atoms for term in terms], axis=0)
     if np.abs(excess).max() < 1e-6:
-        return terms
+        return terms, False
     balanced = _balanced(terms)
     if balanced and not any(amount for _, amount, _ in typed):
-        return balanced
+        return balanced, True
     left = np.sum([max(-term.amount, 0) * term.atoms for term in terms], axis=0)
     counts = [
         f"{e} {a:g} against {a + d:g}"

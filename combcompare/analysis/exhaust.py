@@ -1,4 +1,4 @@
-"""Analyser and test-bench readings: what follows from them, the gap to equilibrium, and what does not add up."""
+"""Analyser and bench readings: what follows from them, the gap to equilibrium, and what does not add up."""
 
 from dataclasses import replace
 from typing import Any
@@ -23,7 +23,7 @@ from combcompare.thermo.constants import T_STANDARD
 def analyse_readings(
     table: Table, book: FuelBook, conditions: Conditions | None = None, skip_bad_rows: bool = False
 ) -> pd.DataFrame:
-    """The table's rows with what follows from them, in SI. What was assumed or left out goes to `table.notices`."""
+    """The rows with what follows from them, in SI. What was assumed or left out goes to `table.notices`."""
     with np.errstate(all="ignore"):
         found = _Readings(table, book, conditions or Conditions()).frame()
     if not skip_bad_rows or table.bad_rows().all():
@@ -60,7 +60,10 @@ class _Readings:
 
     def _assumed(self, name: str, usual: Any, words: str) -> Any:
         value = getattr(self.conditions, name)
-        notice = f"{self.table.source}: {words} is assumed. To change it, give {name} (--{name.replace('_', '-')})."
+        notice = (
+            f"{self.table.source}: {words} is assumed. To change it, give {name}"
+            f" (--{name.replace('_', '-')})."
+        )
         if value is None and notice not in self.table.notices:
             self.table.notices.append(notice.removeprefix(": "))
         return usual if value is None else value

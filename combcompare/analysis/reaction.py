@@ -43,7 +43,7 @@ class Constants:
 
 
 class Reaction(NamedTuple):
-    """`table` has the columns quantity, method, value, unit and error_percent. Values are per equation, in SI."""
+    """`table` holds quantity, method, value, unit and error_percent. Values are per equation, in SI."""
 
     equation: str
     T: float
@@ -59,10 +59,11 @@ def reaction(
     boil: bool = True,
 ) -> Reaction:
     """With `boil`, a liquid that is past its normal boiling point at `T` is counted as vapour there."""
-    terms = read_equation(equation, book)
+    terms, was_balanced = read_equation(equation, book)
     hand = _Hand(terms, book, constants or Constants(), T if boil else 0.0)
     at_T = [hand.vapour_of(term) if hand.boils(term) else term for term in terms]
     notes = [f"{term.name} is vapour at {T:g} K" for term in terms if hand.boils(term)]
+    notes += [f"as typed it did not balance, so it was balanced as {write_equation(terms)}"] * was_balanced
     gas_gained = sum(
         term.amount * (term.stream.gas_moles if term.stream else term.phase == "gas") for term in at_T
     )

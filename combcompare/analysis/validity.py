@@ -58,7 +58,7 @@ def broken(gaps: Gaps, tolerance: Tolerance) -> dict[str, int]:
 
 
 def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = 12) -> list[Range]:
-    """Along the main field, for each combination of the others; where those are many, for all of them at once."""
+    """Along the main field, for each combination of the others; if those are many, for all at once."""
     if not gaps.dimensions:
         return []
     along, good = main_dimension(gaps.dimensions), holds(gaps, method, tolerance)
@@ -120,7 +120,7 @@ def by_simplicity(gaps: Gaps) -> list[str]:
 
 
 def simplest_map(gaps: Gaps, tolerance: Tolerance, x: Dimension, y: Dimension, where: Slice) -> np.ndarray:
-    """For each (y, x), the index into `by_simplicity` of the first method that holds; one more if none does."""
+    """For each (y, x), the place in `by_simplicity` of the first method that holds; past the end if none."""
     methods, cases = by_simplicity(gaps), where.cases
     simplest = np.full(len(cases), len(methods))
     for rank, method in reversed(list(enumerate(methods))):

@@ -1,5 +1,7 @@
-"""The program: its commands, and how it ends. Exit status: 0 done, 1 a case failed or a tolerance broke, 2 bad input."""
+"""The program. Exit status: 0 done, 1 a case failed or a tolerance broke, 2 bad input."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -7,10 +9,10 @@ from typing import Annotated
 
 import typer
 
-from combcompare import __version__
 from combcompare.cli import calculations, cases, catalogue, studies
 from combcompare.cli.output import make_streams_safe, say
 from combcompare.errors import InputError, InputWarning
+from combcompare.version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -52,6 +54,9 @@ def _program(
 
 def main() -> None:
     make_streams_safe()
+    # Collecting garbage while libraries load, and again at exit, costs a tenth of a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     # Our matrices are too small for threads to help, and worker processes use the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with warnings.catch_warnings():

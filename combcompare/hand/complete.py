@@ -40,7 +40,7 @@ Balance = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def burn(reactants: Reactants, closure: Closure, balance: Balance) -> Products:
-    """The complete products at the root of `balance(T, moles)`, which gives the energy surplus and its slope."""
+    """The products at the root of `balance(T, moles)`, which gives the energy surplus and its slope."""
     start = np.full(len(reactants), 2000.0)
     T = find_root(lambda T: balance(T, closure.products(reactants, T)), start, T_COLDEST, T_HOTTEST, 1e-7)
     return products_at(reactants, closure, T)

@@ -17,9 +17,10 @@ def brettschneider(
     O_per_C: Values | float = 0.0175,
     HC_carbons: float = 6.0,
 ) -> Values:
-    """λ from the oxygen that is there against the oxygen needed. The defaults are gasoline, with HC as hexane.
+    """λ from the oxygen that is there against the oxygen needed. By default gasoline, with HC as hexane.
 
-    λ = (CO2 + CO/2 + O2 + (Hcv/4 · 3.5/(3.5 + CO/CO2) - Ocv/2)(CO2 + CO)) / ((1 + Hcv/4 - Ocv/2)(CO2 + CO + K1 HC))
+    λ = (CO2 + CO/2 + O2 + (Hcv/4 · 3.5/(3.5 + CO/CO2) - Ocv/2)(CO2 + CO))
+        / ((1 + Hcv/4 - Ocv/2)(CO2 + CO + K1 HC))
 
     >>> round(brettschneider(0.10, 0.0359, 0.0125, 4913e-6), 3)
     0.775

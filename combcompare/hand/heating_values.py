@@ -22,7 +22,7 @@ def rounded_molar_mass(fuel: Stream | Substance) -> float:
 def hand_analysis(fuel: Stream, burning_only: bool = False) -> Analysis:
     """The mass fractions that one would work out on paper.
 
-    With `burning_only`, parts that do not burn count for nothing: so free O2 binds no hydrogen in Dulong's formula.
+    With `burning_only`, parts that do not burn count for nothing, so that free O2 binds no hydrogen.
     """
     masses = np.zeros(len(Analysis._fields))
     for substance, x in fuel.parts:

@@ -28,7 +28,7 @@ class Amount(NamedTuple):
 class Measure:
     """`ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
 
-    A bare number under `bare_minimum` is refused with `bare_advice`, as it was probably meant in another unit.
+    A bare number under `bare_minimum` is refused with `bare_advice`, as it probably means another unit.
     `usual` is the SI range that settles whether '1,013' holds a decimal mark or a thousands separator.
     """
 

@@ -1,6 +1,6 @@
 """A table whose columns are matched to fields, read a column at a time with every bad cell recorded."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,6 +11,7 @@ from combcompare.errors import InputError, located
 from combcompare.inputs.headings import Field, Vocabulary
 from combcompare.inputs.measures import TYPED, Amount
 from combcompare.inputs.numbers import DecimalMark
+from combcompare.inputs.text import key_of
 
 T = TypeVar("T")
 _MOST_LISTED = 200
@@ -156,14 +157,17 @@ def row_list(rows: Iterable[int]) -> str:
 
 
 def match_columns(
-    source: str, cells: Iterable[tuple[str, pd.Series]], vocabulary: Vocabulary, units: Mapping[int, str] = {}
+    source: str, cells: Sequence[tuple[str, pd.Series]], vocabulary: Vocabulary, units: Mapping[int, str] = {}
 ) -> list[Column]:
     """Columns from (heading, cells) pairs. `units` holds what a row of units says, by position."""
     columns: list[Column] = []
     taken: dict[str, str] = {}
+    has_id = any(key_of(heading) == "id" for heading, _ in cells)
     for position, (heading, values) in enumerate(cells):
         found, unit = vocabulary.match(heading) or (None, "")
         below = units.get(position, "")
+        if found and found.name == "id" and key_of(heading) != "id" and ("id" in taken or has_id):
+            found = None  # a 'name' or 'sample' beside the id is carried along
         with located(f"{source or 'the table'}, column {heading!r}"):
             if found and found.name in taken:
                 raise InputError(

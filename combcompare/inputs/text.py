@@ -65,9 +65,11 @@ def decode(data: bytes, sense: Callable[[str], int] = lambda _: 0) -> tuple[str,
     code_page = None
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"is damaged {encoding} text. Save it again as UTF-8.") from None
+    except UnicodeDecodeError as error:
+        if encoding or _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            name = (encoding or "utf-8").removesuffix("-sig").upper()
+            raise InputError(f"row {line}: holds a byte that is not {name}. Retype that row.") from None
         code_page = _guess_code_page(data[:65536], sense)
         text = data.decode(code_page, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
@@ -85,6 +87,13 @@ def _marked_encoding(data: bytes) -> str | None:
         if high_bytes.count(0) > 0.6 * len(high_bytes) > 0:
             return encoding
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Text in a code page seldom forms valid UTF-8 by chance."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
 
 
 def _guess_code_page(sample: bytes, sense: Callable[[str], int]) -> str:

@@ -61,7 +61,7 @@ KINDS = {
         _scales(
             {
                 "-|1|fraction|kg/kg|mol/mol": 1,
-                _PERCENT + "|vol%|%vol|%v/v|mol%|wt%|%wt|mass%|%mass|%dry": 0.01,
+                _PERCENT + "|vol%|vol-%|%vol|%v/v|mol%|wt%|wt-%|%wt|%m/m|%w/w|mass%|%mass|%dry": 0.01,
                 "ppm|ppmv|ppmvol": 1e-6,
             }
         ),

@@ -10,7 +10,7 @@ from combcompare.inputs import limits
 from combcompare.inputs.table import Table
 from combcompare.inputs.text import key_of
 from combcompare.inputs.units import ATMOSPHERE
-from combcompare.mixture.cases import Cases, Streams
+from combcompare.mixture.cases import Cases, Streams, as_labels
 from combcompare.mixture.fields import MIXTURE_FIELDS, OWN_ANSWER
 from combcompare.mixture.fuel_book import FuelBook
 from combcompare.mixture.fuel_columns import read_fuels
@@ -91,7 +91,7 @@ class _Resolver:
             self.table.reject(bad & ~self.table.bad_rows(), name, message, joint=True)
 
     def _ids(self) -> pd.Index:
-        numbers = pd.Index(self.table.positions + 1).astype("str")
+        numbers = as_labels(self.table.positions + 1)
         column = self.table.get("id") or self.defaults.get("id")
         if column is None:
             return numbers

@@ -5,9 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.mixture.streams import Stream
+
+
+def as_labels(numbers: np.ndarray) -> pd.Index:
+    """Whole numbers as text, without making a Python string of each."""
+    return pd.Index(pd.array(pa.array(numbers).cast(pa.large_string()), dtype="str"))
 
 
 @dataclass(frozen=True)

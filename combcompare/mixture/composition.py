@@ -50,7 +50,8 @@ def parse_composition(text: str) -> Composition:
     if all(percents):
         remark = check_percent_sum(total, "the mixture")
     else:
-        plainly_meant = 1 in amounts or any(math.isclose(total, whole, rel_tol=1e-6) for whole in (1, 100))
+        is_ratio = 1 in amounts and total < 50  # as in 'O2:1, N2:3.76'
+        plainly_meant = is_ratio or any(math.isclose(total, whole, rel_tol=1e-6) for whole in (1, 100))
         remark = "" if plainly_meant else f"the mixture's amounts sum to {total:g} and were normalised"
     fractions = [(part["name"].strip(), n / total) for part, n in zip(parts, amounts, strict=True)]
     return Composition(fractions, bool(basis and basis[1].lower() in ("mass", "weight", "wt")), remark)

@@ -54,7 +54,8 @@ def from_formula(
         and "correlation" not in definition.texts
     ):
         raise InputError(
-            "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of formation)."
+            "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of"
+            " formation)."
         )
     substance = Substance(name, write_formula(atoms), phase, Species.from_constant_cp(name, atoms, 0.0))
     return _completed(name, substance, definition, thermo)

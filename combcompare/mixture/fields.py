@@ -23,7 +23,8 @@ CASE_FIELDS = (
     Field("oxidizer", "oxidiser, oxidant, oxydant, oxidizer composition, comburant"),
     Field(
         "phi",
-        "φ, Ø, equivalence ratio, equiv ratio, eq ratio, equivalence, ER, richesse, fuel air equivalence ratio",
+        "φ, Ø, equivalence ratio, equiv ratio, eq ratio, equivalence, ER, richesse, fuel air equivalence"
+        " ratio",
         Measure({"ratio": limits.PHI_RANGE}, "0.9"),
     ),
     Field(
@@ -56,7 +57,8 @@ CASE_FIELDS = (
     Field("T_oxidizer", _temperature_of("oxidizer", "oxidiser", "oxidant", "ox", "air"), TEMPERATURE),
     Field(
         "P",
-        "pressure, press, pres, P0, P1, P in, P initial, P inlet, initial pressure, inlet pressure, pression, Druck",
+        "pressure, press, pres, P0, P1, P in, P initial, P inlet, initial pressure, inlet pressure, pression,"
+        " Druck",
         PRESSURE,
     ),
     Field("constraint"),

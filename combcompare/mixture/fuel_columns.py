@@ -14,6 +14,8 @@ from combcompare.mixture.fuel_book import FuelBook, burnable
 from combcompare.mixture.fuel_fields import ANALYSIS, FUEL_FIELDS
 from combcompare.mixture.streams import Stream
 
+COMPOSITION_KEYS = {"ultimate", "formula", "blend", *"CHONS"}
+
 
 def without_stray_analysis(table: Table) -> Table:
     """A lone 'N' or 'S' column is something else: an analysis has at least carbon."""
@@ -64,7 +66,7 @@ def fuel_from(name: str | None, keys: Mapping[str, Any], book: FuelBook) -> Stre
     """`keys` define the fuel called `name`. If they do not say what it is made of, `name` does."""
     if not keys:
         return book.fuel(name)
-    if not keys.keys() & {"ultimate", "formula", "blend", *"CHONS"}:
+    if not keys.keys() & COMPOSITION_KEYS:
         if name is None:
             raise InputError(f"{', '.join(keys)} belongs to no fuel. Add a fuel, a formula or an analysis.")
         as_blend = book.knows(name) and keys.get("phase", "gas").lower()[:1] in (

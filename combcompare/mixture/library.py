@@ -88,7 +88,8 @@ class Substances:
             return substance
         if phase != "liquid" or "liquid" not in entry:
             raise InputError(
-                f"the library has no {phase} {name}. Define it with a formula, a phase, and an lhv, hhv or hf."
+                f"the library has no {phase} {name}. Define it with a formula, a phase, and an lhv, hhv"
+                " or hf."
             )
         return self._liquid(replace(substance, phase="liquid"), entry["liquid"])
 

@@ -76,9 +76,10 @@ def side_by_side(rows: pd.DataFrame) -> list[Block]:
         note if len(methods) == len(rows) else f"{listed(methods.tolist())}: {note}"
         for note, methods in noted
     ]
-    if "dT_data_K" in rows:
+    if "dT_data_K" in rows and rows["dT_data_K"].notna().all():
         notes.append(
-            f"these data move the reference by {fixed(rows['dT_data_K'].iloc[0], 2, True)} K from NASA TM-4513"
+            f"these data move the reference by {fixed(rows['dT_data_K'].iloc[0], 2, True)} K from NASA"
+            " TM-4513"
         )
     return [
         Grid(headings, lines, align="l" + "r" * (len(headings) - 2) + "l"),

@@ -23,7 +23,7 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. `align` has an 'l' or an 'r' for each column; by default the first is text and the rest numbers."""
+    """A table. `align` has an 'l' or an 'r' for the first columns; the rest are numbers."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]

@@ -31,7 +31,8 @@ def _flames(folder: ResultFolder) -> list[str]:
     gaps, summary, tolerance = folder.gaps, folder.summary, folder.tolerance
     if (gaps.constraint == TP).all():
         sentences = [
-            f"The temperature is given in all {counted(len(gaps), 'case')}, so the methods differ only in composition."
+            f"The temperature is given in all {counted(len(gaps), 'case')}, so the methods differ only in"
+            " composition."
         ]
     else:
         overall = summary[summary["range"] == ALL].set_index("method")
@@ -46,7 +47,8 @@ def _flames(folder: ResultFolder) -> list[str]:
         sentences.append(f"{counted(failed, 'result')} failed; the report gives the reasons.")
     if warned := gaps.count(Status.WARNING):
         sentences.append(
-            f"{counted(warned, 'result')} of {len(gaps) * len(gaps.kinds):,} came with a warning; the report lists them."
+            f"{counted(warned, 'result')} of {len(gaps) * len(gaps.kinds):,} came with a warning; the report"
+            " lists them."
         )
     return sentences
 
@@ -65,7 +67,9 @@ def _exhaust(folder: ResultFolder) -> Iterator[str]:
             for gas in GASES
             if f"X_{gas}_gap" in table
         ]:
-            yield f"Measured minus frozen equilibrium averages {listed(gaps)} percentage points of the dry gas."
+            yield (
+                f"Measured minus frozen equilibrium averages {listed(gaps)} percentage points of the dry gas."
+            )
         if doubts := doubts_in(table):
             yield (
                 f"Of {len(table)} {name}: "
@@ -79,7 +83,10 @@ def _reference(gaps: Gaps) -> Iterator[str]:
     if len(gaps) == 1:
         yield f"The reference temperature is {fixed(T[0])} K."
     elif np.isfinite(T).any():
-        yield f"Over {counted(len(gaps), 'case')} the reference temperature runs from {np.nanmin(T):.0f} to {np.nanmax(T):.0f} K."
+        yield (
+            f"Over {counted(len(gaps), 'case')} the reference temperature runs from {np.nanmin(T):.0f} to"
+            f" {np.nanmax(T):.0f} K."
+        )
 
 
 def _method(gaps: Gaps, method: str, row: pd.Series) -> str:
@@ -100,7 +107,10 @@ def _method(gaps: Gaps, method: str, row: pd.Series) -> str:
     size = f"{fixed(abs(row['worst_K']))} K too {'hot' if row['worst_K'] > 0 else 'cold'}"
     if len(gaps) == 1:
         return f"{method} is {size}{why}."
-    return f"{method} is off by {fixed(row['rms_K'])} K RMS. At worst it is {size}, at {row['worst_at']}{why}.{absent}"
+    return (
+        f"{method} is off by {fixed(row['rms_K'])} K RMS. At worst it is {size}, at"
+        f" {row['worst_at']}{why}.{absent}"
+    )
 
 
 def _rule_of_thumb(gaps: Gaps, onset: pd.DataFrame | None) -> Iterator[str]:
@@ -151,7 +161,10 @@ def _holds(gaps: Gaps, method: str, tolerance: Tolerance) -> str:
     if gaps.is_grid and len(ranges) > 3:
         ranges = validity.ranges(gaps, method, tolerance, most=1)
     if gaps.is_grid and any(found.runs for found in ranges):
-        return f"{claim} {'; '.join(span(found) + f' ({found.held})' * bool(found.held) for found in ranges)}: {share} hold."
+        return (
+            f"{claim} {'; '.join(span(found) + f' ({found.held})' * bool(found.held) for found in ranges)}:"
+            f" {share} hold."
+        )
     safe = validity.safe_temperature(gaps, method, tolerance)
     return f"{claim} in {share}" + (
         f", including all in which complete combustion gives up to {safe:.0f} K." if safe else "."

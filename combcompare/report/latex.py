@@ -6,40 +6,25 @@ from collections.abc import Iterable
 
 from combcompare.report.document import Block, Bullets, Equation, Grid, Heading, Paragraph, printable
 
+_TEXT_COMMANDS = {
+    "\\": "backslash",
+    "~": "asciitilde",
+    "^": "asciicircum",
+    "<": "less",
+    ">": "greater",
+    "|": "bar",
+}
+_MATH = {"φ": r"\phi", "λ": r"\lambda", "Δ": r"\Delta", "Σ": r"\Sigma", "½": r"\frac12", "³": "^3", "²": "^2"}
 _SYMBOLS = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
-    **{
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "[": "{[}",
-        "]": "{]}",
-    },
-    **{
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "*": "{*}",
-        "–": "--",
-        "°": r"\textdegree{}",
-    },
-    **{
-        "φ": r"$\phi$",
-        "λ": r"$\lambda$",
-        "Δ": r"$\Delta$",
-        "Σ": r"$\Sigma$",
-        "ν": r"$\nu$",
-        "½": r"$\frac12$",
-    },
-    **{
-        "³": "$^3$",
-        "²": "$^2$",
-        "→": r"$\to$",
-        "×": r"$\times$",
-        "·": r"$\cdot$",
-        "−": "$-$",
-        "…": r"\dots{}",
-    },
+    **{mark: f"{{{mark}}}" for mark in "[]*"},  # bare, these would be options of the line break before them
+    **{mark: rf"\text{name}{{}}" for mark, name in _TEXT_COMMANDS.items()},
+    **{mark: f"${command}$" for mark, command in _MATH.items()},
+    "×": r"$\times$",
+    "−": "$-$",
+    "–": "--",
+    "°": r"\textdegree{}",
+    "…": r"\dots{}",
 }
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -82,7 +67,14 @@ def to_latex(blocks: Iterable[Block]) -> str:
     return _PREAMBLE + "\n\n".join(map(_block, blocks)) + "\n\\end{document}\n"
 
 
-def tabular(grid: Grid, environment: str = "tabular") -> str:
+def floating_table(grid: Grid) -> str:
+    """A table to input into a paper."""
+    caption = [f"\\caption{{{escape(grid.caption)}}}"] * bool(grid.caption)
+    opening = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering\small", *caption]
+    return "\n".join([*opening, _tabular(grid, "tabular"), r"\end{table}", ""])
+
+
+def _tabular(grid: Grid, environment: str) -> str:
     def line(cells: Iterable[str]) -> str:
         return " & ".join(re.sub(r"^-(?=\d)", "$-$", escape(cell)) for cell in cells) + r" \\"
 
@@ -105,7 +97,7 @@ def _block(block: Block) -> str:
                 [r"\begin{itemize}", *(rf"\item {escape(item)}" for item in items), r"\end{itemize}"]
             )
         case Grid():
-            return f"{escape(block.caption)}\n{tabular(block, 'longtable')}"
+            return f"{escape(block.caption)}\n{_tabular(block, 'longtable')}"
         case Equation(_, latex):
             return f"\\[\n{latex}\n\\]"
     raise TypeError(f"{type(block).__name__} has no LaTeX form")

@@ -21,7 +21,7 @@ _SIDE_BY_SIDE = 4
 
 
 class Pictures:
-    """`most_panels` is for the main field, against which every combination of the others is drawn if it fits."""
+    """Against the main field, every combination of the others is drawn if there are `most_panels` at most."""
 
     def __init__(self, folder: ResultFolder, pdf: bool = False, most_panels: int = 12) -> None:
         self.folder, self.gaps, self.pdf, self.most_panels = folder, folder.gaps, pdf, most_panels

@@ -180,8 +180,9 @@ class _Report:
         )
         if (onset := self.folder.small("onset")) is not None:
             caption = (
-                "The complete-combustion temperature at which dissociation first costs 1, 10 and 50 K as a lean mixture "
-                f"is enriched, beside the rule of thumb that it matters above {RULE_OF_THUMB:g} K"
+                "The complete-combustion temperature at which dissociation first costs 1, 10 and 50 K as a"
+                " lean mixture is enriched, beside the rule of thumb that it matters above"
+                f" {RULE_OF_THUMB:g} K"
             )
             if (
                 onset["P_initial_Pa"].nunique() > 2
@@ -252,13 +253,17 @@ class _Report:
                 [f"{key}: {name}", *(fixed(error, 3, True) for error in errors[key])]
                 for key, name in zip(REACTION_KEYS, REACTIONS, strict=True)
             ]
-            caption = "log10 of the published fit over the exact constant. Its K8 is that of graphite, yet C is treated as a gas"
+            caption = (
+                "log10 of the published fit over the exact constant. Its K8 is that of graphite, yet C is"
+                " treated as a gas"
+            )
             yield Grid(["reaction", *(f"{T:g} K" for T in errors["T_K"])], rows, caption)
 
     def _reference(self) -> Iterator[Block]:
         gaps = self.gaps
         yield Paragraph(
-            f"Every method used the same data, so each gap is the method's own. The data: {self.manifest['thermo']['description']}."
+            "Every method used the same data, so each gap is the method's own. The data:"
+            f" {self.manifest['thermo']['description']}."
         )
         spreads = {
             f"{name} minus the reference": gaps.dT(name) for name, kind in gaps.kinds.items() if kind == "cea"
@@ -283,7 +288,8 @@ class _Report:
             )
         else:
             yield Paragraph(
-                "To measure how far other data would move the reference, add the cea method or --thermo gri30."
+                "To measure how far other data would move the reference, add the cea method or --thermo"
+                " gri30."
             )
 
     def _warnings(self) -> Iterator[Block]:
@@ -341,7 +347,8 @@ class _Report:
                 yield self.pictures.made(
                     exhaust.dry_gas(self.readings),
                     "exhaust-dry-gas",
-                    "Measured dry gas against equilibrium at the same air ratio, which leaves no fuel unburnt.",
+                    "Measured dry gas against equilibrium at the same air ratio, which leaves no fuel"
+                    " unburnt.",
                 )
                 yield self.pictures.made(
                     exhaust.air_ratios(self.readings),

@@ -21,9 +21,10 @@ def validation_document(table: pd.DataFrame) -> list[Block]:
     blocks: list[Block] = [
         Heading("Validation", 1),
         Paragraph(
-            f"This is the output of 'combcompare validate'. {table['agrees'].sum()} of {len(table)} values agree within "
-            f"the gap allowed. For the {misprints}, the gap shown is to the printed value, and we are held to the right "
-            "one. The allowed gap is the rounding of the published value, or what its different data explain."
+            f"This is the output of 'combcompare validate'. {table['agrees'].sum()} of {len(table)} values"
+            f" agree within the gap allowed. For the {misprints}, the gap shown is to the printed value, and"
+            " we are held to the right one. The allowed gap is the rounding of the published value, or what"
+            " its different data explain."
         ),
     ]
     for kind, rows in table.groupby("kind", sort=False):

@@ -37,7 +37,8 @@ def working_document(working: Working) -> list[Block]:
     blocks += [
         Heading("Against the reference"),
         Paragraph(
-            f"The reference, {REFERENCE}, minimises the Gibbs energy of every species that matters, graphite included."
+            f"The reference, {REFERENCE}, minimises the Gibbs energy of every species that matters, graphite"
+            " included."
         ),
         *case.side_by_side(rows),
         *case.composition(rows),
@@ -103,7 +104,8 @@ def _balanced_equation(working: Working) -> Iterator[Block]:
     heat = _kJ(working.heat_released)
     yield Equation(
         f"Q = Σ n ΔHf (reactants) - Σ n ΔHf (products) = {heat} kJ",
-        rf"Q = \sum_\text{{reactants}} n\,\Delta H_f - \sum_\text{{products}} n\,\Delta H_f = {heat}\ \text{{kJ}}",
+        r"Q = \sum_\text{reactants} n\,\Delta H_f - \sum_\text{products} n\,\Delta H_f ="
+        rf" {heat}\ \text{{kJ}}",
     )
 
 
@@ -145,7 +147,8 @@ def _constant_cp(working: Working, method: Method, words: _Words) -> Iterator[Bl
     )
     yield Equation(
         f"T = T0 + (Q + sensible heat) / Σ n {words.cp} = {base} + ({heat} + {sensible}) / {capacity}",
-        rf"T = T_0 + \frac{{Q + Q_\text{{sensible}}}}{{\sum n\,{words.cp_latex}}} = {base} + \frac{{{heat} + {sensible}}}{{{capacity}}}",
+        rf"T = T_0 + \frac{{Q + Q_\text{{sensible}}}}{{\sum n\,{words.cp_latex}}} = {base} + \frac{{{heat} +"
+        rf" {sensible}}}{{{capacity}}}",
     )
 
 
@@ -178,7 +181,8 @@ def _enthalpy_balance(working: Working, method: Method, words: _Words) -> Iterat
 def _enthalpy_table(working: Working, method: Method, words: _Words) -> Iterator[Block]:
     low, high = steps = working.steps[method.name]
     yield Paragraph(
-        "Look up the products at round temperatures, and draw a line between the two rows that bracket the answer."
+        "Look up the products at round temperatures, and draw a line between the two rows that bracket the"
+        " answer."
     )
     yield _energy_balance(steps, words)
     yield _energy_trials(steps, words)
@@ -196,7 +200,8 @@ def _enthalpy_table(working: Working, method: Method, words: _Words) -> Iterator
 def _volumetric(working: Working, method: Method, words: _Words) -> Iterator[Block]:
     steps, last = working.steps[method.name], working.steps[method.name][-1]
     yield Paragraph(
-        "Count heat from 0 °C and gas in Nm³. The flue gas's mean heat capacity depends on t: guess, and repeat."
+        "Count heat from 0 °C and gas in Nm³. The flue gas's mean heat capacity depends on t: guess, and"
+        " repeat."
     )
     yield _trials(
         steps,
@@ -212,7 +217,9 @@ def _volumetric(working: Working, method: Method, words: _Words) -> Iterator[Blo
     )
     yield Equation(
         f"t [°C] = (LHV + sensible heat) / (V_flue c_flue) = ({top}) / ({volume} × {c})",
-        rf"t\,[^\circ\text{{C}}] = \frac{{\text{{LHV}} + Q_\text{{sensible}}}}{{V_\text{{flue}}\,c_\text{{flue}}}} = \frac{{{top}}}{{{volume} \times {c}}}",
+        r"t\,[^\circ\text{C}] = \frac{\text{LHV} +"
+        rf" Q_\text{{sensible}}}}{{V_\text{{flue}}\,c_\text{{flue}}}} = \frac{{{top}}}{{{volume} \times"
+        rf" {c}}}",
     )
 
 
@@ -227,8 +234,9 @@ def _constants(working: Working, method: Method, headings: list[str], caption: s
 
 def _twelve_species(working: Working, method: Method, words: _Words) -> Iterator[Block]:
     yield Paragraph(
-        "Hot products dissociate. Given T and the pressure of O2, eight equilibrium constants and the balances of C, H and N "
-        "fix all twelve amounts. Newton's method then meets the oxygen balance, the gas law and the energy balance."
+        "Hot products dissociate. Given T and the pressure of O2, eight equilibrium constants and the"
+        " balances of C, H and N fix all twelve amounts. Newton's method then meets the oxygen balance, the"
+        " gas law and the energy balance."
     )
     columns: dict[str, Callable[[dict[str, float]], str]] = {
         "p(O2) [bar]": lambda s: f"{s['p_O2'] / 1e5:.3e}",
@@ -247,11 +255,15 @@ def _twelve_species(working: Working, method: Method, words: _Words) -> Iterator
 
 def _classic(working: Working, method: Method, words: _Words) -> Iterator[Block]:
     yield Paragraph(
-        "At each trial temperature, Newton's method finds H2, H2O, CO2 and N2 from the four element balances. "
-        "T then moves by 25 K, halved at each change of sign, until the energies agree within 100 kcal per kmol of fuel."
+        "At each trial temperature, Newton's method finds H2, H2O, CO2 and N2 from the four element balances."
+        " T then moves by 25 K, halved at each change of sign, until the energies agree within 100 kcal per"
+        " kmol of fuel."
     )
     yield _energy_trials(working.steps[method.name], words)
-    caption = "The constants at the final temperature, for pressures in atm. The fitted K8 is that of graphite, not of gaseous C"
+    caption = (
+        "The constants at the final temperature, for pressures in atm. The fitted K8 is that of graphite, not"
+        " of gaseous C"
+    )
     yield _constants(working, method, ["fitted", "exact"], caption)
 
 

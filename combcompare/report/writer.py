@@ -75,7 +75,8 @@ def _plain_disk_errors(out: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"cannot write to {out}: {error.strerror or error}. Mend that, and go on with --resume, or choose another --out."
+            f"cannot write to {out}: {error.strerror or error}. Mend that, and go on with --resume, or choose"
+            " another --out."
         ) from None
 
 
@@ -121,7 +122,7 @@ def _write_derived(folder: ResultFolder, target: Path, report: bool, exports: Co
 
 
 def _write_latex_tables(blocks: list[Block], target: Path) -> None:
-    from combcompare.report.latex import escape, tabular
+    from combcompare.report.latex import floating_table
 
     section, count = "", 0
     for block in blocks:
@@ -129,9 +130,7 @@ def _write_latex_tables(blocks: list[Block], target: Path) -> None:
             section, count = re.sub(r"\W+", "-", block.text.lower()).strip("-"), 0
         elif isinstance(block, Grid):
             count += 1
-            caption = f"\\caption{{{escape(block.caption)}}}\n" * bool(block.caption)
-            text = f"% Needs \\usepackage{{booktabs}}\n\\begin{{table}}\n\\centering\\small\n{caption}{tabular(block)}\n\\end{{table}}\n"
-            _write(target / f"{section}-{count}.tex", text.encode())
+            _write(target / f"{section}-{count}.tex", floating_table(block).encode())
 
 
 def _write(path: Path, data: bytes) -> None:

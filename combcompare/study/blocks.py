@@ -1,4 +1,4 @@
-"""One block of a study: solved, and encoded as its share of each result file. This is a worker's whole job."""
+"""A worker's job: one block of a study, solved and encoded as its share of each result file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

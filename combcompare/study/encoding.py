@@ -6,7 +6,7 @@ import io
 import pandas as pd
 import pyarrow as pa
 
-# A spreadsheet runs text that starts like a formula, unless an apostrophe comes first. Plain numbers are safe.
+# A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
 _FORMULA = r"^('*[\s]*[=+\-@]|'*[\t\r])"
 _PLAIN_NUMBER = r"^[+-]?[\d.,]*([eE][+-]?\d+)?$"
 

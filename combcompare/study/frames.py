@@ -1,6 +1,7 @@
 """Cases given in Python, as a table."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from combcompare.adapters.user import ColumnAdapter
 from combcompare.errors import InputError, quoted, unknown
 from combcompare.inputs.headings import Field, Vocabulary, split_heading
 from combcompare.inputs.table import Table, table_from_frame
+from combcompare.inputs.text import plain
 from combcompare.mixture.definitions import mixture_text
 from combcompare.mixture.fields import ALTERNATIVES, CASE, OWN_ANSWER
 
@@ -42,10 +44,7 @@ def table_of(cases: pd.DataFrame | Sequence[Mapping[str, Any]], methods: Sequenc
 
 def vocabulary_for(methods: Sequence[Method]) -> Vocabulary:
     """The fields of a case, and the columns that hold the user's own temperatures."""
-    own = [
-        Field(heading, split_heading(heading)[0].replace(",", " "), OWN_ANSWER)
-        for heading in _own_headings(methods)
-    ]
+    own = [Field(heading, measure=OWN_ANSWER, unit=_unit_in(heading)) for heading in _own_headings(methods)]
     return Vocabulary([*CASE.fields.values(), *own]) if own else CASE
 
 
@@ -61,6 +60,12 @@ def require_own_columns(methods: Sequence[Method], table: Table | None) -> None:
 
 def _own_headings(methods: Sequence[Method]) -> list[str]:
     return [method.adapter.heading for method in methods if isinstance(method.adapter, ColumnAdapter)]
+
+
+def _unit_in(heading: str) -> str:
+    """Of 'T mine [°C]', 'T mine, °C' or 'T_mine_C'."""
+    ending = re.split(r"[ _,/]|(?=°)", plain(heading))[-1]
+    return split_heading(plain(heading))[1] or (ending if OWN_ANSWER.knows(ending) else "")
 
 
 def _cell(value: object) -> object:

@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet
 
-from combcompare import __version__
 from combcompare.adapters.protocol import Batch
 from combcompare.analysis.budget import ladder_of
 from combcompare.analysis.comparison import BLOCK
@@ -28,6 +27,7 @@ from combcompare.study.encoding import to_csv
 from combcompare.study.staging import MANIFEST, Staging, write_json
 from combcompare.study.stored import FORMAT_VERSION
 from combcompare.study.study import Study
+from combcompare.version import __version__
 
 Progress = Callable[[int, int], None]
 TABLE_FORMATS = ("csv", "parquet")

@@ -10,15 +10,15 @@ import pandas as pd
 
 from combcompare.analysis.comparison import BLOCK
 from combcompare.errors import InputError, located
-from combcompare.inputs.table import Column, Problem, Table, error_listing, row_list
+from combcompare.inputs.table import Column, Problem, Table, error_listing
 from combcompare.mixture.case_table import NO_DEFAULTS, resolve_cases
-from combcompare.mixture.cases import Cases
+from combcompare.mixture.cases import Cases, as_labels
 from combcompare.mixture.definitions import is_balance
-from combcompare.mixture.fields import ALTERNATIVES, CASE
 from combcompare.mixture.fuel_book import FuelBook
-from combcompare.mixture.fuel_columns import without_stray_analysis
+from combcompare.mixture.fuel_columns import COMPOSITION_KEYS, without_stray_analysis
 from combcompare.mixture.fuel_fields import FUEL_FIELDS
 from combcompare.study.frames import table_of
+from combcompare.study.notices import table_notices
 from combcompare.study.sweep import Axis, check_size
 
 _IN_EVERY_RESULT = (
@@ -112,33 +112,7 @@ class CaseSource:
         self.table = replace(self.table.take(good), notices=self.table.notices)
 
     def notices(self) -> list[str]:
-        """What the user should know about how the table was understood."""
-        table, said = self.table, []
-        for column in table.columns:
-            meant = CASE.lookalike(column.heading) if column.field is None else None
-            if meant and not table.get(meant):
-                said.append(
-                    f"column {column.heading!r} is only carried along. If it is meant as {meant}, rename it."
-                )
-        for name, others in (
-            ALTERNATIVES | {"oxidizer": ("oxidizer",), "constraint": ("constraint",)}
-        ).items():
-            if any(map(table.get, others if name == "phi" else [name])) and not table.blanks_are_meant:
-                given = np.any(
-                    [table.filled(other) | self.defaults.filled(other) for other in others], axis=0
-                )
-                if not given.all():
-                    said.append(f"{row_list(table.rows[~given])}: {name} is empty, so its default is used.")
-        for column in (*table.columns, *self.defaults.columns):
-            if column.field and column.field.name in ("excess_air", "flue_O2") and not column.unit:
-                largest = pd.to_numeric(column.cells, errors="coerce").abs().max()
-                if 0 < largest < 1:
-                    said.append(
-                        f"{column.field.name} is in per cent: {largest:g} is read as {largest:g} %, not as {100 * largest:g} %."
-                    )
-        if (ids := table.get("id")) and ids.cells.dropna().duplicated().any():
-            said.append("some ids repeat, so rows of budget.csv cannot be told apart by id alone.")
-        return table.notices + [f"{table.source}: {notice}".removeprefix(": ") for notice in said]
+        return table_notices(self.table, self.defaults, [axis.field.name for axis in self.axes])
 
     def _resolve(self, numbers: np.ndarray | None) -> tuple[Cases, Table]:
         if numbers is None and not self.axes:
@@ -156,7 +130,7 @@ class CaseSource:
             ]
         cases = resolve_cases(table, self.book, self.defaults)
         if self.axes:
-            count = pd.Index(numbers % math.prod(self.shape[1:]) + 1).astype("str")
+            count = as_labels(numbers % math.prod(self.shape[1:]) + 1)
             cases = replace(cases, id=cases.id + "/" + count if table.source or table.get("id") else count)
         return cases, table
 
@@ -164,7 +138,7 @@ class CaseSource:
 def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
     """Where rows describe fuels, a default such as basis or ash belongs to each row's fuel."""
     describing = {field.name for field in FUEL_FIELDS}
-    if any(map(table.get, describing)):
+    if any(map(table.get, describing)) and not any(map(table.get, COMPOSITION_KEYS)):
         describing.add("fuel")
     columns, rest = list(table.columns), []
     for default in fixed.columns:

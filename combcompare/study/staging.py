@@ -77,8 +77,8 @@ class Staging:
         ):
             if earlier != fingerprint:
                 raise InputError(
-                    f"the study, its options or combcompare changed since {self.out} was begun, so it cannot be resumed. "
-                    "Undo the change, or start again with --overwrite alone."
+                    f"the study, its options or combcompare changed since {self.out} was begun, so it cannot"
+                    " be resumed. Undo the change, or start again with --overwrite alone."
                 )
             if not begun:
                 return False
@@ -111,8 +111,8 @@ class Staging:
             blocked = path.parent.exists() and not path.parent.is_dir()
             if os.path.lexists(path) or blocked:
                 raise InputError(
-                    f"{path.parent if blocked else path} was not written by combcompare, so it will not be replaced, "
-                    "even with --overwrite. Move it, or choose another --out."
+                    f"{path.parent if blocked else path} was not written by combcompare, so it will not be"
+                    " replaced, even with --overwrite. Move it, or choose another --out."
                 )
 
     def has_block(self, number: int) -> bool:

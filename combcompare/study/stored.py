@@ -51,8 +51,8 @@ class ResultFolder:
             )
         if self.manifest.get("format_version") != FORMAT_VERSION:
             raise InputError(
-                f"{path} has format version {self.manifest.get('format_version')}, and this combcompare reads "
-                f"{FORMAT_VERSION}. Upgrade combcompare."
+                f"{path} has format version {self.manifest.get('format_version')}, and this combcompare reads"
+                f" {FORMAT_VERSION}. Upgrade combcompare."
             )
         try:
             self.methods = [method["name"] for method in self.manifest["methods"]]

@@ -1,4 +1,4 @@
-"""A study, loaded from a TOML file, a table of cases or a bundled name, and checked before anything is solved."""
+"""A study from a TOML file, a table of cases or a bundled name, checked before anything is solved."""
 
 import hashlib
 import json
@@ -63,7 +63,7 @@ class Overrides:
 
 @dataclass
 class Study:
-    """`origin` and `flags` are what to type to run it again. `extras` are tables that go into the results as they are."""
+    """`origin` and `flags` are what to type to run it again. `extras` are finished result tables."""
 
     origin: str
     flags: list[str]
@@ -182,9 +182,10 @@ def _with_overrides(settings: StudyFile, overrides: Overrides) -> tuple[StudyFil
     }
     if "map" in changes:
         changes["map"] = list(changes["map"])
-    return settings.model_copy(
-        update=changes | {"methods": [method.choice for method in methods[:-1]]}
-    ), methods
+    return (
+        settings.model_copy(update=changes | {"methods": [method.choice for method in methods[:-1]]}),
+        methods,
+    )
 
 
 @dataclass

@@ -75,7 +75,17 @@ def read_sweep(sweep: Mapping[str, Any], most_cases: int = limits.MAX_CASES) -> 
 def check_size(count: int, most_cases: int = limits.MAX_CASES) -> None:
     if count > most_cases:
         raise InputError(
-            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer points."
+            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer"
+            " points."
+        )
+
+
+def _refuse_fractions(measure: Measure, values: list, unit: str) -> None:
+    """A sweep of excess air from 0 to 0.5 hardly means half a per cent."""
+    bare = not unit and all(isinstance(value, int | float) for value in values)
+    if bare and measure.bare_scale != 1 and 0 < (largest := max(map(abs, values))) < 1:
+        raise InputError(
+            f"is in per cent, and these look like fractions. Write '{100 * largest:g} %', or '{largest:g} %'."
         )
 
 
@@ -97,6 +107,7 @@ def _listed(field: Field, values: object, unit: str) -> Axis:
         texts = tuple(mixture_text(value) if isinstance(value, Mapping) else str(value) for value in values)
         return Axis(field, len(texts), texts)
     amounts = tuple(field.measure.read(value, unit) for value in values)
+    _refuse_fractions(field.measure, values, unit)
     kinds = {amount.kind for amount in amounts}
     return Axis(field, len(amounts), amounts, kind=kinds.pop() if len(kinds) == 1 else "")
 
@@ -112,6 +123,7 @@ def _range(field: Field, typed: Mapping[str, Any], unit: str) -> Axis:
             "a range needs from, to, and either points or step: { from = 0.5, to = 2, points = 16 }."
         )
     first, last = (field.measure.read(keys[end], unit) for end in ("from", "to"))
+    _refuse_fractions(field.measure, [keys["from"], keys["to"]], unit)
     if first.kind != last.kind or first.value == last.value:
         raise InputError("from and to must be different values of one kind. Check them and their units.")
     scale = key_of(str(keys.get("scale", "linear")))

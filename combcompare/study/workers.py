@@ -3,11 +3,15 @@
 import logging
 import re
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
+
+import joblib
 
 from combcompare.errors import InputError, missing_extra, quoted
 from combcompare.study.blocks import Block, solve_block
@@ -19,14 +23,24 @@ _WAIT_FOR_WORKERS_SECONDS = 30
 
 
 def in_processes(blocks: Iterable[Block], cases: int, jobs: int | None) -> Solved:
-    import joblib
-
     if jobs is None:
         jobs = joblib.cpu_count() if cases >= _WORTH_PROCESSES else 1
     if jobs == 1:
         return map(solve_block, blocks)
+    return _in_pool(blocks, jobs)
+
+
+def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
     parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    return parallel(joblib.delayed(solve_block)(block) for block in blocks)
+    try:
+        with warnings.catch_warnings(
+            action="ignore"
+        ):  # joblib warns of the blocks that an interruption drops
+            yield from parallel(joblib.delayed(solve_block)(block) for block in blocks)
+    except BrokenExecutor:
+        raise InputError(
+            "a worker process died, perhaps for lack of memory. Go on with --resume and fewer --jobs."
+        ) from None
 
 
 def connect(address: str) -> Any:

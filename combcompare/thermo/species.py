@@ -9,6 +9,7 @@ with a8 and a9 the constants of integration of H/R and S/R.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +35,12 @@ def _entropy_terms(T: np.ndarray) -> np.ndarray:
     return np.array(
         [-inverse * inverse / 2, -inverse, np.log(T), T, T2 / 2, T2 * T / 3, T2 * T2 / 4, zero, zero + 1]
     )
+
+
+@lru_cache(maxsize=256)
+def _scalar_terms(T: float) -> np.ndarray:
+    """Rows that take a species' coefficients to its cp, H and S."""
+    return R * np.array([terms(np.array(T, float)) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)])
 
 
 def atom_vector(composition: Mapping[str, float]) -> np.ndarray:
@@ -76,13 +83,13 @@ class Species:
         return np.abs(T - np.clip(T, self.T_min, self.T_max)) <= _RANGE_SLACK
 
     def cp(self, T: float) -> float:
-        return R * float(self._row(T) @ _cp_terms(np.asarray(T, float)))
+        return float(_scalar_terms(float(T))[0] @ self._row(T))
 
     def enthalpy(self, T: float) -> float:
-        return R * float(self._row(T) @ _enthalpy_terms(np.asarray(T, float)))
+        return float(_scalar_terms(float(T))[1] @ self._row(T))
 
     def entropy(self, T: float) -> float:
-        return R * float(self._row(T) @ _entropy_terms(np.asarray(T, float)))
+        return float(_scalar_terms(float(T))[2] @ self._row(T))
 
     def anchored(
         self, enthalpy: float | None = None, entropy: float | None = None, T: float = T_STANDARD
@@ -107,10 +114,10 @@ def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np
     return np.array([0, 0, cp, 0, 0, 0, 0, enthalpy - cp * T, entropy - cp * np.log(T)]) / R
 
 
-def _beyond(row: np.ndarray, T: np.ndarray) -> np.ndarray:
+def _beyond(row: np.ndarray, T: float) -> np.ndarray:
     """Constant cp from the end of a polynomial's range."""
-    cp, enthalpy, entropy = (R * row @ terms(T) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms))
-    return _constant_cp_row(cp, enthalpy, entropy, float(T))
+    cp, enthalpy, entropy = _scalar_terms(T) @ row
+    return _constant_cp_row(cp, enthalpy, entropy, T)
 
 
 def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:

@@ -98,7 +98,7 @@ def legend(figure: Figure, handles: dict[str, Any] | None = None) -> None:
 def draw_method(
     axes: Axes, x: np.ndarray, y: np.ndarray, method: str, colour: str, joined: bool, rank: int = 0
 ) -> None:
-    """Methods often coincide, so each is thinner or smaller than the one before, and the reference is dashed."""
+    """Methods often coincide, so each is finer than the one before, and the reference is dashed."""
     style: dict[str, Any] = {"color": colour, "label": label(method)}
     if joined:
         style |= (
