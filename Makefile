@@ -7,7 +7,7 @@ report: .venv/base
 	$(BIN)/combcompare run methane-air --out reports/methane-air --overwrite
 
 test: .venv/extra-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: .venv/extra-dev
 	$(BIN)/ruff check .

@@ -37,7 +37,7 @@ def main() -> None:
             if view:
                 page.get_by_text(view, exact=True).click()
                 page.wait_for_timeout(3000)
-            times = seconds_to_redraw(page, "Oxidizer temperature", [f"{T} K" for T in range(300, 650, 50)])
+            times = seconds_to_redraw(page, "Oxidizer inlet T", [f"{T} K" for T in range(300, 650, 50)])
             print(f"| {title} | {statistics.median(times):.2f} | {max(times):.2f} |")
             page.close()
 

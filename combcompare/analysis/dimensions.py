@@ -62,7 +62,7 @@ class Dimension:
     def text(self, code: int) -> str:
         if not self.numeric:
             return str(self.values[code])
-        return f"{self.values[code] * self.display.factor:.4g} {self.display.unit}".strip()
+        return f"{self.values[code] * self.display.factor:.5g} {self.display.unit}".strip()
 
     def label(self, code: int) -> str:
         return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)

@@ -15,7 +15,9 @@ def show(blocks: Iterable[Block]) -> None:
     for block in blocks:
         if isinstance(block, Picture):
             st.markdown(to_markdown(text))
-            st.image(block.png, escape(block.caption), width=round(1.1 * block.width))
+            st.container(width=round(1.1 * block.width)).image(
+                block.png, escape(block.caption), width="stretch"
+            )
             text = []
         else:
             text.append(Heading(block.text, block.level + 2) if isinstance(block, Heading) else block)

@@ -15,9 +15,9 @@ from combcompare.study import listings
 
 _NITROGEN = "O2 and N2"
 _TEXT_FIELDS = {
-    "phi": ("Equivalence ratio φ", "1"),
-    "T_fuel": ("Fuel temperature", ""),
-    "T_oxidizer": ("Oxidizer temperature", "25 °C"),
+    "phi": ("φ", "1"),
+    "T_fuel": ("Fuel inlet T", ""),
+    "T_oxidizer": ("Oxidizer inlet T", "25 °C"),
     "P": ("Pressure", "1 atm"),
 }
 
@@ -53,7 +53,7 @@ def oxidizer_form() -> str:
 
 def case_form(swept: Collection[str] = ()) -> dict[str, Any]:
     """Every field of a case but those that are swept."""
-    fields = fuel_form()
+    fields = {} if "fuel" in swept else fuel_form()
     if "oxidizer" not in swept:
         fields["oxidizer"] = oxidizer_form()
     asked = [name for name in _TEXT_FIELDS if name not in swept]
@@ -63,7 +63,7 @@ def case_form(swept: Collection[str] = ()) -> dict[str, Any]:
         fields |= given(
             **{
                 name: columns[place % 2].text_input(
-                    *_TEXT_FIELDS[name], placeholder="as stored" * (name == "T_fuel")
+                    *_TEXT_FIELDS[name], placeholder="25 °C" * (name == "T_fuel")
                 )
             }
         )

@@ -25,10 +25,8 @@ def page() -> None:
         with working:
             show(working_document(work_out(comparison))[2:])
         with budget:
-            left, right = st.columns(2, gap="large")
-            with left:
-                show([*case.budget_blocks(budgets), *case.dissociation(comparison.dissociation.iloc[0])])
             if budgets:
-                with right, style.drawing():
+                with style.drawing():
                     figure = causes.waterfall(budgets, style.colours(rows["method"]))
                     show([style.picture(figure, "budget", "Each step drops one assumption.")])
+            show([*case.budget_blocks(budgets), *case.dissociation(comparison.dissociation.iloc[0])])

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from pathlib import Path
+from typing import Literal
 
 from combcompare.errors import InputError
 
@@ -38,7 +39,8 @@ def key_of(name: str) -> str:
     >>> key_of("Equivalence-Ratio "), key_of("Température")
     ('equivalenceratio', 'temperature')
     """
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name).casefold())
+    form: Literal["NFKC", "NFKD"] = "NFKD" if len(name) > 1 else "NFKC"  # a lone 'ö' is no O
+    return re.sub(r"[\W_]+", "", unicodedata.normalize(form, name).casefold())
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -62,6 +64,8 @@ def decode(data: bytes, sense: Callable[[str], int] = lambda _: 0) -> tuple[str,
     A code page is not marked in the file, so the one in which the text makes most `sense` wins.
     """
     encoding = _marked_encoding(data)
+    if not encoding and b"\0" in data.rstrip(b"\0"):
+        raise InputError("is not a text file. Save it as CSV, UTF-8 text or xlsx.")
     code_page = None
     try:
         text = data.decode(encoding or "utf-8")
@@ -72,10 +76,11 @@ def decode(data: bytes, sense: Callable[[str], int] = lambda _: 0) -> tuple[str,
             raise InputError(f"row {line}: holds a byte that is not {name}. Retype that row.") from None
         code_page = _guess_code_page(data[:65536], sense)
         text = data.decode(code_page, errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("is not a text file. Save it as CSV, UTF-8 text or xlsx.")
-    return re.sub(r"\r+\n|\r", "\n", text), code_page
+    return _plain_lines(text), code_page
+
+
+def _plain_lines(text: str) -> str:
+    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -104,4 +109,4 @@ def _guess_code_page(sample: bytes, sense: Callable[[str], int]) -> str:
 
         if best := from_bytes(sample, cp_isolation=candidates).best():
             candidates.insert(0, best.encoding)
-    return max(candidates, key=lambda page: sense(sample.decode(page, errors="replace")))
+    return max(candidates, key=lambda page: sense(_plain_lines(sample.decode(page, errors="replace"))))

@@ -1,16 +1,19 @@
 """A worker's job: one block of a study, solved and encoded as its share of each result file."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from combcompare.adapters.protocol import Batch, Method
 from combcompare.analysis.comparison import Comparison
 from combcompare.study.encoding import to_csv, to_parquet
 
 PER_CASE_TABLES = ("results", "budget", "dissociation", "ladder")
+_ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class Block:
 
 
 def solve_block(block: Block) -> tuple[int, dict[str, bytes]]:
+    # Threaded matrix products round differently, and results must not depend on where they are made.
+    with _ONE_AT_A_TIME, threadpool_limits(1, "blas"):
+        return block.number, _encoded_tables(block)
+
+
+def _encoded_tables(block: Block) -> dict[str, bytes]:
     comparison = Comparison(block.batch, block.methods)
     listed = {method.name for method in block.methods}
     rungs = {f"T_{name}_K": T for name, T in comparison.temperatures.items() if name not in listed}
@@ -40,4 +49,4 @@ def solve_block(block: Block) -> tuple[int, dict[str, bytes]]:
         to_parquet(table) if block.table_format == "parquet" else to_csv(table, header=block.number == 0)
         for table in tables
     ]
-    return block.number, dict(zip(PER_CASE_TABLES, encoded, strict=True))
+    return dict(zip(PER_CASE_TABLES, encoded, strict=True))

@@ -60,11 +60,12 @@ class Staging:
         listed = read_json(self.root / "moving.json").get("files", [])
         if manifest.get("generator") == "combcompare":
             listed += [MANIFEST, *manifest.get("files", [])]
+        paths = {name: self.out / name for name in map(str, listed)}
         inside = self.out.resolve()
         return {
             name
-            for name in map(str, listed)
-            if inside in (self.out / name).parent.resolve().joinpath("_").parents
+            for name, path in paths.items()
+            if path.parent.resolve().is_relative_to(inside) and not path.is_dir()
         }
 
     def begin(self, fingerprint: str, names: Iterable[str], overwrite: bool, resume: bool) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import signal
 import time
 import warnings
 from collections import deque
@@ -31,7 +32,9 @@ def in_processes(blocks: Iterable[Block], cases: int, jobs: int | None) -> Solve
 
 
 def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
-    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    # Ctrl-C reaches the workers too, but it is this process that stops them.
+    deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, **deaf)
     try:
         with warnings.catch_warnings(
             action="ignore"

@@ -15,7 +15,7 @@ from combcompare.adapters.reference.search import search
 from combcompare.hand.complete import TOO_COLD
 from combcompare.hand.twelve_species import refuse_unsolvable, twelve_species
 from combcompare.mixture.products import Products, Status
-from combcompare.mixture.reactants import Reactants
+from combcompare.mixture.reactants import TP, Reactants
 from combcompare.thermo.constants import ELEMENTS, T_COLDEST
 from combcompare.thermo.species import SpeciesSet
 
@@ -50,6 +50,7 @@ class CanteraAdapter:
                 state = self._equilibrium(problem)
             products.T[cases], graphite[cases] = state.T, state.graphite
             products.moles[np.ix_(rows, cases)] = state.moles
+        products.T = np.where((reactants.constraint == TP) & np.isfinite(products.T), reactants.T, products.T)
         products.refuse(products.T <= T_COLDEST, TOO_COLD)
         products.refuse(np.isnan(products.T), "no answer from Cantera passed the checks", Status.FAILED)
         return products

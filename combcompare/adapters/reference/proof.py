@@ -18,13 +18,16 @@ _RELATIVE_TOLERANCE = 1e-5
 _FAINTEST = 1e-12  # mole fractions below this are round-off, and do not move the potentials
 
 
-def fit_potentials(problem: Problem, state: State, gibbs: np.ndarray) -> np.ndarray:
-    """The potentials that best explain the state's gases; its own where the gases do not settle them."""
+def fit_potentials(problem: Problem, state: State, gibbs: np.ndarray, emphasis: float = 1.0) -> np.ndarray:
+    """The potentials that best explain the state's gases; its own where the gases do not settle them.
+
+    Each gas counts by its mole fraction to the power `emphasis`, so a small one lets the traces speak.
+    """
     rows = np.flatnonzero((state.moles > 0).any(axis=1))
     moles, atoms = state.moles[rows], problem.atoms[:, rows]
     total = moles.sum(axis=0)
     pressures = np.maximum(moles / problem.moles_per_bar(state.T, total), 1e-300)
-    weights = moles / total
+    weights = (moles / total) ** emphasis
     misfit = weights * (np.log(pressures) + gibbs[rows] - atoms.T @ state.potentials)
     size = len(atoms)
     normal = (weights.T @ (atoms[:, None] * atoms).reshape(size * size, -1).T).reshape(-1, size, size)

@@ -78,7 +78,8 @@ def _gas_alone(case: Problem, phase: Any, T: np.ndarray, gaseous_share: float) -
         if abs(phase.P / pressure - 1) < 1e-9:
             break
     state = State(T, moles[:, None], np.array([graphite]), np.zeros(case.elements.shape))
-    state.potentials = fit_potentials(case, state, case.gases.reduced_gibbs(T))
+    for emphasis in (0.25, 1.0):  # in a cold gas at φ = 1, only traces tell the potential of oxygen
+        state.potentials = fit_potentials(case, state, case.gases.reduced_gibbs(T), emphasis)
     return state
 
 

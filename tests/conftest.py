@@ -1,0 +1,57 @@
+import io
+import shlex
+import sys
+from dataclasses import dataclass
+
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from combcompare.cli.main import main
+from combcompare.mixture.fuel_book import FuelBook
+from combcompare.thermo.loading import default_thermo
+
+settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def table(self):
+        assert self.status == 0, self.err
+        return pd.read_csv(io.StringIO(self.out), dtype={"id": str})
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs a command line in an empty folder. A traceback would fail the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["combcompare", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return Outcome(ending.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(name, content, encoding="utf-8"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return to_file
+
+
+@pytest.fixture(scope="session")
+def book():
+    return FuelBook(default_thermo())
