@@ -35,7 +35,7 @@ def downloads(done: Run) -> None:
     """Each file is made only when it is asked for."""
     with st.container(horizontal=True):
         for label, name, make in (
-            ("Download the table", "results.csv", lambda: done.folder.file("results").read_bytes()),
+            ("Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()),
             ("Download the report", "report.html", lambda: to_html(study_report(done.folder))),
             ("Download the study file", "study.toml", lambda: tomli_w.dumps(done.folder.study)),
         ):

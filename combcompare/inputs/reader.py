@@ -19,6 +19,7 @@ from combcompare.inputs.workbook import read_sheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 _HEADER_WITHIN = 200
+_SUMMARY = r"((grand|sub) ?)?totals? ?:?|(sum|summe|average|avg|mean|moyenne) ?:?"
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def _choose_sheet(file: TableFile, vocabulary: Vocabulary, notices: list[str]) -
 
 def _starts_comment(cells: list) -> bool:
     first = next((cell for cell in cells if cell is not None), None)
-    return isinstance(first, str) and first.startswith(("#", "//"))
+    return isinstance(first, str) and first.startswith(("#", "//", "```"))
 
 
 def _without_comments(body: list[Row], header: list, vocabulary: Vocabulary, notices: list[str]) -> list[Row]:
@@ -189,9 +190,24 @@ def _build(
         {position: units.get(place, "") for position, (place, _, _) in enumerate(kept)},
     )
     rows = np.array([number for number, _ in body])
+    problems += _rows_that_are_no_data(columns)
     return Table(
         source, _with_decimal_marks(columns, delimiter), rows, np.arange(len(rows)), problems=problems
     )
+
+
+def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
+    """A total or a footnote would otherwise be solved, with defaults for whatever it lacks."""
+    values = [column.cells.notna() for column in columns if column.field and column.field.name != "id"]
+    empty = ~np.any(values, axis=0) if values else np.zeros(len(columns[0].cells), bool)
+    summary = columns[0].cells.astype("str").str.fullmatch(_SUMMARY, case=False, na=False).to_numpy()
+    advice = "Remove it, or start it with '# '."
+    return [
+        Problem(
+            row, "", f"{'looks like a total or an average' if summary[row] else 'holds no values'}. {advice}"
+        )
+        for row in np.flatnonzero(summary | empty).tolist()
+    ]
 
 
 def _with_decimal_marks(columns: list[Column], delimiter: str | None) -> list[Column]:

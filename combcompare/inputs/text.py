@@ -16,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1256", "cp932", "gbk", "cp850", "mac_roman")
+_WINDOWS_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1256", "gbk", "cp949", "cp932")
+_OLDER_PAGES = ("cp850", "mac_roman")
 _LOOKALIKES = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "º": "°", "˚": "°", "’": "'", "\u200b": None, "\ufeff": None}
 )
@@ -58,7 +59,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(data: bytes, sense: Callable[[str], int] = lambda _: 0) -> tuple[str, str | None]:
+def _degree_signs(text: str) -> int:
+    return len(re.findall("°[CF]", text))
+
+
+def decode(data: bytes, sense: Callable[[str], int] = _degree_signs) -> tuple[str, str | None]:
     """The text with plain line ends, and the code page if one had to be guessed.
 
     A code page is not marked in the file, so the one in which the text makes most `sense` wins.
@@ -102,11 +107,11 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _guess_code_page(sample: bytes, sense: Callable[[str], int]) -> str:
-    candidates = list(_CODE_PAGES)
+    candidates = [*_WINDOWS_PAGES, *_OLDER_PAGES]
     # Statistics mislead on a few accents, but tell whole words in other alphabets apart.
     if re.search(rb"[\x80-\xff]{4}", sample):
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(sample, cp_isolation=candidates).best():
+        if best := from_bytes(sample, cp_isolation=list(_WINDOWS_PAGES)).best():
             candidates.insert(0, best.encoding)
     return max(candidates, key=lambda page: sense(_plain_lines(sample.decode(page, errors="replace"))))

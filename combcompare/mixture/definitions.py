@@ -15,8 +15,10 @@ from combcompare.mixture.ultimate import BASES, Analysis, as_received, left_out,
 
 BALANCE = "balance"
 _CHOICES = {
-    "basis": {basis: basis for basis in BASES}
-    | {"ar": BASES[0], "as-fired": BASES[0], "wet": BASES[0], "db": "dry", "daf": BASES[2]},
+    "basis": (
+        {basis: basis for basis in BASES}
+        | {"ar": BASES[0], "as-fired": BASES[0], "wet": BASES[0], "db": "dry", "daf": BASES[2]}
+    ),
     "phase": {"gas": "gas", "liquid": "liquid", "solid": "solid", "g": "gas", "l": "liquid", "s": "solid"},
     "correlation": {name: name for name in CORRELATIONS},
 }
@@ -129,5 +131,10 @@ def _analysis(definition: Definition, balance: list[str]) -> tuple[Analysis, str
     except InputError as error:
         hint = " Is the basis right? An entry known by difference can be 'balance'." if total > 0.011 else ""
         raise InputError(f"{error}{hint}") from None
+    # No sum vouches for these, so a fraction typed for a percentage would pass unseen.
+    small = [entry for entry in ("moisture", "ash") if entry not in counted and 0 < stated[entry] < 0.01]
+    remark = "; ".join(
+        filter(None, [remark, *(f"{entry} is read as {100 * stated[entry]:g} %" for entry in small)])
+    )
     stated |= {entry: stated[entry] / total for entry in counted}
     return as_received(Analysis(**stated), definition.basis), remark

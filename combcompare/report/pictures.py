@@ -1,5 +1,6 @@
 """Which figures a study gets: that depends on whether it is one case, a sweep or a loose table."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
@@ -75,8 +76,9 @@ class Pictures:
             yield self.made(causes.losses(rows, self.fields[0], parts), "dissociation", caption)
 
     def compositions(self, most: int = 3, species: Sequence[str] = ()) -> Iterator[Picture]:
-        """`most` figures against the main field, and then one against each other finely swept field."""
-        counts = [(along, most) for along in self.fields[:1]]
+        """Against the main field for up to `most` fuels or the like, then against other fine sweeps."""
+        labels = math.prod(len(along) for along in self.fields[1:] if not along.numeric)
+        counts = [(along, min(most, labels)) for along in self.fields[:1]]
         if self.is_sweep and most > 1:
             counts += [(along, 1) for along in self.fields[1:] if along.numeric and len(along) > 4]
         everything = np.ones(len(self.gaps), bool)

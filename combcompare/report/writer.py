@@ -99,7 +99,7 @@ def _write_derived(folder: ResultFolder, target: Path, report: bool, exports: Co
         from combcompare.report.workbook import write_workbook
 
         sheets: dict[str, Iterable[pd.DataFrame]] = {name: [table] for name, table in tables.items()}
-        sheets |= {name: folder.chunks(name) for name in ("results", "budget", "dissociation")}
+        sheets |= {name: folder.stored(name).chunks() for name in ("results", "budget", "dissociation")}
         write_workbook(target / "results.xlsx", sheets)
     if not (report or {"tex", "pdf"} & set(exports)):
         return

@@ -2,29 +2,36 @@
 
 import csv
 import io
+import re
 
 import pandas as pd
 import pyarrow as pa
 
 # A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
-_FORMULA = r"^('*[\s]*[=+\-@]|'*[\t\r])"
-_PLAIN_NUMBER = r"^[+-]?[\d.,]*([eE][+-]?\d+)?$"
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|\t)")
+_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
+_LINE_BREAK = re.compile(r"[\r\n]+")
 
 
 def defused(text: pd.Series) -> pd.Series:
-    """
+    """Harmless in a spreadsheet, and on one line, so that a row of a result file can be found by counting.
+
     >>> defused(pd.Series(["=1+1", "-3.5", "007"])).tolist()
     ["'=1+1", '-3.5', '007']
     """
-    risky = text.str.contains(_FORMULA.replace("(", "(?:"), na=False)
-    if not risky.any():
-        return text
-    return text.mask(risky & ~text.str.match(_PLAIN_NUMBER, na=False), "'" + text)
+    changes = {}
+    distinct = pd.Series(text.unique(), dtype="str")
+    for old in distinct[distinct.str.contains("^[' \t=+@-]|[\r\n]", na=False)]:
+        new = _LINE_BREAK.sub(" ", old)
+        changes[old] = f"'{new}" if _FORMULA.match(new) and not _PLAIN_NUMBER.fullmatch(new) else new
+    return text.map(changes).fillna(text) if changes else text
 
 
 def restored(text: pd.Series) -> pd.Series:
-    """The reverse of `defused`."""
-    return text.str.replace("^'" + _FORMULA[1:], r"\1", regex=True)
+    """Without the apostrophes of `defused`."""
+    marked = text[text.str.startswith("'", na=False)].unique()
+    changes = {old: old[1:] for old in marked if _FORMULA.match(old)}
+    return text.map(changes).fillna(text) if changes else text
 
 
 def to_csv(table: pd.DataFrame, header: bool = True) -> bytes:

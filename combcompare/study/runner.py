@@ -52,7 +52,7 @@ class RunOptions:
 
 def solve_study(study: Study, staging: Staging, options: RunOptions, also_written: list[str]) -> bool:
     """Fill `staging.new` with the results and their manifest. False if the folder already holds them."""
-    fingerprint = f"{study.fingerprint()}-{options.table_format}-{__version__}"
+    fingerprint = f"{study.fingerprint()[:24]}-{options.table_format}-{__version__}"
     names = [f"{table}.{options.table_format}" for table in PER_CASE_TABLES] + [MANIFEST, *also_written]
     count = math.ceil(len(study.source) / BLOCK)
     with closing(workers.connect(options.scheduler)) if options.scheduler else nullcontext() as client:

@@ -52,7 +52,9 @@ class Staging:
     def __init__(self, out: Path) -> None:
         self.out = out
         self.root = out / UNFINISHED
-        self.new = self.root / "new"  # the files to be moved into place
+        # Named for their run, so that two runs into one folder can never mix their results.
+        self.new = self.root / "new" / str(os.getpid())  # the files to be moved into place
+        self._blocks = self.root / "blocks"
 
     def ours(self) -> set[str]:
         """Files in the folder that we wrote: by the manifest, or by the list kept while moving files."""
@@ -70,6 +72,7 @@ class Staging:
 
     def begin(self, fingerprint: str, names: Iterable[str], overwrite: bool, resume: bool) -> bool:
         """Refuse to harm anything, and make room for the work. False if there is none left to do."""
+        self._blocks = self.root / "blocks" / fingerprint
         if self.out.exists() and not self.out.is_dir():
             raise InputError(f"{self.out} is a file. Give --out a folder.")
         begun, finished = read_json(self.root / "study.json"), read_json(self.out / MANIFEST)
@@ -136,7 +139,7 @@ class Staging:
                 ) from None
 
     def fresh_folder(self) -> Path:
-        shutil.rmtree(self.new, ignore_errors=True)
+        shutil.rmtree(self.new.parent, ignore_errors=True)
         self.new.mkdir(parents=True)
         return self.new
 
@@ -165,4 +168,4 @@ class Staging:
         shutil.rmtree(self.root)
 
     def _block(self, number: int) -> Path:
-        return self.root / "blocks" / f"{number:06d}.zip"
+        return self._blocks / f"{number:06d}.zip"

@@ -1,16 +1,12 @@
-"""A result folder, read back a chunk at a time."""
+"""A result folder, read back."""
 
-import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
-import pyarrow.parquet
 
 from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps, summarise
@@ -20,10 +16,10 @@ from combcompare.mixture.products import STATUS_NAMES
 from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.study.encoding import restored
 from combcompare.study.staging import MANIFEST, UNFINISHED, read_json
+from combcompare.study.stored_table import TEXT_COLUMNS, StoredTable, damaged
 from combcompare.study.sweep import read_sweep
 
 FORMAT_VERSION = 1
-_TEXT = ("id", "fuel", "oxidizer", "constraint", "method", "status", "note", "cause", "substance")
 _LOOSE = {
     "phi": "phi",
     "T_fuel_K": "T_fuel",
@@ -58,7 +54,7 @@ class ResultFolder:
             self.methods = [method["name"] for method in self.manifest["methods"]]
             self.study, self.count = self.manifest["study"], self.manifest["cases"]
         except (KeyError, TypeError):
-            raise self._damaged(MANIFEST) from None
+            raise damaged(path / MANIFEST) from None
 
     @property
     def title(self) -> str:
@@ -68,67 +64,32 @@ class ResultFolder:
     def tolerance(self) -> Tolerance | None:
         return Tolerance.parse(self.study["tolerance"]) if "tolerance" in self.study else None
 
-    def file(self, table: str) -> Path:
-        return self.path / f"{table}.{self.manifest['table_format']}"
-
     def small(self, name: str) -> pd.DataFrame | None:
         path = self.path / f"{name}.csv"
         listed = path.name in self.manifest.get("files", [path.name])
         if not (listed and path.is_file()):
             return None
-        table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(_TEXT, "str"))
+        table = pd.read_csv(
+            path, keep_default_na=False, na_values=[""], dtype=dict.fromkeys(TEXT_COLUMNS, "str")
+        )
         return table.assign(
             **{name: restored(table[name]) for name, dtype in table.dtypes.items() if dtype == "str"}
         )
 
-    def headings(self, table: str) -> list[str]:
-        try:
-            if self.file(table).suffix == ".parquet":
-                return list(pyarrow.parquet.read_schema(self.file(table)).names)
-            with self.file(table).open(encoding="utf-8-sig", newline="") as file:
-                return next(csv.reader(file))
-        except (OSError, ValueError, StopIteration):
-            raise self._damaged(self.file(table).name) from None
+    def stored(self, table: str) -> StoredTable:
+        return StoredTable(self.path / f"{table}.{self.manifest['table_format']}")
 
-    def chunks(self, table: str, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
-        path, headings = self.file(table), self.headings(table)
-        columns = list(columns or headings)
-        carried = headings[headings.index("egr") + 1 :] if "egr" in headings else []
-        texts = [name for name in columns if name in _TEXT or (name in carried and name != "dT_data_K")]
-        try:
-            if path.suffix == ".parquet":
-                for batch in pyarrow.parquet.ParquetFile(path).iter_batches(
-                    16384, columns=columns, use_threads=False
-                ):
-                    yield batch.to_pandas()
-                return
-            types = {name: pa.string() if name in texts else pa.float64() for name in columns}
-            for batch in pyarrow.csv.open_csv(
-                path,
-                pyarrow.csv.ReadOptions(use_threads=False),
-                pyarrow.csv.ParseOptions(newlines_in_values=True),
-                pyarrow.csv.ConvertOptions(column_types=types, include_columns=columns),
-            ):
-                chunk = batch.to_pandas()
-                yield chunk.assign(**{name: restored(chunk[name]) for name in texts})
-        except (pa.ArrowException, KeyError):
-            raise self._damaged(path.name) from None
-
-    def rows(self, table: str, cases: np.ndarray, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    def rows(self, table: str, cases: np.ndarray) -> pd.DataFrame:
         """The rows of these cases, indexed by the case's number."""
-        per_case, start, found = len(self.methods) if table == "results" else 1, 0, []
-        for chunk in self.chunks(table, columns):
-            chunk.index = np.arange(start, start + len(chunk)) // per_case
-            found.append(chunk[np.isin(chunk.index, cases)])
-            start += len(chunk)
-            if start > (cases.max(initial=0) + 1) * per_case:
-                break
-        return pd.concat(found)
+        per_case = len(self.methods) if table == "results" else 1
+        cases = np.unique(cases)
+        found = self.stored(table).rows((per_case * cases[:, None] + np.arange(per_case)).ravel())
+        return found.set_axis(cases.repeat(per_case))
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """All the results, in memory."""
-        return pd.concat(self.chunks("results"), ignore_index=True)
+        return pd.concat(self.stored("results").chunks(), ignore_index=True)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -143,33 +104,31 @@ class ResultFolder:
         """Each distinct status and note by method, with its count and the first few ids."""
         return self._scanned[1]
 
-    def _damaged(self, name: str) -> InputError:
-        return InputError(
-            f"{self.path / name} is missing or was changed. Restore it, or run the study again."
-        )
-
     def _columns(self, table: str, columns: Sequence[str]) -> dict[str, Any]:
-        whole = pd.concat(self.chunks(table, columns), ignore_index=True)
+        whole = pd.concat(self.stored(table).chunks(columns), ignore_index=True)
         if len(whole) != self.count:
-            raise self._damaged(self.file(table).name)
-        return {name: pd.Index(whole[name]) if name in _TEXT else whole[name].to_numpy() for name in columns}
+            raise damaged(self.stored(table).path)
+        return {
+            name: pd.Index(whole[name]) if name in TEXT_COLUMNS else whole[name].to_numpy()
+            for name in columns
+        }
 
     @cached_property
     def _scanned(self) -> tuple[Gaps, pd.DataFrame]:
-        rungs = self._columns("ladder", self.headings("ladder"))
+        rungs = self._columns("ladder", self.stored("ladder").headings)
         ids, width = rungs.pop("id"), len(self.methods)
         axes = read_sweep(self.study.get("sweep", {}))
         per_row = {"T_K": np.empty(self.count * width), "P_Pa": np.empty(self.count * width)}
         status = np.empty(self.count * width, np.int8)
         per_case = ["constraint", *([] if axes else ["fuel", "oxidizer", *_LOOSE])]
-        per_case += ["dT_data_K"] * ("dT_data_K" in self.headings("results"))
+        per_case += ["dT_data_K"] * ("dT_data_K" in self.stored("results").headings)
         firsts, start = [], 0
         notes: dict[tuple[str, str, str], tuple[int, list[str]]] = {}
-        for chunk in self.chunks("results", ["id", "method", "status", "note", *per_row, *per_case]):
+        for chunk in self.stored("results").chunks(["id", "method", "status", "note", *per_row, *per_case]):
             case, method = np.divmod(np.arange(start, start + len(chunk)), width)
             in_order = case[-1] < self.count and (ids[case] == chunk["id"].array).all()
             if not in_order or (pd.Index(self.methods).get_indexer(chunk["method"]) != method).any():
-                raise self._damaged(self.file("results").name)
+                raise damaged(self.stored("results").path)
             here = slice(start, start := start + len(chunk))
             for name, values in per_row.items():
                 values[here] = chunk[name]
@@ -177,7 +136,7 @@ class ResultFolder:
             firsts.append(chunk.loc[method == 0, per_case])
             _count_notes(chunk, notes)
         if start != self.count * width:
-            raise self._damaged(self.file("results").name)
+            raise damaged(self.stored("results").path)
         cases = pd.concat(firsts, ignore_index=True)
 
         def by_method(values: np.ndarray) -> dict[str, np.ndarray]:
@@ -223,9 +182,11 @@ def _loose(cases: pd.DataFrame) -> list[Dimension]:
         cases = cases.drop(columns="T_oxidizer").rename(columns={"T_fuel": "T"})
     dimensions = []
     for name in sorted(cases.columns, key=lambda name: name == "constraint"):
-        codes, values = pd.factorize(cases[name], sort=name not in _TEXT)
+        codes, values = pd.factorize(cases[name], sort=name not in TEXT_COLUMNS)
         dimensions.append(
-            Dimension(name, values.to_numpy(object if name in _TEXT else float), codes.astype(np.int32))
+            Dimension(
+                name, values.to_numpy(object if name in TEXT_COLUMNS else float), codes.astype(np.int32)
+            )
         )
     return [dimension for dimension in dimensions if len(dimension) > 1]
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from combcompare.adapters.protocol import Method
+from combcompare.adapters.protocol import REFERENCE, Method
 from combcompare.adapters.registry import MethodChoice, choose_methods
 from combcompare.adapters.user import ColumnAdapter
 from combcompare.analysis.exhaust import analyse_readings
@@ -49,7 +49,7 @@ class Overrides:
         """The same, as typed on the command line."""
         ours = [method.name for method in methods[:-1] if not isinstance(method.adapter, ColumnAdapter)]
         values = [
-            ("methods", self.methods and ",".join(ours)),
+            ("methods", self.methods is not None and (",".join(ours) or REFERENCE)),
             *(("own-column", column) for column in self.own_columns),
             ("map", self.map and ",".join(self.map)),
             *(

@@ -149,10 +149,12 @@ def test_unreadable_files_say_why(content, words):
     [
         ("fuel;P [kPa]\nCH4;2.000\n", "ambiguous"),
         ("fuel,P [bar]\nCH4,1,5\n", "3 cells under 2 headings"),
+        ("id,P [bar]\nTotal,12\n", "looks like a total"),
+        ("id,P [bar]\nMeasured in March,\n", "holds no values"),
         ("fuel,P [bar]\nCH4,#DIV/0!\n", "not a finite number"),
         (workbook(A=[["fuel", "P [bar]"], ["CH4", "=1+1"]]), "'=1\\+1' is not a finite number"),
     ],
-    ids=["ambiguous", "spill", "error cell", "uncalculated formula"],
+    ids=["ambiguous", "spill", "total", "footnote", "error cell", "uncalculated formula"],
 )
 def test_doubtful_cells_are_refused(content, words):
     table = read(content)

@@ -53,7 +53,7 @@ def start(*arguments, **options):
 
 
 def await_first_block(out, process):
-    while not list((out / UNFINISHED).glob("blocks/*.zip")):
+    while not list((out / UNFINISHED).glob("blocks/*/*.zip")):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.01)
 

@@ -13,7 +13,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.dimensions import Dimension
@@ -144,7 +144,7 @@ def logarithmic(axes: Axes, which: str) -> None:
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:{'g' if value > 5e-3 else '.0e'}}".replace("e-0", "e-"))
     )
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def thinned(cases: np.ndarray, most: int = _MOST_POINTS) -> np.ndarray:
@@ -157,6 +157,10 @@ def picture(figure: Figure, name: str, caption: str, pdf: bool = False) -> Pictu
         figure.savefig(file, format=form, dpi=_DPI, **options)
         return file.getvalue()
 
+    # Laid out once here, rather than again for each file.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     png = saved("png", metadata={"Software": None})
     vector = saved("pdf", metadata={"CreationDate": None}) if pdf else None
     return Picture(name, caption, png, round(100 * figure.get_figwidth()), vector)
