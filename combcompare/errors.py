@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the fix."""
 
 
+class MissingUnitError(InputError):
+    """A bare number that was probably meant in another unit than SI."""
+
+
 class InputWarning(UserWarning):
     """Input that was used, but perhaps not as it was meant."""
 

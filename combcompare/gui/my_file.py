@@ -72,7 +72,7 @@ def _understood(table: Table) -> Grid:
         unit = column.unit or (
             "as typed; a bare number is " + ("%" if measure.bare_scale != 1 else "SI") if measure else ""
         )
-        examples = " | ".join(str(cell)[:30] for cell in column.cells.dropna().iloc[:3])
+        examples = " | ".join(str(cell).removesuffix(".0")[:30] for cell in column.cells.dropna().iloc[:3])
         rows.append([column.heading, "your own result" if measure is OWN_ANSWER else meaning, unit, examples])
     return Grid(
         ["column", "understood as", "unit", "first values"], rows, "How each column was understood", "llll"

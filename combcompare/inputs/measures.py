@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combcompare.errors import InputError, quoted, unknown
+from combcompare.errors import InputError, MissingUnitError, quoted, unknown
 from combcompare.inputs import limits
 from combcompare.inputs.numbers import DecimalMark, readings, split_value
 from combcompare.inputs.text import plain
@@ -53,7 +53,7 @@ class Measure:
         if not math.isfinite(number):
             raise InputError(f"{quoted(value)} is not a finite number. Write one, such as {self.example}.")
         if not unit and self.bare_advice and abs(number) < self.bare_minimum:
-            raise InputError(self.bare_advice(number))
+            raise MissingUnitError(self.bare_advice(number))
         si = number * conversion.scale + conversion.offset
         low, high = self.ranges[kind]
         if not low <= si <= high:

@@ -1,25 +1,22 @@
 """The one reader of users' tables: finds the sheet, the delimiter, the header and the units."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from combcompare.errors import InputError, located, unknown
 from combcompare.inputs import limits
+from combcompare.inputs.columns import table_from_rows
 from combcompare.inputs.delimited import DELIMITERS, Row, declared_delimiter, split_rows
 from combcompare.inputs.headings import Vocabulary
-from combcompare.inputs.numbers import DecimalMark, proved_marks, split_value
-from combcompare.inputs.table import Column, Problem, Table, match_columns, row_list
+from combcompare.inputs.numbers import split_value
+from combcompare.inputs.table import Table, row_list
 from combcompare.inputs.text import decode, key_of, plain, read_bytes
 from combcompare.inputs.workbook import read_sheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods")
 _HEADER_WITHIN = 200
-_SUMMARY = r"((grand|sub) ?)?totals? ?:?|(sum|summe|average|avg|mean|moyenne) ?:?"
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ def read_table(file: TableFile, vocabulary: Vocabulary) -> Table:
             raise InputError("has a header but no rows under it. Add at least one.")
         if len(body) > file.row_limit:
             raise InputError(f"has more than the limit of {file.row_limit:,} rows. Split it.")
-    table = _build(file.name, headings, body, units or {}, vocabulary, delimiter)
+    table = table_from_rows(file.name, headings, body, units or {}, vocabulary, delimiter)
     table.notices = [f"{file.name}: {notice}" for notice in notices]
     return table
 
@@ -156,72 +153,3 @@ def _units_in(cells: list, headings: list[str], vocabulary: Vocabulary) -> dict[
         if found and found[0].measure and unit and found[0].measure.knows(unit):
             return {place: unit for place, unit in units.items() if unit.strip("-")}
     return None
-
-
-def _build(
-    source: str,
-    headings: list[str],
-    body: list[Row],
-    units: dict[int, str],
-    vocabulary: Vocabulary,
-    delimiter: str | None,
-) -> Table:
-    width = len(headings) if delimiter else max(len(headings), *(len(cells) for _, cells in body))
-    problems = []
-    for index, (_, cells) in enumerate(body):
-        spills = any(cells[width:])
-        if spills or (delimiter and delimiter[0] == " " and any(headings[len(cells) :])):
-            advice = (
-                "Put quotation marks round a value that holds the delimiter."
-                if spills
-                else "Fill every cell."
-            )
-            problems.append(Problem(index, "", f"has {len(cells)} cells under {width} headings. {advice}"))
-    kept = []
-    for place in range(width):
-        values = pd.Series([cells[place] if place < len(cells) else None for _, cells in body], dtype=object)
-        heading = headings[place] if place < len(headings) else ""
-        if heading or values.notna().any():
-            kept.append((place, heading or f"column {place + 1}", values))
-    columns = match_columns(
-        source,
-        [(heading, values) for _, heading, values in kept],
-        vocabulary,
-        {position: units.get(place, "") for position, (place, _, _) in enumerate(kept)},
-    )
-    rows = np.array([number for number, _ in body])
-    problems += _rows_that_are_no_data(columns)
-    return Table(
-        source, _with_decimal_marks(columns, delimiter), rows, np.arange(len(rows)), problems=problems
-    )
-
-
-def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
-    """A total or a footnote would otherwise be solved, with defaults for whatever it lacks."""
-    values = [column.cells.notna() for column in columns if column.field and column.field.name != "id"]
-    empty = ~np.any(values, axis=0) if values else np.zeros(len(columns[0].cells), bool)
-    summary = columns[0].cells.astype("str").str.fullmatch(_SUMMARY, case=False, na=False).to_numpy()
-    advice = "Remove it, or start it with '# '."
-    return [
-        Problem(
-            row, "", f"{'looks like a total or an average' if summary[row] else 'holds no values'}. {advice}"
-        )
-        for row in np.flatnonzero(summary | empty).tolist()
-    ]
-
-
-def _with_decimal_marks(columns: list[Column], delimiter: str | None) -> list[Column]:
-    """A column's own numbers decide its decimal mark; failing that the file's, and then the delimiter."""
-    marks = [
-        proved_marks(plain(cell) for cell in column.cells.iloc[:5000] if isinstance(cell, str))
-        for column in columns
-    ]
-    numeric = [found for c, found in zip(columns, marks, strict=True) if c.field and c.field.measure]
-    in_file = set().union(*numeric)
-    fallback = DecimalMark("," if delimiter == ";" and not in_file else ".")
-    if len(in_file) == 1:
-        fallback = DecimalMark(in_file.pop(), "file")
-    return [
-        replace(column, decimal=DecimalMark(min(found), "column") if len(found) == 1 else fallback)
-        for column, found in zip(columns, marks, strict=True)
-    ]

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import pandas as pd
 
-from combcompare.errors import InputError, located
+from combcompare.errors import InputError, MissingUnitError, located
 from combcompare.inputs.headings import Field, Vocabulary
 from combcompare.inputs.measures import TYPED, Amount
 from combcompare.inputs.numbers import DecimalMark
 from combcompare.inputs.text import key_of
 
 T = TypeVar("T")
-_MOST_LISTED = 200
+_MOST_LISTED = 1000
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,14 @@ class Table:
         codes, cells = pd.factorize(column.cells)
         values: list[T] = []
         places = np.full(len(cells) + 1, -1)
-        errors = {}
+        errors, unitless = {}, ""
         for code, cell in enumerate(cells.tolist()):
             try:
                 values.append(parse(cell))
                 places[code] = len(values) - 1
+            except MissingUnitError as error:  # one fault of the column, however many cells show it
+                unitless = unitless or str(error) + " Or put the unit in the heading." * bool(self.source)
+                errors[code] = unitless
             except InputError as error:
                 errors[code] = str(error)
         if errors:
@@ -151,8 +154,10 @@ def row_list(rows: Iterable[int]) -> str:
     """
     numbers = np.unique(list(rows))
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
-    parts = [f"{run[0]}-{run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs[:50]]
-    more = f" and more ({len(numbers)} in all)" if len(runs) > 50 else ""
+    parts = [
+        f"{run[0]}-{run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs[:_MOST_LISTED]
+    ]
+    more = f" and more ({len(numbers)} in all)" if len(runs) > _MOST_LISTED else ""
     return ("row " if len(numbers) == 1 else "rows ") + ", ".join(parts) + more
 
 

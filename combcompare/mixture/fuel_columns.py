@@ -23,9 +23,11 @@ def without_stray_analysis(table: Table) -> Table:
         return table
     stray = {"H", "O", "N", "S"}
     columns = [
-        replace(column, field=None)
-        if column.field and (column.field.name in stray or column.heading.upper() in ("A", "W", "WATER"))
-        else column
+        (
+            replace(column, field=None)
+            if column.field and (column.field.name in stray or column.heading.upper() in ("A", "W", "WATER"))
+            else column
+        )
         for column in table.columns
     ]
     return replace(table, columns=columns)
@@ -37,8 +39,9 @@ def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, list[Stream]]:
     if not defining:
         return table.distinct("fuel", book.fuel)
     cells = {column.field.name: _read_cells(table, column) for column in defining if column.field}
-    named = table.get("fuel")
-    names = named.cells.tolist() if named else [None] * len(table)
+    names, labels = (
+        c.cells.tolist() if (c := table.get(key)) else [None] * len(table) for key in ("fuel", "id")
+    )
     known: dict[tuple, int | str] = {}
     streams: list[Stream] = []
     codes = np.full(len(table), -1)
@@ -46,6 +49,8 @@ def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, list[Stream]]:
     for row in np.flatnonzero(~table.bad_rows()).tolist():
         keys = {key: values[row] for key, values in cells.items() if values[row] is not None}
         name = None if pd.isna(names[row]) else str(names[row])
+        if name is None and keys.keys() & COMPOSITION_KEYS and pd.notna(labels[row]):
+            name = str(labels[row])
         identity = (name, *keys.items())
         if identity not in known and (name or keys):
             try:

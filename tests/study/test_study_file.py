@@ -131,6 +131,11 @@ def test_all_bad_rows_are_listed_at_once(write):
     ]
 
 
+def test_a_column_without_its_unit_is_one_fault(write):
+    with pytest.raises(InputError, match=r"^rows.csv, rows 2-5, column 'P': .*unit in the heading\.$"):
+        load_study(write("rows.csv", "fuel,P\nCH4,1\nCH4,2\nCH4,3\nCH4,4\n"))
+
+
 def test_skipped_rows_keep_the_others_numbers(write):
     study = load_study(write("rows.csv", BAD_ROWS), Overrides(skip_bad_rows=True))
     assert study.source.cases().id.tolist() == ["1", "3"]
