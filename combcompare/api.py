@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
+from combcompare.adapters.choices import MethodChoice, choose_methods, make_method
 from combcompare.adapters.protocol import Batch, Method
-from combcompare.adapters.registry import MethodChoice, choose_methods, make_method
 from combcompare.analysis.comparison import Comparison
 from combcompare.analysis.results import results_table
 from combcompare.errors import InputWarning
@@ -120,8 +120,9 @@ def run_study(
     The arguments are those of `combcompare run`. The result has `.path`, `.table` and `.summary`.
     """
     from combcompare.report.writer import write_study
+    from combcompare.study.overrides import Overrides
     from combcompare.study.runner import RunOptions
-    from combcompare.study.study import Overrides, load_study
+    from combcompare.study.study import load_study
 
     loaded = load_study(
         study, Overrides(methods, tolerance=tolerance, thermo=thermo, skip_bad_rows=skip_bad_rows)

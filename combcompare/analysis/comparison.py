@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from combcompare.adapters.answers import Answers, run_method
+from combcompare.adapters.choices import make_method
 from combcompare.adapters.protocol import REFERENCE, Batch, Method
-from combcompare.adapters.registry import make_method
 from combcompare.analysis import budget, dissociation
 from combcompare.analysis.results import results_table
 from combcompare.thermo.loading import DEFAULT, default_thermo

@@ -25,7 +25,8 @@ _DISPLAYS = {
     "excess_air": Display("excess air", "excess air", "%", 100, 0.0),
     "air_fuel_ratio": Display("A/F", "air-fuel ratio", "kg/kg"),
     "flue_O2": Display("flue O2", "O2 in dry flue gas", "%", 100),
-    "T": Display("T", "given temperature T", "K", usual=298.15),
+    "T": Display("T", "inlet temperature", "K", usual=298.15),
+    "T_products": Display("T", "temperature of the products", "K"),
     "T_fuel": Display("T_fuel", "fuel temperature", "K", usual=298.15),
     "T_oxidizer": Display("T_oxidizer", "oxidizer temperature", "K", usual=298.15),
     "P": Display("P", "initial pressure", "bar", 1e-5, 101325.0),
@@ -62,7 +63,8 @@ class Dimension:
     def text(self, code: int) -> str:
         if not self.numeric:
             return str(self.values[code])
-        return f"{self.values[code] * self.display.factor:.5g} {self.display.unit}".strip()
+        value = self.values[code] * self.display.factor
+        return f"{value:.{4 if abs(value) < 100 else 5}g} {self.display.unit}".strip()
 
     def label(self, code: int) -> str:
         return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)

@@ -43,7 +43,8 @@ class Range(NamedTuple):
     held: str
     along: Dimension
     runs: list[tuple[int, int]]
-    everywhere: bool
+    holding: int
+    cases: int
 
 
 def holds(gaps: Gaps, method: str, tolerance: Tolerance) -> np.ndarray:
@@ -68,11 +69,17 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = 12) -> lis
         if (gaps.is_grid or not dimension.numeric) and math.prod(map(len, [*held, dimension])) <= most:
             held.append(dimension)
     spanned = [d.display.symbol for d in others if all(d is not other for other in held)]
-    found = []
+    spanning, found = "every {}" if gaps.is_grid else "{} as listed", []
     for title, cases in slices([along, *held], [along], most):
-        title = ", ".join([*filter(None, [title]), *(f"every {symbol}" for symbol in spanned)])
+        title = ", ".join([*filter(None, [title]), *(spanning.format(symbol) for symbol in spanned)])
         found.append(
-            Range(title, along, _runs(along, along.codes[cases], good[cases]), bool(good[cases].all()))
+            Range(
+                title,
+                along,
+                _runs(along, along.codes[cases], good[cases]),
+                int(good[cases].sum()),
+                len(cases),
+            )
         )
     return found
 

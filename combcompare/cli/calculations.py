@@ -167,7 +167,7 @@ def exhaust(
     from combcompare.analysis.exhaust import analyse_readings
     from combcompare.analysis.readings import READINGS, Conditions
     from combcompare.inputs.reader import TableFile, read_table
-    from combcompare.report.sheets import readings_blocks
+    from combcompare.report.readings import readings_blocks
 
     conditions = Conditions.read(
         fuel=fuel,

@@ -89,7 +89,7 @@ def open_book(thermo: str | None, reference_pressure: str | None) -> "FuelBook":
 def _comparison(
     fuel: str | None, fields: dict[str, Any], methods: str | None, book: "FuelBook"
 ) -> "Comparison":
-    from combcompare.adapters.registry import choose_methods
+    from combcompare.adapters.choices import choose_methods
     from combcompare.analysis.comparison import Comparison
     from combcompare.api import make_batch
 

@@ -80,8 +80,9 @@ def run(
       combcompare run cases.xlsx --own-column "T mine [K]" --tolerance "30 K" --strict
     """
     from combcompare.report.writer import write_study
+    from combcompare.study.overrides import Overrides
     from combcompare.study.runner import RunOptions
-    from combcompare.study.study import Overrides, load_study
+    from combcompare.study.study import load_study
 
     mapped = map_fields.split(",") if map_fields else None
     overrides = Overrides(

@@ -13,7 +13,8 @@ from combcompare.gui.display import input_errors_shown, show, show_notices
 from combcompare.inputs.reader import read_table
 from combcompare.inputs.table import table_from_frame
 from combcompare.mixture.fuel_book import FuelBook
-from combcompare.report.sheets import fuel_document, readings_blocks
+from combcompare.report.readings import readings_blocks
+from combcompare.report.sheets import fuel_document
 from combcompare.thermo.loading import default_thermo
 
 _READINGS = {"CO2 [%]": "9.8", "CO [%]": "0.02", "O2 [%]": "3.5", "HC [ppm]": "0"}

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from combcompare.adapters.registry import METHODS, choose_methods
+from combcompare.adapters.choices import choose_methods
+from combcompare.adapters.registry import METHODS
 from combcompare.gui import forms, results
 from combcompare.gui.display import input_errors_shown, show, show_notices
 from combcompare.inputs import limits
@@ -14,9 +15,10 @@ from combcompare.report.document import Bullets, Grid, Heading
 from combcompare.report.figures import style
 from combcompare.report.findings import study_findings
 from combcompare.report.pictures import Pictures
-from combcompare.report.study_report import summary_grid
+from combcompare.report.study_tables import summary_grid
 from combcompare.study.frames import vocabulary_for
-from combcompare.study.study import Overrides, build_study
+from combcompare.study.overrides import Overrides
+from combcompare.study.study import build_study
 from combcompare.study.toml_file import StudyFile
 
 _EXAMPLE = (

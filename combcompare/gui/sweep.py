@@ -14,7 +14,7 @@ from combcompare.report.document import Block, Bullets, Paragraph
 from combcompare.report.figures import style
 from combcompare.report.findings import study_findings
 from combcompare.report.pictures import Pictures
-from combcompare.report.study_report import validity_grid
+from combcompare.report.study_tables import validity_grid
 from combcompare.study.stored import ResultFolder
 from combcompare.study.study import build_study
 from combcompare.study.toml_file import StudyFile
@@ -103,7 +103,7 @@ def _view(view: str, folder: ResultFolder) -> Iterable[Block]:
     if view == "Error budget":
         return pictures.stacked_budget()
     return (
-        [*pictures.validity_maps(folder.tolerance), validity_grid(folder, folder.tolerance)]
+        [*pictures.validity_maps(folder.tolerance), validity_grid(folder.gaps, folder.tolerance)]
         if folder.tolerance
         else []
     )

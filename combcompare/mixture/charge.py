@@ -33,22 +33,19 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     diluted = diluent.any()
     fuels, oxidizers = (SpeciesSet(stream.species for stream in each.distinct) for each in (fuel, oxidizer))
 
-    def total(quantity: str, T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
-        value = getattr(fuels, f"{quantity}_of")(fuel.index, T_fuel)
-        value = value + moles * getattr(oxidizers, f"{quantity}_of")(oxidizer.index, T_oxidizer)
-        return (
-            value + (diluent * getattr(thermo.complete, quantity)(T_oxidizer)).sum(axis=0)
-            if diluted
-            else value
+    def enthalpy_at(T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
+        fresh = fuels.enthalpy_of(fuel.index, T_fuel) + moles * oxidizers.enthalpy_of(
+            oxidizer.index, T_oxidizer
         )
+        return fresh + (diluent * thermo.complete.enthalpy(T_oxidizer)).sum(axis=0) if diluted else fresh
 
-    enthalpy = total("enthalpy", cases.T_fuel, cases.T_oxidizer)
-    T = cases.T_oxidizer
-    if (cases.T_fuel != T).any():
-        mixed = find_root(
-            lambda T: (total("enthalpy", T, T) - enthalpy, total("cp", T, T)), T, 1.0, T_HOTTEST, 1e-8
-        )
-        T = np.where(cases.T_fuel == T, T, mixed)
+    def surplus_when_mixed(T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        cp = fuels.cp_of(fuel.index, T) + moles * oxidizers.cp_of(oxidizer.index, T)
+        return enthalpy_at(T, T) - enthalpy, cp + (diluent * thermo.complete.cp(T)).sum(axis=0)
+
+    enthalpy, T = enthalpy_at(cases.T_fuel, cases.T_oxidizer), cases.T_oxidizer
+    if (unequal := cases.T_fuel != T).any():
+        T = np.where(unequal, find_root(surplus_when_mixed, T, 1.0, T_HOTTEST, 1e-8), T)
     ice_point = np.array([T_ICE])
     diluent_enthalpy = thermo.complete.enthalpy(np.array([T_STANDARD, T_ICE])).T @ diluent
     reactants = Reactants(

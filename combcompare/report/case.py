@@ -20,6 +20,7 @@ from combcompare.report.document import (
     figures,
     fixed,
     listed,
+    signed,
 )
 from combcompare.thermo.equilibria import REACTIONS
 
@@ -65,8 +66,8 @@ def side_by_side(rows: pd.DataFrame) -> list[Block]:
         [
             row.method,
             fixed(row.T_K),
-            "reference" if row.method == REFERENCE else fixed(row.dT_K, signed=True),
-            *([figures(row.P_Pa / 1e5), fixed(row.dP_Pa / 1e5, 3, signed=True)] if closed else []),
+            "reference" if row.method == REFERENCE else signed(row.dT_K),
+            *([figures(row.P_Pa / 1e5), signed(row.dP_Pa / 1e5, 3)] if closed else []),
             row.status,
         ]
         for row in rows.itertuples()
@@ -78,8 +79,7 @@ def side_by_side(rows: pd.DataFrame) -> list[Block]:
     ]
     if "dT_data_K" in rows and rows["dT_data_K"].notna().all():
         notes.append(
-            f"these data move the reference by {fixed(rows['dT_data_K'].iloc[0], 2, True)} K from NASA"
-            " TM-4513"
+            f"these data move the reference by {signed(rows['dT_data_K'].iloc[0], 2)} K from NASA TM-4513"
         )
     return [
         Grid(headings, lines, align="l" + "r" * (len(headings) - 2) + "l"),
@@ -95,11 +95,8 @@ def budget_blocks(budgets: Budgets) -> list[Block]:
     ordered = sorted(
         dict.fromkeys(causes), key=lambda c: -max(list(b)[::-1].index(c) for b in budgets.values() if c in b)
     )
-    rows = [
-        [cause, *(fixed(budget.get(cause, np.nan), signed=True) for budget in budgets.values())]
-        for cause in ordered
-    ]
-    rows.append(["gap", *(fixed(sum(budget.values()), signed=True) for budget in budgets.values())])
+    rows = [[cause, *(signed(budget.get(cause, np.nan)) for budget in budgets.values())] for cause in ordered]
+    rows.append(["gap", *(signed(sum(budget.values())) for budget in budgets.values())])
     luck = filter(None, (cancellation(method, budget) for method, budget in budgets.items()))
     return [Grid(["cause", *budgets], rows, "Error budget [K]"), *map(Paragraph, luck)]
 
@@ -109,8 +106,8 @@ def cancellation(method: str, budget: Mapping[str, float]) -> str:
         return ""
     low, high = min(budget, key=budget.__getitem__), max(budget, key=budget.__getitem__)
     return (
-        f"Errors cancel in {method}: {fixed(budget[low], signed=True)} K of {low} offsets "
-        f"{fixed(budget[high], signed=True)} K of {high}, so it is closer than its assumptions deserve."
+        f"Errors cancel in {method}: {signed(budget[low])} K of {low} offsets "
+        f"{signed(budget[high])} K of {high}, so it is closer than its assumptions deserve."
     )
 
 

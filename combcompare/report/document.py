@@ -61,14 +61,16 @@ Block = Heading | Paragraph | Bullets | Grid | Picture | Equation | Code
 NO_VALUE = "–"
 
 
-def fixed(value: float, decimals: int = 1, signed: bool = False) -> str:
+def fixed(value: float, decimals: int = 1) -> str:
     """
-    >>> fixed(2225.376), fixed(-0.01, signed=True), fixed(float("nan"))
+    >>> fixed(2225.376), fixed(-0.01), fixed(float("nan"))
     ('2225.4', '0.0', '–')
     """
-    if math.isnan(value):
-        return NO_VALUE
-    return f"{value:{'+' if signed and round(value, decimals) else ''}z.{decimals}f}"
+    return NO_VALUE if math.isnan(value) else f"{value:z.{decimals}f}"
+
+
+def signed(value: float, decimals: int = 1) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + fixed(value, decimals)
 
 
 def figures(value: float, digits: int = 4) -> str:

@@ -15,8 +15,8 @@ from combcompare.analysis.validity import Range, Tolerance
 from combcompare.mixture.products import Status
 from combcompare.mixture.reactants import TP
 from combcompare.report.case import cancellation
-from combcompare.report.document import counted, fixed, listed
-from combcompare.report.sheets import doubts_in
+from combcompare.report.document import counted, fixed, listed, signed
+from combcompare.report.readings import doubts_in
 from combcompare.study.stored import ResultFolder
 
 _MOST_RUNS = 4
@@ -63,7 +63,7 @@ def _exhaust(folder: ResultFolder) -> Iterator[str]:
         if table is None:
             continue
         if gaps := [
-            f"{gas} {fixed(100 * table[f'X_{gas}_gap'].mean(), 2, True)}"
+            f"{gas} {signed(100 * table[f'X_{gas}_gap'].mean(), 2)}"
             for gas in GASES
             if f"X_{gas}_gap" in table
         ]:
@@ -99,11 +99,7 @@ def _method(gaps: Gaps, method: str, row: pd.Series) -> str:
         return f"{method} agrees with the reference within {within:g} K.{absent}"
     budget = budget_at(gaps, method, int(np.nanargmax(np.abs(gaps.dT(method)))))
     cause = max(budget, key=lambda name: abs(budget[name]))
-    why = (
-        ""
-        if cause == "unexplained"
-        else f"; the largest cause is {cause} ({fixed(budget[cause], signed=True)} K)"
-    )
+    why = "" if cause == "unexplained" else f"; the largest cause is {cause} ({signed(budget[cause])} K)"
     size = f"{fixed(abs(row['worst_K']))} K too {'hot' if row['worst_K'] > 0 else 'cold'}"
     if len(gaps) == 1:
         return f"{method} is {size}{why}."

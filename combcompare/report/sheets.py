@@ -1,4 +1,4 @@
-"""Fuel sheets, reactions and exhaust readings, as tables for people."""
+"""Fuels and reactions, as tables for people."""
 
 import re
 from collections.abc import Sequence
@@ -9,8 +9,7 @@ import pandas as pd
 
 from combcompare.analysis.fuel_sheet import EXACT, FuelSheet
 from combcompare.analysis.reaction import Reaction
-from combcompare.inputs.table import row_list
-from combcompare.report.document import NO_VALUE, Block, Bullets, Grid, Heading, figures, fixed
+from combcompare.report.document import NO_VALUE, Block, Bullets, Grid, Heading, figures, fixed, signed
 
 # SI unit -> the unit that people use, and its factor
 _EVERYDAY = {
@@ -37,26 +36,6 @@ _WORDING: tuple[tuple[str, Any], ...] = (
     (r"_298", " at 298.15 K"),
     ("_", " "),
 )
-_READINGS = {
-    "lambda_brettschneider": ("λ Brett.", 1, 3),
-    "lambda_O2_exact": ("λ O2", 1, 3),
-    "lambda_O2_shortcut": ("λ short", 1, 3),
-    "CO_corrected": ("CO corr. %", 100, 2),
-    "fuel_C": ("fuel C %", 100, 1),
-    "fuel_H": ("fuel H %", 100, 1),
-}
-_BENCH = {
-    "air_flow_m3_s": ("air L/s", 1e3, 2),
-    "fuel_flow_kg_s": ("fuel kg/h", 3600, 3),
-    "phi_flows": ("φ from flows", 1, 3),
-    "power_W": ("power kW", 1e-3, 2),
-    "specific_consumption_kg_J": ("g/kWh", 3.6e9, 0),
-}
-_PREDICTED = {
-    f"X_{gas}_{part}": (f"{gas} {heading}", 100, 2)
-    for gas in ("CO2", "CO", "O2")
-    for part, heading in (("predicted", "pred."), ("gap", "gap"))
-}
 
 
 def _wording(quantity: str) -> str:
@@ -82,7 +61,7 @@ def _by_method(table: pd.DataFrame, caption: str) -> Grid:
         cells = dict.fromkeys(methods, NO_VALUE)
         for row in group.itertuples():
             value, unit = _in_everyday_unit(quantity, row.value, row.unit)
-            error = "" if np.isnan(row.error_percent) else f" ({fixed(row.error_percent, 1, signed=True)}%)"
+            error = "" if np.isnan(row.error_percent) else f" ({signed(row.error_percent, 1)}%)"
             cells[row.method] = figures(value, 5 if "J" in unit else 4) + error
         rows.append([_wording(quantity), unit, *cells.values()])
     return Grid(["quantity", "unit", *methods], rows, caption, align="ll")
@@ -123,7 +102,7 @@ def fuels_document(sheets: Sequence[tuple[str, FuelSheet]]) -> list[Block]:
     ]
     if len(table):
         statistics = [
-            [name, fixed(e.median(), 1, True), fixed(e.abs().median()), fixed(e.abs().max())]
+            [name, signed(e.median(), 1), fixed(e.abs().median()), fixed(e.abs().max())]
             for name, e in table.items()
         ]
         blocks.append(
@@ -147,53 +126,6 @@ def reaction_document(reaction: Reaction) -> list[Block]:
         _by_method(reaction.table, caption),
         *([Bullets(reaction.notes)] if reaction.notes else []),
     ]
-
-
-def readings_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
-    """Readings are numbered from 1, in the order of the file."""
-    blocks: list[Block] = []
-    for columns, caption in (
-        (
-            _READINGS,
-            "λ by Brettschneider, and from O2 alone (exact balance and 21/(21 - O2)); the fuel, by mass",
-        ),
-        (
-            _PREDICTED,
-            "Dry gas at frozen equilibrium for that λ, and measured minus predicted, in % by volume",
-        ),
-        (_BENCH, "From the bench readings"),
-    ):
-        if shown := {name: how for name, how in columns.items() if name in readings}:
-            cells = [
-                [fixed(factor * value, decimals) for value in readings[name].iloc[:most]]
-                for name, (_, factor, decimals) in shown.items()
-            ]
-            rows = [
-                [str(number), *row]
-                for number, row in zip(readings.index + 1, zip(*cells, strict=True), strict=False)
-            ]
-            cut = f" (the first {most} of {len(readings)})" * (len(readings) > most)
-            blocks.append(
-                Grid(
-                    ["reading", *(heading for heading, _, _ in shown.values())],
-                    rows,
-                    caption + cut,
-                    align="r",
-                )
-            )
-    doubts = [
-        f"{row_list(numbers).replace('row', 'Reading')}: {doubt}."
-        for doubt, numbers in doubts_in(readings).items()
-    ]
-    return [*blocks, *([Bullets(doubts)] if doubts else [])]
-
-
-def doubts_in(readings: pd.DataFrame) -> dict[str, list[int]]:
-    doubts: dict[str, list[int]] = {}
-    for number, note in zip(readings.index + 1, readings["note"].fillna(""), strict=True):
-        for doubt in filter(None, note.split("; ")):
-            doubts.setdefault(doubt, []).append(number)
-    return doubts
 
 
 def listing(title: str, table: pd.DataFrame) -> Grid:

@@ -1,10 +1,11 @@
 """The published cases beside our values."""
 
 import math
+import re
 
 import pandas as pd
 
-from combcompare.report.document import Block, Grid, Heading, Paragraph, counted, fixed
+from combcompare.report.document import Block, Grid, Heading, Paragraph, counted, fixed, signed
 
 _TITLES = {
     "flame": "Flames and equilibria",
@@ -51,10 +52,10 @@ def _line(row: dict, again: bool, sources: dict[str, int]) -> list[str]:
     return [
         "" if again else f"{row['case']} [{sources[row['source']]}]",
         row["method"],
-        row["quantity"] + f" [{row['unit']}]" * bool(row["unit"]),
+        re.sub("_(K|Pa|m3_s)$", "", row["quantity"]) + f" [{row['unit']}]" * bool(row["unit"]),
         f"{row['published']:.7g}",
         fixed(row["ours"], decimals),
-        fixed(row["gap"], decimals, signed=True),
+        signed(row["gap"], decimals),
         f"{row['tolerance']:g}",
         note if row["agrees"] else f"DISAGREES. {note}",
     ]

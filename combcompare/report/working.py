@@ -7,7 +7,17 @@ from combcompare.analysis.budget import CAUSES
 from combcompare.analysis.dissociation import REACTION_KEYS
 from combcompare.analysis.working import Member, Working
 from combcompare.report import case, latex
-from combcompare.report.document import Block, Bullets, Equation, Grid, Heading, Paragraph, figures, fixed
+from combcompare.report.document import (
+    Block,
+    Bullets,
+    Equation,
+    Grid,
+    Heading,
+    Paragraph,
+    figures,
+    fixed,
+    signed,
+)
 from combcompare.thermo.equilibria import REACTIONS
 
 Steps = list[dict[str, float]]
@@ -61,8 +71,8 @@ class _Words:
         self.cp_latex = f"c_{self.cp[1]}"
 
 
-def _kJ(joules: float, signed: bool = False) -> str:
-    return fixed(joules / 1e3, 2, signed)
+def _kJ(joules: float) -> str:
+    return fixed(joules / 1e3, 2)
 
 
 def _balanced_equation(working: Working) -> Iterator[Block]:
@@ -157,7 +167,7 @@ def _energy_trials(steps: Steps, words: _Words) -> Grid:
         steps,
         {
             f"{words.H} of products [kJ]": lambda s: _kJ(s["energy"]),
-            "over reactants [kJ]": lambda s: _kJ(s["surplus"], True),
+            "over reactants [kJ]": lambda s: signed(s["surplus"] / 1e3, 2),
         },
     )
 
@@ -243,7 +253,7 @@ def _twelve_species(working: Working, method: Method, words: _Words) -> Iterator
         "gas [mol]": lambda s: fixed(s["moles"], 4),
     }
     if working.comparison.table["constraint"].iloc[0] != "TP":
-        columns[f"{words.H} over reactants [kJ]"] = lambda s: _kJ(s["surplus"], True)
+        columns[f"{words.H} over reactants [kJ]"] = lambda s: signed(s["surplus"] / 1e3, 2)
     yield _trials(working.steps[method.name], columns)
     yield _constants(
         working,

@@ -1,6 +1,7 @@
 """A result folder, read back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -142,9 +143,12 @@ class ResultFolder:
         def by_method(values: np.ndarray) -> dict[str, np.ndarray]:
             return dict(zip(self.methods, values.reshape(-1, width).T, strict=True))
 
+        dimensions = self._grid(axes, ids) if axes else _loose(cases)
+        if (cases["constraint"] == "TP").all():
+            dimensions = [replace(d, name="T_products") if d.name == "T" else d for d in dimensions]
         gaps = Gaps(
             ids,
-            self._grid(axes, ids) if axes else _loose(cases),
+            dimensions,
             bool(axes),
             {method["name"]: method["kind"] for method in self.manifest["methods"]},
             {method["name"]: method["ladder"] for method in self.manifest["methods"]},

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from combcompare.adapters.protocol import REFERENCE, Method
-from combcompare.adapters.registry import MethodChoice, choose_methods
-from combcompare.adapters.user import ColumnAdapter
+from combcompare.adapters.protocol import Method
 from combcompare.analysis.exhaust import analyse_readings
 from combcompare.analysis.readings import READINGS, Conditions
 from combcompare.analysis.validity import Tolerance
@@ -25,40 +23,11 @@ from combcompare.mixture.fields import CASE
 from combcompare.mixture.fuel_book import FuelBook
 from combcompare.resources import STUDIES
 from combcompare.study.frames import require_own_columns, vocabulary_for
+from combcompare.study.overrides import Overrides, with_overrides
 from combcompare.study.source import CaseSource
 from combcompare.study.sweep import read_sweep
 from combcompare.study.toml_file import StudyFile, parse_study
 from combcompare.thermo.loading import NAMED, load_thermo
-
-
-@dataclass(frozen=True)
-class Overrides:
-    """What the command line or a caller sets in place of the study file."""
-
-    methods: MethodChoice | Iterable[MethodChoice] | None = None
-    own_columns: Sequence[str] = ()
-    like: str | None = None
-    tolerance: str | float | None = None
-    map: Sequence[str] | None = None
-    thermo: str | Path | None = None
-    reference_pressure: str | float | None = None
-    sheet: str | None = None
-    skip_bad_rows: bool = False
-
-    def flags(self, methods: Sequence[Method]) -> list[str]:
-        """The same, as typed on the command line."""
-        ours = [method.name for method in methods[:-1] if not isinstance(method.adapter, ColumnAdapter)]
-        values = [
-            ("methods", self.methods is not None and (",".join(ours) or REFERENCE)),
-            *(("own-column", column) for column in self.own_columns),
-            ("map", self.map and ",".join(self.map)),
-            *(
-                (key.replace("_", "-"), getattr(self, key))
-                for key in ("like", "tolerance", "thermo", "reference_pressure", "sheet")
-            ),
-        ]
-        typed = [word for flag, value in values if value for word in (f"--{flag}", str(value))]
-        return typed + ["--skip-bad-rows"] * self.skip_bad_rows
 
 
 @dataclass
@@ -119,7 +88,7 @@ def build_study(
 ) -> Study:
     """Paths are relative to `folder`. Without one no file is read, and the cases can only be an `upload`."""
     overrides = overrides or Overrides()
-    settings, methods = _with_overrides(settings, overrides)
+    settings, methods = with_overrides(settings, overrides)
     with located("[sweep]"):
         axes = read_sweep(settings.sweep, most_cases)
     if settings.tolerance is not None:
@@ -162,30 +131,6 @@ def map_fields(typed: Sequence[str], swept: Sequence[str]) -> list[str]:
     if len(names) != 2 or not set(names) <= set(swept):
         raise InputError(f"map needs two of the swept fields. Those are: {', '.join(swept) or 'none'}.")
     return names
-
-
-def _with_overrides(settings: StudyFile, overrides: Overrides) -> tuple[StudyFile, list[Method]]:
-    with located("methods"):
-        methods = choose_methods(settings.methods if overrides.methods is None else overrides.methods)
-        own = [
-            {"column": column} | ({"like": overrides.like} if overrides.like else {})
-            for column in overrides.own_columns
-        ]
-        methods = choose_methods([*own, *methods])
-    changes = {
-        key: getattr(overrides, key) for key in ("tolerance", "map", "thermo", "reference_pressure", "sheet")
-    }
-    changes = {
-        key: str(value) if isinstance(value, Path) else value
-        for key, value in changes.items()
-        if value is not None
-    }
-    if "map" in changes:
-        changes["map"] = list(changes["map"])
-    return (
-        settings.model_copy(update=changes | {"methods": [method.choice for method in methods[:-1]]}),
-        methods,
-    )
 
 
 @dataclass

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from combcompare.adapters.choices import make_method
 from combcompare.adapters.protocol import Batch
-from combcompare.adapters.registry import make_method
 from combcompare.analysis.comparison import Comparison
 from combcompare.analysis.exhaust import analyse_readings
 from combcompare.analysis.fuel_sheet import fuel_sheet

@@ -6,7 +6,8 @@ import pytest
 
 import combcompare as cc
 from benchmarks.random_cases import extreme
-from combcompare.adapters.registry import METHODS, make_method
+from combcompare.adapters.choices import make_method
+from combcompare.adapters.registry import METHODS
 from combcompare.api import make_batch
 from combcompare.mixture.formula import parse_formula
 

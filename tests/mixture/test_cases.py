@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import combcompare as cc
 from benchmarks.peers import SPECIES_FILE
+from combcompare.adapters.choices import make_method
 from combcompare.api import make_batch
 from combcompare.errors import InputWarning
 from combcompare.study import listings
@@ -83,7 +84,7 @@ def test_mass_is_conserved(fuel, phi, humidity, egr):
     stream = batch.cases.fuel.distinct[0]
     air = batch.charge.oxidizer_moles[0] * batch.cases.oxidizer.distinct[0].molar_mass
     charge = (stream.molar_mass + air * (1 + humidity)) / (1 - egr)
-    products = cc.api.make_method("enthalpy-balance").adapter.solve(batch)
+    products = make_method("enthalpy-balance").adapter.solve(batch)
     assert products.species == COMPLETE
     gas = ATOMIC_MASS @ batch.thermo.complete.atoms @ products.moles[:, 0]
     assert gas + stream.analysis.ash * stream.molar_mass == pytest.approx(charge, rel=1e-12)

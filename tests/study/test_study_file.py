@@ -3,7 +3,8 @@ import tracemalloc
 import pytest
 
 from combcompare import InputError
-from combcompare.study.study import Overrides, load_study
+from combcompare.study.overrides import Overrides
+from combcompare.study.study import load_study
 
 
 def cases_of(path, **overrides):

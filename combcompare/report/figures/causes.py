@@ -12,7 +12,7 @@ from combcompare.analysis.dimensions import Dimension, Slice
 from combcompare.analysis.dissociation import ONSET_LOSSES, REACTION_KEYS, RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.report.case import Budgets
-from combcompare.report.document import fixed
+from combcompare.report.document import signed
 from combcompare.report.figures import style
 from combcompare.thermo.equilibria import REACTIONS
 
@@ -50,7 +50,7 @@ def waterfall(budgets: Budgets, colours: Mapping[str, str]) -> Figure:
         )
         for place, (width, start) in enumerate(zip(widths, starts, strict=True)):
             at = (max(start, start + width), place)
-            axes.annotate(fixed(width, signed=True), at, (4, 0), textcoords="offset points", va="center")
+            axes.annotate(signed(width), at, (4, 0), textcoords="offset points", va="center")
         axes.axvline(0, color="black", linewidth=0.7)
         axes.set_title(style.label(method, 70), loc="left", fontweight="bold")
         axes.invert_yaxis()
