@@ -25,7 +25,7 @@ class Comparison:
         self._answers: dict[str, Answers] = {}
 
     def answers(self, method: Method | str) -> Answers:
-        method = make_method(method)
+        method = next((own for own in self.methods if own.name == method), None) or make_method(method)
         if method.name not in self._answers:
             if method.kind == "cantera-gas" and REFERENCE in self._answers:
                 self._answers[method.name] = self._without_graphite(method)

@@ -34,6 +34,7 @@ _DISPLAYS = {
     "relative_humidity": Display("RH", "relative humidity", "%", 100, 0.0),
     "egr": Display("EGR", "recirculated gas", "%", 100, 0.0),
 }
+_SCALED = {"fraction": ("%", 100.0), "J/kg": ("MJ/kg", 1e-6), "J/mol": ("kJ/mol", 1e-3)}
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Dimension:
     name: str
     values: np.ndarray
     codes: np.ndarray
+    si_unit: str = ""  # for fields that have no display of their own
 
     def __len__(self) -> int:
         return len(self.values)
@@ -53,7 +55,9 @@ class Dimension:
 
     @property
     def display(self) -> Display:
-        return _DISPLAYS.get(self.name, Display(self.name, self.name))
+        return _DISPLAYS.get(
+            self.name, Display(self.name, self.name, *_SCALED.get(self.si_unit, (self.si_unit, 1.0)))
+        )
 
     @property
     def shown(self) -> np.ndarray:

@@ -11,6 +11,7 @@ from combcompare.analysis.budget import Ladder, split_gap
 from combcompare.analysis.dimensions import Dimension, describe_case
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.mixture.products import Status
+from combcompare.mixture.reactants import TP
 
 ALL, COOL, HOT = "all", f"below {RULE_OF_THUMB:g} K", f"above {RULE_OF_THUMB:g} K"
 
@@ -52,9 +53,9 @@ class Gaps:
 
     def where(self, case: int) -> str:
         described = describe_case(self.dimensions, case)
-        return (
-            described if self.is_grid else f"case {self.ids[case]}" + (f" ({described})" if described else "")
-        )
+        if not described:
+            return f"case {self.ids[case]}"
+        return described if self.is_grid else f"case {self.ids[case]} ({described})"
 
     def count(self, status: Status) -> int:
         return sum(int((statuses == status).sum()) for statuses in self.status.values())
@@ -62,10 +63,12 @@ class Gaps:
 
 def summarise(gaps: Gaps) -> pd.DataFrame:
     """Each method's bias, RMS and worst gap: over all cases, and either side of the 1500 K rule."""
+    # A given temperature has no gap, and would water down those of the flames beside it.
+    counted = (gaps.constraint != TP) | (gaps.constraint == TP).all()
     ranges = {
-        ALL: np.ones(len(gaps), bool),
-        COOL: gaps.T_complete <= RULE_OF_THUMB,
-        HOT: gaps.T_complete > RULE_OF_THUMB,
+        ALL: counted,
+        COOL: counted & (gaps.T_complete <= RULE_OF_THUMB),
+        HOT: counted & (gaps.T_complete > RULE_OF_THUMB),
     }
     rows = []
     for method in (name for name in gaps.kinds if name != REFERENCE):

@@ -79,9 +79,7 @@ def run(
       combcompare run my_study.toml --tolerance "20 K" --export xlsx,tex,pdf
       combcompare run cases.xlsx --own-column "T mine [K]" --tolerance "30 K" --strict
     """
-    from combcompare.report.writer import write_study
     from combcompare.study.overrides import Overrides
-    from combcompare.study.runner import RunOptions
     from combcompare.study.study import load_study
 
     mapped = map_fields.split(",") if map_fields else None
@@ -92,6 +90,10 @@ def run(
     if strict and loaded.settings.tolerance is None:
         raise InputError(_NEEDS_TOLERANCE)
     warn([*loaded.notices, *(f"left out: {line}" for line in loaded.source.skipped)])
+    # Only now, so that bad input is refused without waiting for these to load.
+    from combcompare.report.writer import write_study
+    from combcompare.study.runner import RunOptions
+
     try:
         with _progress_bar() as progress:
             settings = RunOptions(

@@ -11,7 +11,7 @@ from combcompare.inputs.numbers import DecimalMark, proved_marks
 from combcompare.inputs.table import Column, Problem, Table, match_columns
 from combcompare.inputs.text import plain
 
-_SUMMARY = r"((grand|sub) ?)?totals? ?:?|(sum|summe|average|avg|mean|moyenne) ?:?"
+_SUMMARY = r"((grand|sub) ?)?totals? ?:?|(sum|summe|somme) ?:?"
 
 
 def table_from_rows(
@@ -63,9 +63,7 @@ def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
     summary = columns[0].cells.astype("str").str.fullmatch(_SUMMARY, case=False, na=False).to_numpy()
     advice = "Remove it, or start it with '# '."
     return [
-        Problem(
-            row, "", f"{'looks like a total or an average' if summary[row] else 'holds no values'}. {advice}"
-        )
+        Problem(row, "", f"{'looks like a total' if summary[row] else 'holds no values'}. {advice}")
         for row in np.flatnonzero(summary | empty).tolist()
     ]
 

@@ -64,6 +64,8 @@ class Vocabulary:
             field, unit = self._by_key.get(key_of(text[: cut.start()])), text[cut.end() :]
             if field and self._by_key.get(key_of(unit)) is field:
                 return field, ""
+            if field and unit in ("f", "r") and text[0].isupper():  # the f of T_f is a subscript, not °F
+                continue
             for spelling in (unit, unit.replace("_", "/")):
                 if field and field.measure and unit and field.measure.knows(spelling):
                     return field, spelling

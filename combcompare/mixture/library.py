@@ -51,7 +51,8 @@ class Substances:
                 self._usual_isomer.setdefault(tuple(atoms), name)
             if species := entry.get("species"):
                 self._names.setdefault(name_key(species), (species, name))
-        self._other_gases = {name_key(gas.name): gas for gas in thermo.gases}
+        listed = {entry.get("species") for entry in self._entries.values()}
+        self._other_gases = {name_key(gas.name): gas for gas in thermo.gases if gas.name not in listed}
 
     def known_names(self) -> list[str]:
         formulas = [write_formula(np.array(atoms)) for atoms in self._usual_isomer]
@@ -60,11 +61,8 @@ class Substances:
     def find(self, text: str) -> tuple[str, Substance] | None:
         """Our spelling of `text`, and the substance."""
         base, phase = (text, None) if name_key(text) in self._names else split_phase(text)
-        if found := self._names.get(name_key(base)) or self._by_formula(base):
-            spelling, name = found
-            return spelling + ("(l)" if phase == "liquid" else ""), self.substance(name, phase)
-        gas = self._other_gases.get(name_key(text)) or self._other_gases.get(name_key(base))
-        if gas and (phase in (None, "gas") or name_key(text) == name_key(gas.name)):
+        # A species of the user's own data comes before the library's substance of that name.
+        if gas := self._other_gases.get(name_key(base if phase == "gas" else text)):
             # Nobody burns atomic carbon or sulphur without saying so.
             if gas.name in ("C", "S") and phase is None:
                 raise InputError(
@@ -72,6 +70,9 @@ class Substances:
                 )
             spelling = gas.name + ("(g)" if gas.name in ("C", "S") else "")
             return spelling, Substance(gas.name, gas.name, "gas", gas, has_entropy=True)
+        if found := self._names.get(name_key(base)) or self._by_formula(base):
+            spelling, name = found
+            return spelling + ("(l)" if phase == "liquid" else ""), self.substance(name, phase)
         return None
 
     def substance(self, name: str, phase: str | None = None) -> Substance:

@@ -60,7 +60,7 @@ def reproduction(folder: ResultFolder) -> Iterator[Block]:
     manifest = folder.manifest
     out = f"reports/{Path(manifest['origin']).stem}"
     yield Code(shlex.join(["combcompare", "run", manifest["origin"], *manifest["flags"], "--out", out]))
-    study = tomli_w.dumps(folder.study)
+    study = tomli_w.dumps(folder.study).replace("<", "\\u003c")  # still TOML, and never markup
     if len(study) <= _LONGEST_STUDY:
         yield from (Paragraph("The study as it was run:"), Code(study))
     else:

@@ -13,6 +13,7 @@ from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps, summarise
 from combcompare.analysis.validity import Tolerance
 from combcompare.errors import InputError
+from combcompare.inputs.units import KINDS
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.study.encoding import restored
@@ -176,7 +177,8 @@ class ResultFolder:
                 else (axis.values, np.arange(axis.count))
             )
             name = "relative_humidity" if axis.kind == "relative humidity" else axis.field.name
-            dimensions.append(Dimension(name, values, order[point].astype(np.int32)))
+            unit = axis.kind and (KINDS[axis.kind].si or axis.kind)
+            dimensions.append(Dimension(name, values, order[point].astype(np.int32), unit))
         return [dimension for dimension in dimensions if len(dimension) > 1]
 
 

@@ -28,7 +28,7 @@ from combcompare.thermo.species import Species, atom_vector
 DEFAULT = "nasa"
 NAMED = (DEFAULT, "gri30")
 # CH2(S) is a gas, so '(s)' counts only after the solids that we know.
-_CONDENSED = re.compile(r".*\((gr|l|liq|cr\d?)\)|(H2O|C|S)\(s\)|graphite", re.IGNORECASE)
+_CONDENSED = re.compile(r".*\((gr|l|liq|cr\d?)\)(,.*)?|(H2O|C|S)\(s\)|graphite", re.IGNORECASE)
 
 
 @contextlib.contextmanager
@@ -47,7 +47,7 @@ def default_thermo() -> ThermoData:
         DEFAULT,
         "NASA TM-4513 (McBride, Gordon and Reno, 1993), reference pressure 1 bar",
         hashlib.sha256(text.encode()).hexdigest(),
-        tuple(member for member in species if not _CONDENSED.match(member.name)),
+        tuple(member for member in species if not _CONDENSED.fullmatch(member.name)),
         {member.name: member for member in species},
     )
 
@@ -96,7 +96,13 @@ def _parse(yaml: str) -> list[Any]:
     except ct.CanteraError as error:
         lines = [line for line in str(error).splitlines() if line.strip(" *") and "thrown by" not in line]
         raise InputError(f"Cantera cannot read it: {' '.join(lines[:2])}") from None
-    return [entry for entry in entries if entry.composition and set(entry.composition) <= set(ELEMENTS)]
+    ours = [entry for entry in entries if entry.composition and set(entry.composition) <= set(ELEMENTS)]
+    # A solid or liquid under a name that we do not know must not pass for a gas.
+    return [entry for entry in ours if _CONDENSED.fullmatch(entry.name) or not _has_density(entry)]
+
+
+def _has_density(entry: Any) -> bool:
+    return "constant-volume" in str(entry.input_data.get("equation-of-state", ""))
 
 
 def _chemkin_to_yaml(text: str) -> str:
@@ -134,7 +140,7 @@ def _assemble(name: str, entries: list[Any], pressure: float | None, why: str, c
             species = replace(species, name=twin.name)
         own.setdefault(species.name, species)
     own |= {noble: own.get(noble, default.species[noble]) for noble in ("Ar", "He")}
-    gases = tuple(member for member in own.values() if not _CONDENSED.match(member.name))
+    gases = tuple(member for member in own.values() if not _CONDENSED.fullmatch(member.name))
     if len(gases) <= 2:
         raise InputError("holds no gas species of C, H, O, N or S with NASA polynomials. Check the file.")
     pressures = sorted({pressure or entry.thermo.reference_pressure for entry in entries})
@@ -164,6 +170,6 @@ def _converted(entry: Any, reference_pressure: float | None = None) -> Species:
         raise InputError(f"species {entry.name!r} has no NASA 7 or NASA 9 polynomials. Refit or remove it.")
     species = Species.from_polynomials(entry.name, atom_vector(entry.composition), edges, rows)
     pressure = reference_pressure or thermo.reference_pressure
-    if pressure == P_STANDARD or _CONDENSED.match(entry.name):
+    if pressure == P_STANDARD or _CONDENSED.fullmatch(entry.name):
         return species
     return species.anchored(entropy=species.entropy(T_STANDARD) + R * np.log(pressure / P_STANDARD))

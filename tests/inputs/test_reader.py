@@ -164,7 +164,7 @@ def test_doubtful_cells_are_refused(content, words):
 
 
 def test_columns_that_only_share_a_letter_with_a_field_are_carried():
-    table = read("id,name,fuel,t [s],P [kW],N [rpm],fuel (mass %)\na,b,CH4,1,2,3,4\n")
+    table = read("id,name,fuel,t [s],P [kW],N [rpm],fuel (mass %),T_f\na,b,CH4,1,2,3,4,5\n")
     assert [column.field.name for column in table.columns if column.field] == ["id", "fuel"]
 
 

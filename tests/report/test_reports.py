@@ -159,7 +159,8 @@ def test_text_stays_text(cli, write, tmp_path):
     assert outcome.status == 0 and "[/red]" in outcome.out and "\x1b" not in outcome.out
     assert {path.name for path in tmp_path.iterdir()} == {"s.toml", "rows.csv", "deep"}
     assert "<script" not in (out / "report.html").read_text(encoding="utf-8")
-    markdown = (out / "report.md").read_text(encoding="utf-8").split("## How to reproduce")[0]
+    markdown, study = (out / "report.md").read_text(encoding="utf-8").split("## How to reproduce")
+    assert "<script" not in study
     assert "<script" not in markdown and "a\\|b" in markdown and not re.search(r"(?<!\\)\$", markdown)
     for path in out.glob("*.csv"):
         cells = [cell for row in csv.reader(path.read_text(encoding="utf-8").splitlines()) for cell in row]

@@ -1,4 +1,5 @@
 import runpy
+from pathlib import Path
 
 import cantera as ct
 import numpy as np
@@ -79,9 +80,32 @@ def test_nine_coefficient_yaml(small_gas, write):
             f" NASA9, reference-pressure: 1 bar, temperature-ranges: {thermo['temperature-ranges']}, data:"
             f" {rows}}}\n"
         )
+    text += (
+        "- {name: soot, composition: {C: 1}, equation-of-state: {model: constant-volume, density: 2000}}\n"
+    )
     path = write("nine.yaml", text, "utf-8-sig")
     assert "1 bar (as the file states)" in load_thermo(path).description
     assert flame(path) == pytest.approx(2225.38, abs=0.01)  # Cantera on the twelve species
+
+
+def test_nine_coefficient_chemkin_is_taken_for_one_bar(write):
+    def record(name, elements, constant):
+        numbers = [f"{value:16.9E}".replace("E", "D") for value in (0, 0, 3.5, 0, 0, 0, 0, 0, constant, 4)]
+        return (
+            f"{name:<24}made up\n 1 test   {elements:<40} 0   28.0000000          0.000\n"
+            "    200.000   6000.0007 -2.0 -1.0  0.0  1.0  2.0  3.0  4.0  0.0            0.000\n"
+            f"{''.join(numbers[:5])}\n{''.join(numbers[5:])}\n"
+        )
+
+    text = "THERMO NASA9\n 200.00 1000.00 6000.00 20000.\n" + record("N2", "N   2.00", -1000) + "END\n"
+    data = load_thermo(write("nine.dat", text))
+    assert "1 bar (usual for nine-coefficient data" in data.description
+    assert data.species["N2"].enthalpy(1000) == pytest.approx(8.314463 * 2500)
+
+
+def test_a_fuel_of_the_users_own_data_comes_before_the_librarys():
+    path = Path(ct.__file__).parent / "data" / "nDodecane_Reitz.yaml"
+    assert cc.solve(cc.Case("C12H26"), "cantera", thermo=path)["substance"][0] == "c12h26 (gas)"
 
 
 @pytest.mark.parametrize(
