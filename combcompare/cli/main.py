@@ -64,6 +64,6 @@ def main() -> None:
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
             app(prog_name="combcompare")
-        except InputError as error:
+        except (InputError, OSError) as error:
             say(f"error: {error}")
             sys.exit(2)

@@ -12,6 +12,7 @@ from combcompare.mixture.fields import ALTERNATIVES, CASE, MIXTURE_FIELDS
 def table_notices(table: Table, defaults: Table, swept: Collection[str]) -> list[str]:
     given = {name for name in CASE.fields if table.get(name) or defaults.get(name) or name in swept}
     said = [*_carried(table, given), *_empty_cells(table, defaults), *_small_percentages(table, defaults)]
+    said += _unused_defaults(table, defaults, swept)
     if (ids := table.get("id")) and ids.cells.dropna().duplicated().any():
         said.append("some ids repeat, so rows of budget.csv cannot be told apart by id alone.")
     return table.notices + [f"{table.source}: {notice}".removeprefix(": ") for notice in said]
@@ -35,6 +36,16 @@ def _empty_cells(table: Table, defaults: Table) -> Iterator[str]:
             filled = np.any([table.filled(other) | defaults.filled(other) for other in others], axis=0)
             if not filled.all():
                 yield f"{row_list(table.rows[~filled])}: {name} is empty, so its default is used."
+
+
+def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> Iterator[str]:
+    """A value in [case] that another field overrides in every case."""
+    for name, others in (
+        dict.fromkeys(MIXTURE_FIELDS, MIXTURE_FIELDS) | {"T_fuel": ("T",), "T_oxidizer": ("T",)}
+    ).items():
+        for other in others if defaults.get(name) else ():
+            if other != name and (other in swept or table.filled(other).all()):
+                yield f"{name} in [case] is not used, as every case has its own {other}."
 
 
 def _small_percentages(*tables: Table) -> Iterator[str]:

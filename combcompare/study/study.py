@@ -141,7 +141,7 @@ class _Files:
     def path(self, typed: str) -> Path:
         if self.folder is None:
             raise InputError("files cannot be named here. Upload the table instead.")
-        return self.folder / Path(typed.replace("\\", "/")).expanduser()
+        return self.folder / Path(typed.replace("\\", "/"))
 
     def table(self, typed: str, sheet: str | None = None) -> TableFile:
         return self.noted(TableFile.open(self.path(typed), sheet))

@@ -36,9 +36,8 @@ def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
     deaf = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
     parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, **deaf)
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # joblib warns of the blocks that an interruption drops
+        # joblib warns of the blocks that an interruption drops.
+        with warnings.catch_warnings(action="ignore"):
             yield from parallel(joblib.delayed(solve_block)(block) for block in blocks)
     except BrokenExecutor:
         raise InputError(
@@ -51,7 +50,8 @@ def connect(address: str) -> Any:
         raise missing_extra("--scheduler", "cluster")
     from distributed import Client
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for chatty in ("distributed", "tornado", "asyncio"):  # they log tracebacks for faults that we report
+        logging.getLogger(chatty).setLevel(logging.CRITICAL)
     if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}/?", address):
         raise InputError(f"{quoted(address)} is no scheduler address. Write one like tcp://127.0.0.1:8786.")
     try:
@@ -107,4 +107,4 @@ def _result(future: Any, client: Any) -> tuple[int, dict[str, bytes]]:
         except TimeoutError:
             _await_workers(client)
         except Exception as error:  # whatever a remote worker or the network raised
-            raise _lost(f"{type(error).__name__}: {error}") from None
+            raise _lost(f"{type(error).__name__}: {error}".splitlines()[0]) from None

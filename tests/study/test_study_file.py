@@ -143,5 +143,11 @@ def test_skipped_rows_keep_the_others_numbers(write):
     assert len(study.source.skipped) == 3
 
 
+def test_a_default_that_no_case_uses_is_pointed_out(write):
+    write("rows.csv", "fuel,T\nCH4,300\n")
+    study = load_study(write("s.toml", "cases = 'rows.csv'\n[case]\nT_oxidizer = 500"))
+    assert study.notices == ["rows.csv: T_oxidizer in [case] is not used, as every case has its own T."]
+
+
 def test_an_empty_cell_is_pointed_out(write):
     assert "row 3: phi is empty" in load_study(write("rows.csv", "fuel,phi\nCH4,0.8\nCH4,\n")).notices[0]
