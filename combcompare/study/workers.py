@@ -50,7 +50,7 @@ def connect(address: str) -> Any:
         raise missing_extra("--scheduler", "cluster")
     from distributed import Client
 
-    for chatty in ("distributed", "tornado", "asyncio"):  # they log tracebacks for faults that we report
+    for chatty in ("distributed", "distributed.client"):  # they log tracebacks for faults that we report
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}/?", address):
         raise InputError(f"{quoted(address)} is no scheduler address. Write one like tcp://127.0.0.1:8786.")

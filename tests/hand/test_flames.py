@@ -63,7 +63,7 @@ def test_the_table_interpolates_between_its_rows():
 
 
 def test_the_boiler_form_is_exact_but_for_its_reference_temperature():
-    # It takes the LHV at 25 °C for that at 0 °C: ISO 6976 has them 0.03 % apart, or 0.6 K here.
+    # It takes the LHV at 25 °C for that at 0 °C: the two are 0.03 % apart, or 0.6 K here.
     assert row("volumetric", T_oxidizer=500)["T_K"] == pytest.approx(
         row("enthalpy-balance", T_oxidizer=500)["T_K"], abs=0.7
     )
