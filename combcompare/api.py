@@ -127,7 +127,7 @@ def run_study(
     loaded = load_study(
         study, Overrides(methods, tolerance=tolerance, thermo=thermo, skip_bad_rows=skip_bad_rows)
     )
-    for notice in [*loaded.notices, *(f"left out: {line}" for line in loaded.source.skipped)]:
+    for notice in [*loaded.notices, *loaded.source.left_out()]:
         warnings.warn(notice, InputWarning, stacklevel=2)
     return write_study(
         loaded, out, RunOptions(jobs, scheduler, table_format, overwrite, resume), report, export

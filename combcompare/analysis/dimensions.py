@@ -37,6 +37,11 @@ _DISPLAYS = {
 _SCALED = {"fraction": ("%", 100.0), "J/kg": ("MJ/kg", 1e-6), "J/mol": ("kJ/mol", 1e-3)}
 
 
+def thinned(values: np.ndarray, most: int = 300) -> np.ndarray:
+    """At most `most` of the values, evenly spread. The default is plenty for a curve."""
+    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
+
+
 @dataclass(frozen=True)
 class Dimension:
     """`values` are SI numbers in rising order, or labels. `codes` gives each case's index into them."""
@@ -75,7 +80,7 @@ class Dimension:
 
     def sample(self, count: int) -> list[int]:
         """At most `count` codes, spread over the values, the nearest to everyday conditions among them."""
-        codes = np.linspace(0, len(self) - 1, min(count, len(self))).round().astype(int)
+        codes = thinned(np.arange(len(self)), count)
         if self.numeric:
             usual = np.median(self.values) if self.display.usual is None else self.display.usual
             nearest = np.abs(self.values - usual).argmin()

@@ -14,7 +14,7 @@ from combcompare.hand import engine_bench, exhaust
 from combcompare.inputs.table import Column, Table, table_from_frame
 from combcompare.inputs.units import ATMOSPHERE
 from combcompare.mixture.case_table import resolve_cases
-from combcompare.mixture.cases import Cases
+from combcompare.mixture.cases import Cases, least_oxidizer, stoichiometric_mass_ratio
 from combcompare.mixture.fields import CASE
 from combcompare.mixture.fuel_book import FuelBook
 from combcompare.thermo.constants import T_STANDARD
@@ -96,8 +96,7 @@ class _Readings:
         table, found = self.table, self.found
         CO2, O2 = self.values["CO2"], self.values["O2"]
         CO, HC = (self.values[name] if table.get(name) else np.zeros(len(table)) for name in ("CO", "HC"))
-        supply, dry_oxidizer = -cases.oxidizer.each("oxygen_demand"), cases.oxidizer.each("dry_products")
-        most_O2 = supply / dry_oxidizer
+        most_O2 = cases.oxidizer.each("dry_O2")
         table.reject(
             O2 >= most_O2,
             "O2",
@@ -108,7 +107,7 @@ class _Readings:
             "",
             "the readings sum to over 100 %.",
         )
-        least = cases.fuel.each("oxygen_demand") / supply * dry_oxidizer
+        least = least_oxidizer(cases.fuel, cases.oxidizer) * cases.oxidizer.each("dry_products")
         air_ratio = exhaust.air_ratio_from_oxygen(O2, cases.fuel.each("dry_products") / least + 1, most_O2)
         if table.get("CO2") and table.get("O2"):
             C, H, O, _, _, _, _ = cases.fuel.each("dry_atoms")
@@ -198,8 +197,7 @@ class _Readings:
         )
         found["fuel_flow_kg_s"] = fuel = np.where(by_mass, fuel, fuel * density)
         if has_air:
-            least = -cases.fuel.each("oxygen_demand") / cases.oxidizer.each("oxygen_demand")
-            stoichiometric = least * cases.oxidizer.each("molar_mass") / cases.fuel.each("molar_mass")
+            stoichiometric = stoichiometric_mass_ratio(cases.fuel, cases.oxidizer)
             found["phi_flows"] = engine_bench.phi_from_flows(fuel, air, T, P, stoichiometric)
             self._compare(
                 "phi_flows_printed", found["phi_flows"], 0.10, "the printed φ does not follow from the flows"

@@ -54,12 +54,11 @@ def fuel(
         rate = None if flow is None else FUEL_FLOW.read(flow)
     if Path(fuel or "").suffix.casefold() not in TABLE_SUFFIXES:
         one = fuel_sheet(make_batch({"fuel": fuel, **fields}, book), rate)
-        warn(one.notes if form in ("csv", "json") else ())
-        emit(form, one.table[_SHEET_COLUMNS], lambda: fuel_document(one))
+        emit(form, one.table[_SHEET_COLUMNS], lambda: fuel_document(one), one.notes)
         return
     source = CaseSource.build(book, read_table(TableFile.open(Path(str(fuel)), sheet), CASE), case=fields)
     source.check(skip_bad_rows)
-    warn([*source.notices(), *(f"left out: {line}" for line in source.skipped)])
+    warn([*source.notices(), *source.left_out()])
     batch = Batch(source.cases(), book.thermo)
     sheets = [fuel_sheet(batch.take(np.array([row])), rate) for row in range(len(batch))]
     keyed = [
@@ -72,8 +71,8 @@ def fuel(
         else batch.cases.fuel.text("name")
     )
     labelled = list(zip(labels, sheets, strict=True))
-    warn(f"{label}: {note}" for label, each in labelled for note in each.notes if form in ("csv", "json"))
-    emit(form, pd.concat(keyed)[["id", "fuel", *_SHEET_COLUMNS]], lambda: fuels_document(labelled))
+    notes = (f"{label}: {note}" for label, each in labelled for note in each.notes)
+    emit(form, pd.concat(keyed)[["id", "fuel", *_SHEET_COLUMNS]], lambda: fuels_document(labelled), notes)
 
 
 def _by_species(flag: str, example: str) -> Any:
@@ -120,8 +119,8 @@ def reaction(
     constants = calculation.Constants(_pairs(hf), _pairs(cp), _pairs(cp_over_r), _pairs(boils), heat)
     book = open_book(thermo, reference_pressure)
     found = calculation.reaction(equation, book, T, constants, boil=not keep_phases)
-    warn([*book.thermo.notices, *(found.notes if form in ("csv", "json") else ())])
-    emit(form, found.table.assign(equation=found.equation), lambda: reaction_document(found))
+    warn(book.thermo.notices)
+    emit(form, found.table.assign(equation=found.equation), lambda: reaction_document(found), found.notes)
 
 
 def _pairs(typed: list[str] | None) -> dict[str, str]:

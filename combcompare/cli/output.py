@@ -63,8 +63,12 @@ def read_format(typed: str) -> str:
     return name
 
 
-def emit(form: str, table: "pd.DataFrame", document: Callable[[], list[Block]]) -> None:
-    """The data as CSV or JSON, or the document for people."""
+def emit(
+    form: str, table: "pd.DataFrame", document: Callable[[], list[Block]], notes: Iterable[str] = ()
+) -> None:
+    """The data as CSV or JSON, with its `notes` as warnings; or the document, which holds them itself."""
+    if form in ("csv", "json"):
+        warn(notes)
     if form == "csv":
         from combcompare.study.encoding import to_csv
 

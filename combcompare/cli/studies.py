@@ -89,7 +89,7 @@ def run(
     loaded = load_study(study, overrides)
     if strict and loaded.settings.tolerance is None:
         raise InputError(_NEEDS_TOLERANCE)
-    warn([*loaded.notices, *(f"left out: {line}" for line in loaded.source.skipped)])
+    warn([*loaded.notices, *loaded.source.left_out()])
     # Only now, so that bad input is refused without waiting for these to load.
     from combcompare.report.writer import write_study
     from combcompare.study.runner import RunOptions

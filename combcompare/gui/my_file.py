@@ -58,7 +58,7 @@ def page() -> None:
         )
         overrides = Overrides(own_columns=[own] if own else [], like=like, skip_bad_rows=skip)
         study = build_study(settings, file.name, overrides, upload=file)
-        show_notices([*study.notices, *(f"left out: {line}" for line in study.source.skipped[:20])])
+        show_notices([*study.notices, *study.source.left_out()[:20]])
         done = results.run(study)
         show([Heading("Findings"), Bullets(study_findings(done.folder))])
         results.downloads(done)

@@ -10,7 +10,7 @@ from combcompare.inputs import limits
 from combcompare.inputs.table import Table
 from combcompare.inputs.text import key_of
 from combcompare.inputs.units import ATMOSPHERE
-from combcompare.mixture.cases import Cases, Streams, as_labels
+from combcompare.mixture.cases import Cases, Streams, as_labels, least_oxidizer, stoichiometric_mass_ratio
 from combcompare.mixture.fields import MIXTURE_FIELDS, OWN_ANSWER
 from combcompare.mixture.fuel_book import FuelBook
 from combcompare.mixture.fuel_columns import read_fuels
@@ -55,7 +55,7 @@ class _Resolver:
         phi = self._phi(fuel, oxidizer)
         humidity = self._humidity(oxidizer, T_oxidizer, P)
         if egr.any():
-            oxidizer_moles = -fuel.each("oxygen_demand") / oxidizer.each("oxygen_demand") / phi
+            oxidizer_moles = least_oxidizer(fuel, oxidizer) / phi
             elements = fuel.each("atoms") + oxidizer_moles * oxidizer.each("atoms")
             self._refuse(
                 (egr > 0) & ~has_oxygen_for_CO(elements),
@@ -178,14 +178,13 @@ class _Resolver:
             return values
         if name in ("air_ratio", "excess_air"):
             return 1 / (values + (name == "excess_air"))
-        demand, supply = fuel.each("oxygen_demand"), -oxidizer.each("oxygen_demand")
-        least = demand / supply
         if name == "air_fuel_ratio":
-            phi = least * oxidizer.each("molar_mass") / fuel.each("molar_mass") / values
+            phi = stoichiometric_mass_ratio(fuel, oxidizer) / values
         else:
+            demand, least = fuel.each("oxygen_demand"), least_oxidizer(fuel, oxidizer)
             dry = oxidizer.each("dry_products")
             dry_stoichiometric = fuel.each("dry_products") + least * dry
-            most = supply / dry
+            most = oxidizer.each("dry_O2")
             self._refuse(
                 values >= most,
                 name,

@@ -40,6 +40,15 @@ class Streams:
         return Streams(index, [self.distinct[place] for place in used])
 
 
+def least_oxidizer(fuel: Streams, oxidizer: Streams) -> np.ndarray:
+    """Moles of dry oxidizer per mole of fuel at φ = 1."""
+    return -fuel.each("oxygen_demand") / oxidizer.each("oxygen_demand")
+
+
+def stoichiometric_mass_ratio(fuel: Streams, oxidizer: Streams) -> np.ndarray:
+    return least_oxidizer(fuel, oxidizer) * oxidizer.each("molar_mass") / fuel.each("molar_mass")
+
+
 @dataclass(frozen=True)
 class Cases:
     """`humidity` is in kg per kg of dry oxidizer.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from combcompare.mixture.cases import Cases, Streams
+from combcompare.mixture.cases import Cases, Streams, least_oxidizer
 from combcompare.mixture.products import FROZEN_SHIFT, Remark, Status, complete_products
 from combcompare.mixture.reactants import TP, Reactants
 from combcompare.mixture.streams import WATER_MASS
@@ -27,7 +27,7 @@ class Charge:
 
 def mix(cases: Cases, thermo: ThermoData) -> Charge:
     fuel, oxidizer = cases.fuel, cases.oxidizer
-    moles = -fuel.each("oxygen_demand") / oxidizer.each("oxygen_demand") / cases.phi
+    moles = least_oxidizer(fuel, oxidizer) / cases.phi
     elements = fuel.each("atoms") + moles * oxidizer.each("atoms")
     diluent = _diluent(cases, thermo, elements, moles)
     diluted = diluent.any()

@@ -110,6 +110,11 @@ class Stream:
         return float(self.atoms @ _DRY_PRODUCTS)
 
     @cached_property
+    def dry_O2(self) -> float:
+        """Of an oxidizer: the mole fraction of O2 that flue gas nears as the mixture gets leaner."""
+        return -self.oxygen_demand / self.dry_products
+
+    @cached_property
     def T_inlet(self) -> float:
         """The temperature at which it enters by default; NaN if its parts disagree."""
         temperatures = {substance.T_inlet or T_STANDARD for substance, _ in self.parts}

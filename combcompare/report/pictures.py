@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 from matplotlib.figure import Figure
 
-from combcompare.analysis.dimensions import Dimension, Slice, main_dimension, slices
+from combcompare.analysis.dimensions import Dimension, Slice, main_dimension, slices, thinned
 from combcompare.analysis.validity import Tolerance
 from combcompare.mixture.reactants import TP, UV
 from combcompare.report.document import Picture
@@ -125,7 +125,7 @@ class Pictures:
 
 
 def _thin(parts: Sequence[Slice]) -> list[Slice]:
-    return [Slice(title, style.thinned(cases)) for title, cases in parts]
+    return [Slice(title, thinned(cases)) for title, cases in parts]
 
 
 def _slug(dimension: Dimension) -> str:

@@ -81,9 +81,8 @@ def _plain_disk_errors(out: Path) -> Iterator[None]:
 
 
 def _read_exports(typed: str | Iterable[str]) -> set[str]:
-    names = {name.strip(" .").lower() for name in (typed.split(",") if isinstance(typed, str) else typed)} - {
-        ""
-    }
+    parts = typed.split(",") if isinstance(typed, str) else typed
+    names = {name.strip(" .").lower() for name in parts} - {""}
     if strange := sorted(names - set(EXPORTS)):
         raise unknown("export", strange[0], EXPORTS)
     return names

@@ -51,10 +51,12 @@ def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> I
 def _small_percentages(*tables: Table) -> Iterator[str]:
     for name in ("excess_air", "flue_O2", "relative_humidity", "moisture"):
         for column in filter(None, (table.get(name) for table in tables)):
-            largest = (
-                pd.to_numeric(column.cells.astype(str).str.replace(",", "."), errors="coerce").abs().max()
-            )
-            if not column.unit and 0 < largest < 1:
+            if column.unit:
+                continue
+            cells = column.cells
+            if cells.dtype.kind not in "fiu":
+                cells = pd.to_numeric(cells.astype(str).str.replace(",", "."), errors="coerce")
+            if 0 < (largest := cells.abs().max()) < 1:
                 yield (
                     f"{name} is in per cent: {largest:g} is read as {largest:g} %, not as"
                     f" {100 * largest:g} %."

@@ -17,6 +17,7 @@ import pyarrow.parquet
 from combcompare.adapters.protocol import Batch
 from combcompare.analysis.budget import ladder_of
 from combcompare.analysis.comparison import BLOCK
+from combcompare.analysis.dimensions import thinned
 from combcompare.analysis.dissociation import onset
 from combcompare.analysis.working import fit_errors
 from combcompare.errors import InputError, unknown
@@ -118,9 +119,7 @@ def _onset_sample(study: Study) -> Batch:
     )
     cases = study.source.cases(numbers)
     frame = pd.DataFrame(cases.columns())[cases.constraint != TP]
-    pressures = np.unique(frame["P_initial_Pa"])
-    if len(pressures) > _MOST_ONSET_PRESSURES:
-        pressures = pressures[np.linspace(0, len(pressures) - 1, _MOST_ONSET_PRESSURES).round().astype(int)]
+    pressures = thinned(np.unique(frame["P_initial_Pa"]), _MOST_ONSET_PRESSURES)
     frame = frame[frame["P_initial_Pa"].isin(pressures)].sort_values("T_oxidizer_K", kind="stable")
     chosen = frame.drop_duplicates(["fuel", "oxidizer", "constraint", "P_initial_Pa"]).index.sort_values()
     return Batch(cases.take(chosen.to_numpy()[:_MOST_ONSET_ROWS]), study.source.book.thermo)

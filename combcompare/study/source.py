@@ -114,6 +114,9 @@ class CaseSource:
     def notices(self) -> list[str]:
         return table_notices(self.table, self.defaults, [axis.field.name for axis in self.axes])
 
+    def left_out(self) -> list[str]:
+        return [f"left out: {line}" for line in self.skipped]
+
     def _resolve(self, numbers: np.ndarray | None) -> tuple[Cases, Table]:
         if numbers is None and not self.axes:
             table = replace(self.table, problems=list(self.table.problems))

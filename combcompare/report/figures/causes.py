@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from combcompare.analysis.dimensions import Dimension, Slice
+from combcompare.analysis.dimensions import Dimension, Slice, thinned
 from combcompare.analysis.dissociation import ONSET_LOSSES, REACTION_KEYS, RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.report.case import Budgets
@@ -85,7 +85,7 @@ def stacked_budget(gaps: Gaps, methods: Sequence[str], along: Dimension, parts: 
     figure, grid = style.panels(len(methods), len(parts), height=1.9, sharex=True, sharey="row")
     for row, method in zip(grid, methods, strict=True):
         for axes, part in zip(row, parts, strict=True):
-            cases = style.thinned(part.cases)
+            cases = thinned(part.cases)
             _stack(
                 axes,
                 along,

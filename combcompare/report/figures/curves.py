@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.dimensions import Dimension, Slice
+from combcompare.analysis.dimensions import Dimension, Slice, thinned
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.report.figures import style
@@ -28,7 +28,7 @@ def _value_and_gap(
     joined = gaps.is_grid and along.numeric
     figure, grid = style.panels(2, len(parts), sharex=True, sharey="row")
     for (top, bottom), part in zip(grid.T, parts, strict=True):
-        cases = style.thinned(part.cases) if joined else style.thinned(part.cases, _MOST_DOTS)
+        cases = thinned(part.cases) if joined else thinned(part.cases, _MOST_DOTS)
         x = along.shown[along.codes[cases]]
         bottom.axhline(0, color="black", linewidth=0.7)
         for rank, (method, colour) in enumerate(style.colours(gaps.kinds).items()):

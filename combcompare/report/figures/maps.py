@@ -7,7 +7,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from combcompare.analysis.dimensions import Dimension, Slice
+from combcompare.analysis.dimensions import Dimension, Slice, thinned
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity import Tolerance, by_simplicity, simplest_map
 from combcompare.report.figures import style
@@ -23,7 +23,7 @@ def validity_map(
     figure, grid = style.panels(1, len(parts), height=3.0, sharey=True)
     used: set[int] = set()
     for axes, part in zip(grid[0], parts, strict=True):
-        columns, rows = (style.thinned(np.arange(len(dimension)), _MOST_CELLS) for dimension in (x, y))
+        columns, rows = (thinned(np.arange(len(dimension)), _MOST_CELLS) for dimension in (x, y))
         cells = simplest_map(gaps, tolerance, x, y, part)[np.ix_(rows, columns)]
         used.update(np.unique(cells).tolist())
         palette = ListedColormap(list(colours.values()))

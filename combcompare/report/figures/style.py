@@ -34,7 +34,6 @@ _METHOD_COLOURS = {
 }
 _SPARE_COLOURS = ("#882255", "#44AA99", "#AA4499", "#117733", "#8C510A", "#6699CC")
 _DPI = 160
-_MOST_POINTS = 300
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -145,10 +144,6 @@ def logarithmic(axes: Axes, which: str) -> None:
         FuncFormatter(lambda value, _: f"{value:{'g' if value > 5e-3 else '.0e'}}".replace("e-0", "e-"))
     )
     axis.set_minor_locator(NullLocator())
-
-
-def thinned(cases: np.ndarray, most: int = _MOST_POINTS) -> np.ndarray:
-    return cases if len(cases) <= most else cases[np.linspace(0, len(cases) - 1, most).round().astype(int)]
 
 
 def picture(figure: Figure, name: str, caption: str, pdf: bool = False) -> Picture:
