@@ -72,7 +72,7 @@ def _read_call(text: str) -> dict[str, Any]:
 
 
 def _from_keys(keys: dict[str, Any]) -> Method:
-    label = str(keys.pop("name")) if "name" in keys else None
+    label = " ".join(str(keys.pop("name")).split()) if "name" in keys else None
     if "column" in keys or "function" in keys:
         return _own(label, keys)
     kind, label = (str(keys.pop("method")), label) if "method" in keys else (label, None)

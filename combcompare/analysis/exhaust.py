@@ -223,6 +223,8 @@ class _Readings:
         """Numbers in the heading's own unit, whatever way they were typed."""
         if not (column.field and column.field.measure) or not column.unit:
             return column.cells.to_numpy()
+        if len(column.field.measure.ranges) > 1:  # a cell in kg/h has no value in the heading's L/h
+            return column.cells.to_numpy()
         unit = column.field.measure.unit(column.unit)[1]
         return np.array(
             [float(f"{n:.12g}") for n in (self.values[column.field.name] - unit.offset) / unit.scale]

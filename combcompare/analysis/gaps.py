@@ -16,6 +16,11 @@ from combcompare.mixture.reactants import TP
 ALL, COOL, HOT = "all", f"below {RULE_OF_THUMB:g} K", f"above {RULE_OF_THUMB:g} K"
 
 
+def is_judged(kind: str) -> bool:
+    """The methods on trial: neither the reference nor the second opinion on it."""
+    return kind not in (REFERENCE, "cea")
+
+
 @dataclass(frozen=True)
 class Gaps:
     """Arrays over the cases, by method. `T` also holds the rungs between the methods and the reference.
@@ -41,8 +46,7 @@ class Gaps:
 
     @property
     def judged(self) -> list[str]:
-        """The methods on trial: neither the reference nor the second opinion on it."""
-        return [name for name, kind in self.kinds.items() if kind not in (REFERENCE, "cea")]
+        return [name for name, kind in self.kinds.items() if is_judged(kind)]
 
     def dT(self, method: str) -> np.ndarray:
         return self.T[method] - self.T[REFERENCE]

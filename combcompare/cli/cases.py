@@ -33,6 +33,7 @@ def compare(
       combcompare compare "CH4:0.8, H2:0.2" --constraint UV --format csv
       combcompare compare coal --excess-air 20 --methods "volumetric,constant-cp(cp_at=1200 K)"
     """
+    from combcompare.analysis.gaps import is_judged
     from combcompare.analysis.validity import Tolerance
     from combcompare.report.case import case_document
 
@@ -42,12 +43,14 @@ def compare(
     comparison = _comparison(fuel, fields, methods, open_book(thermo, reference_pressure))
     rows = comparison.table
     emit(form, rows, lambda: case_document(comparison))
-    beyond = (
-        rows["method"][rows["dT_K"].abs() > allowed.allowed(rows["T_K"] - rows["dT_K"])].tolist()
-        if allowed
-        else []
-    )
+    beyond = []
     if allowed:
+        over = rows["dT_K"].abs() > allowed.allowed(rows["T_K"] - rows["dT_K"])
+        beyond = [
+            m.name
+            for m, is_over in zip(comparison.methods, over, strict=True)
+            if is_over and is_judged(m.kind)
+        ]
         say(f"Beyond {allowed}: {', '.join(beyond) or 'none'}.")
     raise typer.Exit(int((rows["status"] == "failed").any() or (strict and bool(beyond))))
 

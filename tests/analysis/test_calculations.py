@@ -137,6 +137,11 @@ def test_the_oxygen_shortcut_is_poor_for_producer_gas(book):
     assert row["lambda_O2_exact"] == pytest.approx(1.5) and row["lambda_O2_shortcut"] < 1.3
 
 
+def test_a_flow_of_another_kind_is_echoed_as_typed(book):
+    found = analysed(book, {"fuel_flow [L/h]": ["2 kg/h"]})
+    assert (found["fuel_flow [L/h]"][0], found["fuel_flow_kg_s"][0]) == ("2 kg/h", pytest.approx(2 / 3600))
+
+
 def test_bench_readings(book):
     bench = {
         "speed [rpm]": [3000, 3000],

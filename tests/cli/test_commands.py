@@ -64,6 +64,7 @@ def test_bad_input_exits_with_two(cli, tmp_path, line, words):
 def test_strict_exits_with_one_only_if_the_tolerance_is_broken(cli):
     assert [cli(f"compare CH4 --tolerance '{t}' --strict").status for t in ("20 K", "5 %")] == [1, 0]
     assert cli("compare CH4 --tolerance '20 K'").status == 0
+    assert cli("compare CH4 --methods cea --tolerance '1 K' --strict").status == 0  # no method on trial
 
 
 def test_a_failed_case_exits_with_one(cli, write, monkeypatch):

@@ -120,6 +120,12 @@ def test_an_unreachable_scheduler(cli, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_line_break_in_a_methods_name_does_not_spoil_the_folder(write, tmp_path):
+    methods = [{"method": "constant-cp", "name": "two\nlines"}]
+    folder = cc.run_study(write("s.toml", SMALL), tmp_path / "out", methods=methods, report=False)
+    assert folder.summary["method"][0] == "two lines"
+
+
 def test_parquet_holds_the_same_results(write, tmp_path):
     study = write("s.toml", SMALL)
     as_csv, as_parquet = (
