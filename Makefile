@@ -24,6 +24,7 @@ lint: .venv/extra-dev
 
 bench: .venv/extra-cea
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.workbooks
 
 gui: .venv/extra-gui

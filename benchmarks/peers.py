@@ -65,13 +65,14 @@ def graphite_loop() -> Loop:
     return loop
 
 
-def cea_loop(fuels: list[str]) -> Loop:
-    """On the twelve species. One solution object serves throughout, so each case starts from the last."""
+def cea_loop(fuels: list[str], every_species: bool = False) -> Loop:
+    """On the twelve species, or all of CEA's. One solution is kept, so each case starts from the last."""
     import cea
 
     cea.set_log_level(cea.LOG_NONE)
     reactants = cea.Mixture([*fuels, "O2", "N2"])
-    solver = cea.EqSolver(cea.Mixture(list(TWELVE)), reactants=reactants)
+    every = cea.Mixture([*fuels, "O2", "N2"], products_from_reactants=True)
+    solver = cea.EqSolver(every if every_species else cea.Mixture(list(TWELVE)), reactants=reactants)
     solution = cea.EqSolution(solver)
     gas = gas_of(names=[*fuels, *AIR])
     demand = {

@@ -1,75 +1,50 @@
-"""Time and memory against the size of a study, on Linux: python -m benchmarks.scale [--million]"""
+"""Time and memory against the size of a study, on Linux: python -m benchmarks.scale [million] [table]"""
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-STUDY = """
-tolerance = "20 K"
-[case]
-fuel = "CH4"
-[sweep]
-P = {{ from = "1 bar", to = "50 bar", points = {pressures} }}
-T = {{ from = "300 K", to = "900 K", points = 50 }}
-phi = {{ from = 0.4, to = 2, points = 100 }}
-"""
+from benchmarks import large_inputs as made
+from benchmarks.processes import CHECKOUT, RELEASE, Cost, cost_of, unpacked_release
 
 
-def resident_bytes(pid: int) -> int:
-    """Of a process and all its workers."""
-    try:
-        children = [
-            int(n)
-            for task in Path(f"/proc/{pid}/task").iterdir()
-            for n in (task / "children").read_text().split()
-        ]
-        own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        return 0
-    return own + sum(map(resident_bytes, children))
+def run(what: str, study: Path, jobs: int, *flags: str, code: Path = CHECKOUT) -> Cost:
+    arguments = ["run", study, "--out", "out", "--overwrite", "--jobs", jobs, *flags]
+    cost = cost_of(arguments, study.parent, code, memory=True)
+    print(f"| {what} | {jobs} | {cost.seconds:.1f} | {cost.peak_bytes / 2**20:.0f} |", flush=True)
+    return cost
 
 
-def run(cases: int, jobs: int) -> tuple[float, int]:
-    """Seconds and peak memory, report included."""
-    with tempfile.TemporaryDirectory() as folder:
-        study, out = Path(folder, "study.toml"), Path(folder, "out")
-        study.write_text(STUDY.format(pressures=cases // 5000))
-        command = [
-            sys.executable,
-            "-m",
-            "combcompare",
-            "run",
-            str(study),
-            "--out",
-            str(out),
-            "--jobs",
-            str(jobs),
-        ]
-        start, peak = time.perf_counter(), 0
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        while process.poll() is None:
-            peak = max(peak, resident_bytes(process.pid))
-            time.sleep(0.1)
-        seconds = time.perf_counter() - start
-        if process.returncode:
-            raise SystemExit(f"the run ended with status {process.returncode}")
-        report = (out / "report.html").stat().st_size
-    print(f"| {cases:,} | {jobs} | {seconds:.1f} | {peak / 2**20:.0f} | {report / 1e6:.1f} |", flush=True)
-    return seconds, peak
+def growth(folder: Path) -> str:
+    small = run("30,000", made.sweep_file(folder, 30_000), 1)
+    large, shared = (run("300,000", made.sweep_file(folder, 300_000), jobs) for jobs in (1, 2))
+    return (
+        f"Ten times the cases: {large.seconds / small.seconds:.1f}× the time,"
+        f" {large.peak_bytes / small.peak_bytes:.2f}× the memory."
+        f" Two cores: {large.seconds / shared.seconds:.2f}× as fast."
+    )
+
+
+def million(folder: Path) -> str:
+    study = made.sweep_file(folder, 1_000_000)
+    ours = run("1,000,000", study, 2)
+    before = run(f"1,000,000 in {RELEASE}", study, 2, code=unpacked_release(folder))
+    return f"A million cases: {before.seconds / ours.seconds:.2f}× as fast as {RELEASE}."
+
+
+def table(folder: Path) -> str:
+    count = 2_000_000
+    swept = run("2,000,000", made.sweep_file(folder, count), 2)
+    listed = run("2,000,000 rows of a table", made.csv_file(folder, "rows", made.methane_cases(count)), 2)
+    return f"A table takes {listed.peak_bytes / swept.peak_bytes:.2f}× the memory of a sweep as large."
 
 
 def main() -> None:
-    print("| cases | jobs | seconds | peak MiB, all processes | report, MB |\n|--:|--:|--:|--:|--:|")
-    small, large, shared = run(30_000, 1), run(300_000, 1), run(300_000, 2)
-    if "--million" in sys.argv:
-        run(1_000_000, 2)
-    print(
-        f"\nTen times the cases: {large[0] / small[0]:.1f}× the time, {large[1] / small[1]:.2f}× the memory."
-    )
-    print(f"Two cores: {large[0] / shared[0]:.2f}× as fast.")
+    jobs = {job.__name__: job for job in (growth, million, table)}
+    print("| cases, report included | `--jobs` | seconds | peak MiB, all processes |\n|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        findings = [jobs[name](Path(folder)) for name in sys.argv[1:] or ["growth"]]
+    print("", *findings, sep="\n")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,127 @@
+"""Whole commands, each as a ratio to a peer in the same run: python -m benchmarks.waiting [JOB ...]
+
+A command and its peer take turns, and the best time of each counts. On a busy machine, --processor compares
+processor time instead.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks import large_inputs as made
+from benchmarks import peers
+from benchmarks.processes import CHECKOUT, RELEASE, cost_of, unpacked_release
+from benchmarks.random_cases import ordinary
+
+START_UP = ("compare", "CH4")
+_FOLDER = ("--out", "out", "--overwrite")
+_BARE = (*_FOLDER, "--no-report", "--jobs", 1)
+Timer = Callable[[], float]
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    repeats: int
+    processor: bool
+
+    def command(self, *arguments: object, code: Path = CHECKOUT) -> Timer:
+        def timer() -> float:
+            cost = cost_of(arguments, self.folder, code)
+            return cost.processor_seconds if self.processor else cost.seconds
+
+        return timer
+
+    def race(self, ours: Timer, peer: Timer, times: int = 1) -> tuple[float, float]:
+        our_times, peer_times = zip(*((ours(), peer()) for _ in range(times * self.repeats)), strict=True)
+        return min(our_times), min(peer_times)
+
+    def in_start_ups(self, job: str, *arguments: object) -> str:
+        ours, start_up = self.race(self.command(*arguments), self.command(*START_UP))
+        return f"| {job} | {ours:.2f} | {ours / start_up:.1f} start-ups |"
+
+    def csv(self, name: str, table: pd.DataFrame) -> Path:
+        return made.csv_file(self.folder, name, table)
+
+
+def start_up(bench: Bench) -> Iterator[str]:
+    released = bench.command(*START_UP, code=unpacked_release(bench.folder))
+    ours, before = bench.race(bench.command(*START_UP), released, times=4)
+    yield f"| a start-up: `compare CH4` | {ours:.2f} | {ours / before:.2f}× the time of {RELEASE} |"
+
+
+def study(bench: Bench) -> Iterator[str]:
+    count, share = 60_000, 10
+    loop, cases = peers.cea_loop(["CH4"], every_species=True), ordinary(count // share)
+    clock = time.process_time if bench.processor else time.perf_counter
+
+    def cea() -> float:
+        start = clock()
+        loop(cases)
+        return share * (clock() - start)
+
+    table = bench.csv("cases", made.methane_cases(count))
+    ours, theirs = bench.race(bench.command("run", table, *_BARE), cea)
+    job = "`run --no-report --jobs 1`, 60,000 methane cases"
+    yield f"| {job} | {ours:.2f} | {theirs / ours:.2f}× the speed of CEA's bare loop |"
+    shared, alone = bench.race(bench.command("run", table, *_BARE[:-1], 2), lambda: ours)
+    yield f"| the same with `--jobs 2` | {shared:.2f} | {alone / shared:.2f}× the speed of one core |"
+
+
+def report(bench: Bench) -> Iterator[str]:
+    yield bench.in_start_ups("`run methane-air`, report included", "run", "methane-air", *_FOLDER)
+
+
+def fuel(bench: Bench) -> Iterator[str]:
+    for kind, table in (("solids", made.solid_fuels(2000)), ("gases", made.natural_gases(2000))):
+        yield bench.in_start_ups(f"`fuel`, 2,000 analyses of {kind}", "fuel", bench.csv(kind, table))
+
+
+def many_fuels(bench: Bench) -> Iterator[str]:
+    count = 20_000
+    flames = made.lean_flames(count)
+    kinds = (("solid", made.solid_fuels(count), "coal"), ("gas", made.natural_gases(count), "natural-gas"))
+    for kind, fuels, name in kinds:
+        many, one = bench.csv("many", fuels.join(flames)), bench.csv("one", flames.assign(fuel=name))
+        ours, peer = bench.race(bench.command("run", many, *_BARE), bench.command("run", one, *_BARE))
+        job = f"`run`, 20,000 rows that each define a {kind}"
+        yield f"| {job} | {ours:.2f} | {ours / peer:.1f}× the time of one fuel |"
+
+
+def exhaust(bench: Bench) -> Iterator[str]:
+    log = bench.csv("log", made.analyser_log(100_000))
+    yield bench.in_start_ups("`exhaust`, 100,000 readings", "exhaust", log, "--fuel", "CH4")
+    yield bench.in_start_ups("the same with no fuel named", "exhaust", log)
+    yield bench.in_start_ups("the same with `--format csv`", "exhaust", log, "--format", "csv")
+
+
+def thermo(bench: Bench) -> Iterator[str]:
+    arguments = (*START_UP, "--thermo", made.chemkin_file(bench.folder, 2300))
+    first = bench.command(*arguments)()
+    yield bench.in_start_ups("`--thermo`, 2,300 Chemkin species, the second time", *arguments)
+    yield f"| the first time | {first:.2f} | |"
+
+
+JOBS = {job.__name__: job for job in (start_up, study, report, fuel, many_fuels, exhaust, thermo)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", help=", ".join(JOBS))
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--processor", action="store_true")
+    options = parser.parse_args()
+    print("| job | seconds | ratio |\n|---|--:|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.jobs or JOBS:
+            for row in JOBS[name](Bench(Path(folder), options.repeats, options.processor)):
+                print(row, flush=True)
+
+
+if __name__ == "__main__":
+    main()
