@@ -19,7 +19,6 @@ from combcompare.adapters.reference.adapter import reference_flames
 from combcompare.adapters.user import knowing_index, own_headings, own_notices
 from combcompare.analysis.comparison import Comparison
 from combcompare.analysis.result_table import results_table
-from combcompare.analysis.validity import Tolerance
 from combcompare.cases.caller_index import index_of, labelled, with_index_as_columns
 from combcompare.cases.column_fields import COLUMNS, choices_for
 from combcompare.cases.given import Case as Case
@@ -93,7 +92,11 @@ def compare(
     >>> compare(Case(fuel="CH4")).table["dT_K"].round(1).tolist()
     [64.7, 100.8, 0.0, 0.0]
     """
-    allowed = None if tolerance is None else Tolerance.parse(tolerance)
+    allowed = None
+    if tolerance is not None:
+        from combcompare.analysis.validity import Tolerance
+
+        allowed = Tolerance.parse(tolerance)
     methods = with_workbooks(methods, _workbook_method)
     chosen, book = choose_methods(methods), _book(fuels, thermo, reference_pressure)
     source = _case_source(

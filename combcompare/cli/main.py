@@ -1,34 +1,35 @@
 """The program. Exit status: 0 done, 1 a case failed or a tolerance broke, 2 bad input."""
 
 import atexit
+import functools
 import gc
 import os
 import sys
 import warnings
-from typing import Annotated
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Annotated, Any
 
 import typer
 
-from combcompare.cli import calculations, catalogue, check, flames, studies
+from combcompare.cli import calculations, catalogue, check, flames, options, studies
 from combcompare.cli.output import log_said, make_streams_safe, say
 from combcompare.errors import InputError, InputWarning
 from combcompare.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-app.command(cls=check.CheckCommand)(check.check)
-for command in (
-    *(flames.compare, flames.explain, studies.run, studies.report),
-    *(calculations.fuel, calculations.reaction, calculations.exhaust, catalogue.validate),
-):
-    app.command()(command)
-app.command("list")(catalogue.list_things)
-app.command()(catalogue.gui)
+COMMANDS: dict[str, options.Command] = {
+    "check": check.check,
+    "compare": flames.compare,
+    "explain": flames.explain,
+    "run": studies.run,
+    "report": studies.report,
+    "fuel": calculations.fuel,
+    "reaction": calculations.reaction,
+    "exhaust": calculations.exhaust,
+    "validate": catalogue.validate,
+    "list": catalogue.list_things,
+    "gui": catalogue.gui,
+}
 
 
 def _show_version(asked: bool) -> None:
@@ -37,7 +38,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _program(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
@@ -54,18 +54,52 @@ def _program(
     """
 
 
+def _application(names: Iterable[str]) -> typer.Typer:
+    made = typer.Typer(
+        callback=_program,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for name in names:
+        command = COMMANDS[name] if name == "gui" else _after_loading(COMMANDS[name])
+        made.command(name, cls=check.CheckCommand if name == "check" else None)(command)
+    return made
+
+
+def _after_loading(command: options.Command) -> options.Command:
+    @functools.wraps(command)
+    def loaded(**given: Any) -> None:
+        if "combcompare.api" not in sys.modules:
+            # Libraries make many objects that live for ever; looking among them for garbage costs a tenth
+            # of a short command.
+            gc.disable()
+            import_module("combcompare.api")
+            gc.freeze()
+            gc.enable()
+        command(**given)
+
+    return loaded
+
+
+app = _application(COMMANDS)
+
+
 def main() -> None:
     make_streams_safe()
-    # Collecting garbage while libraries load, and again at exit, costs a tenth of a short command.
     gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # memory is about to go back whole
+    # Typer prepares every flag of every command that it is given.
+    asked = COMMANDS.keys() & sys.argv[1:2]
     # Our matrices are too small for threads to help, and worker processes use the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with warnings.catch_warnings(), log_said():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
-            app(prog_name="combcompare")
+            (_application(asked) if asked else app)(prog_name="combcompare")
         except (InputError, OSError) as error:
             say(f"error: {error}")
             sys.exit(2)

@@ -10,19 +10,18 @@ import pandas as pd
 from combcompare.adapters.protocol import Batch, Method
 from combcompare.adapters.user import knowing_index
 from combcompare.analysis.comparison import Comparison, compared_in
-from combcompare.analysis.validity import Tolerance, broken
 from combcompare.cases.caller_index import labelled, labelled_in_groups
 from combcompare.document import Block, Heading, Paragraph, counted, fixed, signed
 from combcompare.report.outcome import Drawable, Outcome
 from combcompare.report.pages import case
 from combcompare.report.pages.own_terms import NO_TERMS
-from combcompare.report.study import grids
 from combcompare.scales import showing, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from combcompare.analysis.uncertainty import Propagation
+    from combcompare.analysis.validity import Tolerance
 
 
 class ComparisonResult(Comparison, Drawable):
@@ -40,7 +39,7 @@ class ComparisonResult(Comparison, Drawable):
         self,
         batch: Batch,
         methods: Sequence[Method],
-        tolerance: Tolerance | None = None,
+        tolerance: "Tolerance | None" = None,
         index: pd.Index | None = None,
     ) -> None:
         super().__init__(batch, knowing_index(methods, index))
@@ -73,6 +72,8 @@ class ComparisonResult(Comparison, Drawable):
         """The methods that break the tolerance in any case."""
         if self.tolerance is None:
             return []
+        from combcompare.analysis.validity import broken
+
         return list(broken(self.gaps, self.tolerance))
 
     def document(self) -> list[Block]:
@@ -98,6 +99,8 @@ class ComparisonResult(Comparison, Drawable):
         return uncertainty_blocks(self.table, [one.words for one in self.propagation.inputs])
 
     def _many_cases(self) -> list[Block]:
+        from combcompare.report.study import grids
+
         noted = self.table.loc[self.table["status"] != "ok", "status"].value_counts()
         return [
             Heading(counted(len(self.batch), "case")),
