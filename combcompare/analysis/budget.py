@@ -16,6 +16,7 @@ Budgets = Mapping[str, Mapping[str, float]]
 """Method -> cause -> kelvins, or J/kg."""
 
 CAUSES = {name: cause.meaning for name, cause in registry.CAUSES.items()}
+SOLVER_STEP = ("twelve-species", "cantera-twelve")
 _NOTICEABLE = 1.0  # grains
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,14 +12,17 @@ import pandas as pd
 from combcompare.adapters.answers import Answers, run_method
 from combcompare.adapters.choices import make_method
 from combcompare.adapters.protocol import REFERENCE, Batch, Method
+from combcompare.adapters.reference.proof import is_equilibrium
 from combcompare.analysis import budget, dissociation
-from combcompare.analysis.dimensions import of_products, varying
-from combcompare.analysis.gaps import Gaps
+from combcompare.analysis.budget import SOLVER_STEP
 from combcompare.analysis.result_table import results_table
 from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
 from combcompare.mixture.case_arrays import Cases
 from combcompare.mixture.reactants import TP
 from combcompare.thermo.loading import DEFAULT, default_thermo
+
+if TYPE_CHECKING:
+    from combcompare.analysis.gaps import Gaps
 
 BLOCK = 2000  # cases solved together: few enough for their arrays to stay in the processor's cache
 
@@ -44,12 +48,26 @@ class Comparison:
         method = next((own for own in self.methods if own.name == method), None) or make_method(method)
         if method.name not in self._answers:
             if method.kind == "cantera-gas" and REFERENCE in self._answers:
-                self._answers[method.name] = self._without_graphite(method)
+                # Where the reference holds no graphite, it is the gas-only answer too.
+                reference = self._answers[REFERENCE]
+                self._answers[method.name] = self._like(reference, method, but=reference.solid_carbon != 0)
             else:
                 self._answers[method.name] = Answers.joined(
                     [run_method(method, block) for block in self._blocks]
                 )
         return self._answers[method.name]
+
+    def skip_solver_step(self) -> np.ndarray:
+        """Spare Cantera the cases in which our twelve-species answer passes the proof, and return them.
+
+        In those cases the step's lower rung then holds our answer, which must not be stored as Cantera's.
+        """
+        upper, lower = SOLVER_STEP
+        ours, twelve = self.answers(upper), self.batch.thermo.twelve
+        proved = is_equilibrium(self.batch.reactants, twelve, ours.T, ours.moles(twelve.names))
+        proved &= ~self.exits & (ours.condensed == 0)
+        self._answers[lower] = self._like(ours, make_method(lower), but=~proved)
+        return proved
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -109,8 +127,11 @@ class Comparison:
         return properties_table(self._blocks, self.answers(REFERENCE))
 
     @cached_property
-    def gaps(self) -> Gaps:
+    def gaps(self) -> "Gaps":
         """The same view of these cases as a result folder gives of a study's."""
+        from combcompare.analysis.dimensions import of_products, varying
+        from combcompare.analysis.gaps import Gaps
+
         cases, table = self.batch.cases, self.table
         dimensions = varying(table.iloc[:: len(self.methods)])
         combinations = pd.DataFrame({dimension.name: dimension.codes for dimension in dimensions})
@@ -140,9 +161,10 @@ class Comparison:
             return [self.batch]
         return [self.batch.take(slice(start, start + BLOCK)) for start in range(0, len(self.batch), BLOCK)]
 
-    def _without_graphite(self, method: Method) -> Answers:
-        """Where the reference holds no graphite, it is the gas-only answer too."""
-        answers = deepcopy(self._answers[REFERENCE])
-        if (sooting := np.flatnonzero(answers.solid_carbon != 0)).size:
-            answers.put(sooting, Comparison(self.batch.take(sooting), []).answers(method))
+    def _like(self, known: Answers, method: Method, but: np.ndarray) -> Answers:
+        """The `known` answers as those of `method`, which solves only the cases marked in `but`."""
+        if not but.any():
+            return known
+        answers, cases = deepcopy(known), np.flatnonzero(but)
+        answers.put(cases, Comparison(self.batch.take(cases), []).answers(method))
         return answers

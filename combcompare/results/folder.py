@@ -21,6 +21,7 @@ from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.results.between_file import BETWEEN, read_between
 from combcompare.results.encoding import restored
 from combcompare.results.large_table import TEXT_COLUMNS, StoredTable, damaged
+from combcompare.results.skipped_step import SKIPPED, as_steps
 from combcompare.results.staging import MANIFEST, Staging, read_json
 from combcompare.results.study_dimensions import of_sweep, of_table
 from combcompare.results.typed_units import scale_of
@@ -192,7 +193,7 @@ class ResultFolder:
             is_grid=bool(axes),
             kinds={method["name"]: method["kind"] for method in self.manifest["methods"]},
             ladders={method["name"]: method["ladder"] for method in self.manifest["methods"]},
-            T=answers(IN_TEMPERATURE),
+            T=as_steps(answers(IN_TEMPERATURE), rungs.get(SKIPPED)),
             P=by_method(per_row["P_Pa"]),
             status=by_method(status),
             constraint=pd.Index(CONSTRAINTS).get_indexer(cases["constraint"]).astype(np.int8),

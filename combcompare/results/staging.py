@@ -129,8 +129,13 @@ class Staging:
                     " replaced, even with --overwrite. Move it, or choose another --out."
                 )
 
-    def has_block(self, number: int) -> bool:
-        return self._block(number).is_file()
+    def has_block(self, number: int, part: str | None = None) -> bool:
+        """One that lacks this `part` was made by an earlier release, and would not fit the others."""
+        try:
+            with zipfile.ZipFile(self._block(number)) as archive:
+                return part is None or part in archive.namelist()
+        except (FileNotFoundError, zipfile.BadZipFile):
+            return False
 
     def keep_block(self, number: int, parts: dict[str, bytes]) -> None:
         with whole_file(self._block(number)) as file, zipfile.ZipFile(file, "w") as archive:

@@ -11,10 +11,12 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from combcompare.adapters.protocol import Batch, Method
+from combcompare.analysis.budget import SOLVER_STEP
 from combcompare.analysis.comparison import Comparison
-from combcompare.compared import IN_HEAT
+from combcompare.compared import IN_HEAT, IN_TEMPERATURE
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.results.encoding import to_csv, to_parquet
+from combcompare.results.skipped_step import SKIPPED, as_stored
 
 if TYPE_CHECKING:
     from combcompare.analysis.uncertainty import Propagation
@@ -33,6 +35,7 @@ class Block:
     table_format: str
     heat_columns: Sequence[str] = ()  # so that every block has the same columns
     propagation: "Propagation | None" = None
+    skips_solver: bool = False
 
 
 @contextmanager
@@ -49,22 +52,42 @@ def solve_block(block: Block) -> tuple[int, dict[str, bytes]]:
 
 def _encoded_tables(block: Block) -> dict[str, bytes]:
     comparison = Comparison(block.batch, block.methods, block.heat_columns)
-    listed = {method.name for method in block.methods}
-    rungs = {f"T_{name}_K": T for name, T in comparison.temperatures.items() if name not in listed}
-    rungs |= {IN_HEAT.column(name): heat for name, heat in comparison.heats.items() if name not in listed}
+    ladder = _ladder(block, comparison)
     results = comparison.table
     if block.propagation:
         results = block.propagation.added_to(results, block.methods)
+    tables = (results, comparison.budget, comparison.dissociation, ladder)
+    encoded = [_encoded(table, block) for table in tables]
+    skipped = int(ladder[SKIPPED].sum()) if block.skips_solver else 0
+    return dict(zip(PER_CASE_TABLES, encoded, strict=True)) | {SKIPPED: b"%d" % skipped}
+
+
+def _encoded(table: pd.DataFrame, block: Block) -> bytes:
     # Carried columns are text, so that every block has the same types.
-    results = results.astype({name: TEXT for name, dtype in results.dtypes.items() if dtype != np.float64})
-    tables = (
-        results,
-        comparison.budget,
-        comparison.dissociation,
-        pd.DataFrame({"id": block.batch.cases.id, **rungs}),
-    )
-    encoded = [
-        to_parquet(table) if block.table_format == "parquet" else to_csv(table, header=block.number == 0)
-        for table in tables
+    loose = [
+        name for name, dtype in table.dtypes.items() if dtype not in (np.float64, TEXT) and name != SKIPPED
     ]
-    return dict(zip(PER_CASE_TABLES, encoded, strict=True))
+    table = table.astype(dict.fromkeys(loose, TEXT)) if loose else table
+    return to_parquet(table) if block.table_format == "parquet" else to_csv(table, header=block.number == 0)
+
+
+def _ladder(block: Block, comparison: Comparison) -> pd.DataFrame:
+    # The first block takes every step, so that in each study Cantera itself checks our solver.
+    skips = block.skips_solver and block.number > 0
+    skipped = comparison.skip_solver_step() if skips else np.zeros(len(block.batch), bool)
+    listed = {method.name for method in block.methods}
+    rungs = {
+        compared.column(name): values
+        for compared, answers in ((IN_TEMPERATURE, comparison.temperatures), (IN_HEAT, comparison.heats))
+        for name, values in answers.items()
+        if name not in listed
+    }
+    return pd.DataFrame(
+        {"id": block.batch.cases.id} | (as_stored(rungs, skipped) if block.skips_solver else rungs)
+    )
+
+
+def can_skip_solver(methods: Sequence[Method]) -> bool:
+    """Whether the budget has that step, and nobody asked for its lower rung as a method."""
+    rungs = {step.name for method in methods for step in method.ladder()}
+    return rungs.issuperset(SOLVER_STEP) and all(method.name != SOLVER_STEP[-1] for method in methods)

@@ -6,14 +6,13 @@ from `hand.cooling`, by the saturation pressure, and is outside the proof.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from combcompare.adapters.protocol import Batch
 from combcompare.adapters.reference import estimate
 from combcompare.adapters.reference.equilibrate import SOLVERS, equilibrate
-from combcompare.adapters.reference.problem import Problem, State
+from combcompare.adapters.reference.problem import Problem, State, by_elements
 from combcompare.adapters.reference.proof import prove
 from combcompare.adapters.reference.search import search
 from combcompare.hand.complete import TOO_COLD
@@ -24,7 +23,6 @@ from combcompare.mixture.products import Products, Remark, Status, oxygen_defici
 from combcompare.mixture.reactants import TP, Reactants
 from combcompare.thermo.constants import ELEMENTS, T_COLDEST
 from combcompare.thermo.data import ThermoData
-from combcompare.thermo.species import SpeciesSet
 
 _FROZEN = 900.0  # K: below it, the equilibrium of a rich gas is far from any exhaust
 _SULPHUR_OXIDES, _MUCH_ACID = ("SO2", "SO3", "H2SO4"), 0.1
@@ -71,11 +69,7 @@ class CanteraAdapter:
         for element, amounts, atoms in zip(ELEMENTS, reactants.elements, gases.atoms, strict=True):
             if not atoms.any():
                 products.refuse(amounts > 0, f"the thermodynamic data have no species of {element}")
-        patterns = np.where(products.refused(), 0, 2 ** np.arange(len(ELEMENTS)) @ (reactants.elements > 0))
-        for pattern in np.unique(patterns[patterns > 0]).tolist():
-            cases = np.flatnonzero(patterns == pattern)
-            present, rows, subset = _made_of(gases, pattern)
-            problem = Problem(reactants.take(cases), present, subset, self.graphite and bool(present[0]))
+        for cases, rows, problem in by_elements(reactants, gases, ~products.refused(), self.graphite):
             with np.errstate(all="ignore"):
                 state = self._equilibrium(problem)
             products.T[cases], graphite[cases] = state.T, state.graphite
@@ -124,11 +118,3 @@ class CanteraAdapter:
 def reference_flames(cases: Cases, thermo: ThermoData) -> np.ndarray:
     """The reference's temperatures, with which a T_target is met."""
     return CanteraAdapter().solve(Batch(cases, thermo)).T
-
-
-@lru_cache(maxsize=256)
-def _made_of(gases: SpeciesSet, pattern: int) -> tuple[np.ndarray, np.ndarray, SpeciesSet]:
-    """The elements that a bit pattern marks, and the rows and set of the species made of them alone."""
-    present = (pattern >> np.arange(len(ELEMENTS)) & 1).astype(bool)
-    rows = np.flatnonzero(~gases.atoms[~present].any(axis=0))
-    return present, rows, SpeciesSet(gases.species[row] for row in rows)

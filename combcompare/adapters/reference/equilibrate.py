@@ -12,9 +12,17 @@ import numpy as np
 
 from combcompare.adapters.reference.problem import Problem, State
 from combcompare.mixture.reactants import CONSTRAINTS, HP, TP, UV
-from combcompare.thermo.constants import ELEMENTS, P_STANDARD, T_COLDEST, T_HOTTEST, T_STANDARD, R
+from combcompare.thermo.constants import (
+    ATOMIC_MASS,
+    ELEMENTS,
+    P_STANDARD,
+    T_COLDEST,
+    T_HOTTEST,
+    T_STANDARD,
+    R,
+)
 from combcompare.thermo.loading import quiet_cantera
-from combcompare.thermo.species import Species
+from combcompare.thermo.species import Species, SpeciesSet
 
 SOLVERS = ("element_potential", "gibbs", "vcs")
 _IN_USE = threading.RLock()
@@ -53,7 +61,7 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
     solids += reactants.ash_heat_capacity * (start.T - T_STANDARD)
     moles = start.moles * chosen
     total = moles.sum(axis=0)
-    molar_masses = np.array([species.molar_mass for species in problem.gases.species])
+    molar_masses = ATOMIC_MASS @ problem.gases.atoms
     mass = molar_masses @ moles
     pressure = reactants.final_pressure(start.T, total)
     energy, volume = (reactants.energy - solids) / mass, total * R * start.T / pressure / mass
@@ -61,28 +69,33 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
     constraint = reactants.constraint if solver == SOLVERS[0] else np.full(len(problem), TP)
     inputs = np.column_stack([constraint, start.T, pressure, energy, volume])
 
-    T, fractions = np.full(len(problem), np.nan), np.zeros((len(problem), len(problem.gases)))
+    # The chosen amounts, case after case in one array, so that a case costs little besides Cantera's call.
+    amounts, ends = moles.T[chosen.T], np.cumsum(chosen.sum(axis=0)).tolist()
+    spans, values = list(map(slice, [0, *ends], ends)), inputs.tolist()
+    T = np.full(len(problem), np.nan)
     with cantera_in_use():
-        for cases in _sharing_species(chosen):
-            rows = np.flatnonzero(chosen[:, cases[0]])
-            if not rows.size:
-                continue
-            phase = phase_of(tuple(problem.gases.species[row] for row in rows.tolist()))
-            block = np.ix_(cases, rows)
-            compositions = moles.T[block]
-            T[cases] = [
-                _solve_one(phase, composition, solver, *values)
-                for composition, values in zip(compositions, inputs[cases].tolist(), strict=True)
-            ]
-            fractions[block] = compositions
+        for pattern, cases in _sharing_species(chosen).items():
+            if any(pattern):
+                phase = _phase_for(problem.gases, pattern)
+                T[cases] = [_solve_one(phase, amounts[spans[case]], solver, *values[case]) for case in cases]
+    fractions = np.zeros(chosen.T.shape)
+    fractions[chosen.T] = amounts
     return replace(start, T=T, moles=fractions.T * (mass / (fractions @ molar_masses)))
 
 
-def _sharing_species(chosen: np.ndarray) -> list[np.ndarray]:
+def _sharing_species(chosen: np.ndarray) -> dict[bytes, list[int]]:
+    """The cases that have each choice of gases, as a pattern of bits."""
     groups: dict[bytes, list[int]] = {}
-    for case, key in enumerate(np.packbits(chosen.T, axis=1)):
-        groups.setdefault(key.tobytes(), []).append(case)
-    return [np.array(cases) for cases in groups.values()]
+    for case, bits in enumerate(np.packbits(chosen.T, axis=1).tolist()):
+        groups.setdefault(bytes(bits), []).append(case)
+    return groups
+
+
+@lru_cache(maxsize=4096)
+def _phase_for(gases: SpeciesSet, pattern: bytes) -> Any:
+    """Of the gases whose bits are set."""
+    rows = np.flatnonzero(np.unpackbits(np.frombuffer(pattern, np.uint8))).tolist()
+    return phase_of(tuple(gases.species[row] for row in rows))
 
 
 def _solve_one(

@@ -1,12 +1,13 @@
 """Equilibrium problems that share their elements, and a state that may solve them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from combcompare.mixture.reactants import UV, Reactants
-from combcompare.thermo.constants import P_STANDARD, R
+from combcompare.thermo.constants import CARBON, ELEMENTS, P_STANDARD, R
 from combcompare.thermo.species import SpeciesSet
 
 
@@ -80,3 +81,22 @@ class State:
     def put(self, which: np.ndarray, other: "State") -> None:
         for field in fields(self):
             getattr(self, field.name)[..., which] = getattr(other, field.name)
+
+
+def by_elements(
+    reactants: Reactants, gases: SpeciesSet, among: np.ndarray, graphite: bool
+) -> Iterator[tuple[np.ndarray, np.ndarray, Problem]]:
+    """For each set of elements `among` the cases: its cases, its rows of `gases`, and its problem."""
+    patterns = np.where(among, 2 ** np.arange(len(ELEMENTS)) @ (reactants.elements > 0), 0)
+    for pattern in np.unique(patterns[patterns > 0]).tolist():
+        cases = np.flatnonzero(patterns == pattern)
+        present, rows, subset = _made_of(gases, pattern)
+        yield cases, rows, Problem(reactants.take(cases), present, subset, graphite and bool(present[CARBON]))
+
+
+@lru_cache(maxsize=256)
+def _made_of(gases: SpeciesSet, pattern: int) -> tuple[np.ndarray, np.ndarray, SpeciesSet]:
+    """The elements that a bit pattern marks, and the rows and set of the species made of them alone."""
+    present = (pattern >> np.arange(len(ELEMENTS)) & 1).astype(bool)
+    rows = np.flatnonzero(~gases.atoms[~present].any(axis=0))
+    return present, rows, SpeciesSet(gases.species[row] for row in rows)

@@ -13,6 +13,7 @@ from combcompare.mixture.products import STATUS_NAMES
 from combcompare.report.study.amounts import bare_gap
 from combcompare.report.study.data_shift import data_shift
 from combcompare.results.folder import ResultFolder
+from combcompare.results.skipped_step import SKIPPED
 
 _MOST_ROWS = 200
 _LONGEST_STUDY = 20_000  # characters
@@ -23,6 +24,11 @@ def reference_quality(folder: ResultFolder) -> Iterator[Block]:
     yield Paragraph(
         f"Our methods share one set of data, so each gap is the method's own: {thermo['description']}."
     )
+    if skipped := folder.manifest.get(SKIPPED):
+        yield Paragraph(
+            f"In {skipped:,} cases the twelve-species answer passed the reference's proof, so Cantera did not"
+            " solve those species again, and the solver step counts as zero. ladder.csv marks them."
+        )
     if (sample := folder.small("other_data")) is not None:
         yield from data_shift(folder, sample)
     spreads = {
