@@ -17,6 +17,15 @@ settings.register_profile("quick", derandomize=True, max_examples=60, deadline=N
 settings.load_profile("quick")
 # Parallel workers inherit a width, which would wrap the output in other places than a serial run does.
 os.environ.pop("COLUMNS", None)
+os.environ["COMBCOMPARE_CACHE"] = "off"  # for doctests, and fixtures that outlive a test
+
+
+@pytest.fixture(autouse=True)
+def cache_folder(tmp_path_factory, monkeypatch):
+    """Each test starts with an empty cache, which is not in the home folder."""
+    folder = tmp_path_factory.getbasetemp() / "caches" / os.urandom(8).hex()
+    monkeypatch.setenv("COMBCOMPARE_CACHE", str(folder))
+    return folder
 
 
 @dataclass

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import cantera as ct
 
 from combcompare.errors import InputError, located, quoted
-from combcompare.inputs import limits
-from combcompare.inputs.text import decode, read_bytes
+from combcompare.inputs.text import decode
 from combcompare.thermo.constants import T_HOTTEST, T_STANDARD, R
+from combcompare.thermo.included import read_included
 from combcompare.thermo.records import Listing, Record, composition_of, fortran_number, rising, some
 from combcompare.thermo.yaml_tree import Table, read_tree
 
@@ -27,7 +27,7 @@ class _Files:
 
     def __init__(self, tree: Table, folder: Path) -> None:
         self._trees, self._folder = {"": tree}, folder
-        self.included: list[bytes] = []
+        self.included: dict[str, bytes] = {}
 
     def section(self, address: str) -> list[Record]:
         file, _, section = address.rpartition("/")
@@ -39,14 +39,9 @@ class _Files:
         return [_record(entry, tree, f"{file} line {entry.line}".strip()) for entry in entries]
 
     def _read(self, file: str) -> Table:
-        folders = (self._folder, *map(Path, ct.get_data_directories()))
-        try:
-            path = next(folder / file for folder in folders if (folder / file).is_file())
-        except (StopIteration, OSError, ValueError):
-            raise InputError(f"takes species from {quoted(file)}. Put that file beside it.") from None
-        self.included.append(read_bytes(path, limits.MAX_THERMO_BYTES))
+        self.included[file] = read_included(file, self._folder)
         with located(file):
-            return read_tree(decode(self.included[-1])[0])
+            return read_tree(decode(self.included[file])[0])
 
 
 def read_cantera_yaml(text: str, folder: Path) -> Listing:

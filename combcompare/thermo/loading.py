@@ -6,25 +6,17 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path
-from typing import Any
-
-import cantera as ct
-import numpy as np
 
 from combcompare.errors import InputError, located, unknown
 from combcompare.inputs import limits
 from combcompare.inputs.measures import PRESSURE
 from combcompare.inputs.text import decode, read_bytes
-from combcompare.resources import MECHANISMS
+from combcompare.thermo.bundled import DEFAULT, GLENN, default_thermo, glenn_thermo
 from combcompare.thermo.constants import P_STANDARD
 from combcompare.thermo.data import ThermoData
-from combcompare.thermo.identity import CONDENSED_NAME
 from combcompare.thermo.records import Listing
-from combcompare.thermo.species import Species, atom_vector
 
-DEFAULT, GLENN = "nasa", "glenn"
 NAMED = (DEFAULT, GLENN, "gri30")
 
 
@@ -33,36 +25,6 @@ def quiet_cantera() -> Iterator[None]:
     """Cantera logs through Python's standard output and its warnings."""
     with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         yield
-
-
-@cache
-def default_thermo() -> ThermoData:
-    path = MECHANISMS / "species.yaml"
-    text = path.read_text(encoding="utf-8")
-    species = [_bundled(entry) for entry in ct.Species.list_from_yaml(text, "species")]
-    return ThermoData(
-        DEFAULT,
-        "NASA TM-4513 (McBride, Gordon and Reno, 1993), reference pressure 1 bar",
-        hashlib.sha256(text.encode()).hexdigest(),
-        tuple(member for member in species if not CONDENSED_NAME.fullmatch(member.name)),
-        {member.name: member for member in species},
-    )
-
-
-@cache
-def glenn_thermo() -> ThermoData:
-    text = (MECHANISMS / "glenn.yaml").read_text(encoding="utf-8")
-    # Cantera parses all that it is given, so each section is handed over alone.
-    products, heading, rest = text.partition("\nothers:")
-    gases = tuple(map(_bundled_nine, ct.Species.list_from_yaml(products, "species")))
-    others = tuple(map(_bundled_nine, ct.Species.list_from_yaml(heading + rest, "others")))
-    return ThermoData(
-        GLENN,
-        "NASA Glenn (McBride, Zehe and Gordon, 2002), reference pressure 1 bar",
-        hashlib.sha256(text.encode()).hexdigest(),
-        gases,
-        {member.name: member for member in (*gases, *others)},
-    )
 
 
 def load_thermo(
@@ -79,7 +41,9 @@ def load_thermo(
             )
         return glenn_thermo() if name.casefold() == GLENN else default_thermo()
     if re.fullmatch(r"gri[-_ ]?3\.?0(\.yaml)?", name.casefold()) and not Path(name).is_file():
-        path, name = Path(ct.__file__).parent / "data" / "gri30.yaml", "gri30"
+        import cantera
+
+        path, name = Path(cantera.__file__).parent / "data" / "gri30.yaml", "gri30"
     else:
         path, name = Path(name), Path(name).name
         if not path.suffix and not path.exists():
@@ -88,15 +52,29 @@ def load_thermo(
             )
     data = read_bytes(path, limits.MAX_THERMO_BYTES)
     with located(name):
-        return read_thermo(data, name, path.parent, pressure)
+        return _read_once(data, name, path.parent, pressure)
+
+
+def _read_once(data: bytes, name: str, folder: Path, pressure: float | None) -> ThermoData:
+    from combcompare.thermo.remembered import key_of_file, recalled, remember
+
+    key = key_of_file(data, name, pressure)
+    if (thermo := recalled(key, folder)) is None:
+        listing = _listing(data, name, folder)
+        thermo = _assembled(data, name, listing, pressure)
+        remember(key, thermo, listing.included)
+    return thermo
 
 
 def read_thermo(data: bytes, name: str, folder: Path, pressure: float | None = None) -> ThermoData:
-    """The data in a file's bytes. Files that it includes are sought in `folder`."""
+    """The data in a file's bytes, without the cache. Files that it includes are sought in `folder`."""
+    return _assembled(data, name, _listing(data, name, folder), pressure)
+
+
+def _assembled(data: bytes, name: str, listing: Listing, pressure: float | None) -> ThermoData:
     from combcompare.thermo.assembly import assemble
 
-    listing = _listing(data, name, folder)
-    checksum = hashlib.sha256(b"".join([data, *listing.included])).hexdigest()
+    checksum = hashlib.sha256(b"".join([data, *listing.included.values()])).hexdigest()
     return assemble(name, listing, pressure, checksum, default_thermo())
 
 
@@ -118,20 +96,3 @@ def _listing(data: bytes, name: str, folder: Path) -> Listing:
     from combcompare.thermo.chemkin import read_chemkin
 
     return read_chemkin(text)
-
-
-def _bundled_nine(entry: Any) -> Species:
-    """Cantera packs the count of regions, then each one's two limits and nine coefficients."""
-    spans, rows = np.hsplit(entry.thermo.coeffs[1:].reshape(-1, 11), [2])
-    return Species.from_polynomials(entry.name, atom_vector(entry.composition), np.unique(spans), rows)
-
-
-def _bundled(entry: Any) -> Species:
-    """The default file has seven coefficients throughout, for 1 bar."""
-    thermo = entry.thermo
-    packed = thermo.coeffs
-    edges = [thermo.min_temp, packed[0], thermo.max_temp]
-    rows = np.pad([packed[8:15], packed[1:8]], ((0, 0), (2, 0)))
-    if not edges[0] < edges[1] < edges[2]:
-        rows, edges = rows[[0 if edges[1] >= edges[2] else 1]], edges[::2]
-    return Species.from_polynomials(entry.name, atom_vector(entry.composition), edges, rows)

@@ -31,12 +31,12 @@ class Record:
 
 @dataclass
 class Listing:
-    """`included` holds the bytes of the other files that were read."""
+    """`included` holds the bytes of the other files that were read, by the names that it gave them."""
 
     records: list[Record]
     is_nine_coefficient_text: bool = False
     remarks: list[str] = field(default_factory=list)
-    included: list[bytes] = field(default_factory=list)
+    included: dict[str, bytes] = field(default_factory=dict)
 
 
 def fortran_number(text: str) -> float:

@@ -16,6 +16,8 @@ from numpy.typing import ArrayLike
 
 from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, T_STANDARD, R
 
+COEFFICIENTS = 9
+_MOST_ROWS_KEPT = 500_000  # by a set, for the regions that it has met: 36 MB
 _RANGE_SLACK = 2.0  # K: data that start at 300 K serve at 298.15 K
 
 
@@ -65,7 +67,7 @@ class Species:
     def from_polynomials(cls, name: str, atoms: np.ndarray, edges: ArrayLike, rows: ArrayLike) -> "Species":
         edges, rows = np.array(edges, float), np.array(rows, float)
         below, above = _beyond(rows[0], edges[0]), _beyond(rows[-1], edges[-1])
-        return cls(name, atoms, edges, np.vstack([below, rows, above]), edges[0], edges[-1])
+        return cls(name, atoms, edges, np.array([below, *rows, above]), edges[0], edges[-1])
 
     @classmethod
     def from_constant_cp(
@@ -116,7 +118,7 @@ class Species:
         return self.coefficients[np.searchsorted(self.edges, np.append(edges, np.inf))]
 
     def _row(self, T: float) -> np.ndarray:
-        return self.coefficients[np.searchsorted(self.edges, T)]
+        return self.coefficients[self.edges.searchsorted(T)]
 
 
 def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
@@ -125,7 +127,7 @@ def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np
 
 def _beyond(row: np.ndarray, T: float) -> np.ndarray:
     """Constant cp from the end of a polynomial's range."""
-    cp, enthalpy, entropy = _scalar_terms(T) @ row
+    cp, enthalpy, entropy = (_scalar_terms(T) @ row).tolist()
     return _constant_cp_row(cp, enthalpy, entropy, T)
 
 
@@ -150,8 +152,12 @@ class SpeciesSet:
         self.species = tuple(species)
         self.names = tuple(member.name for member in self.species)
         self.atoms = np.array([member.atoms for member in self.species]).T  # (elements, species)
-        self._edges = np.unique(np.concatenate([member.edges for member in self.species]))
-        self._coefficients = R * np.stack([member.rows_on(self._edges) for member in self.species], axis=1)
+        # A mechanism has hundreds of distinct edges, too many for a table of all species in all regions.
+        edges = [member.edges for member in self.species]
+        self._edges, ranks = np.unique(np.concatenate(edges), return_inverse=True)
+        self._edge_keys = self._key(np.repeat(np.arange(len(edges)), [*map(len, edges)]), ranks)
+        self._rows = R * np.concatenate([member.coefficients for member in self.species])
+        self._by_region: dict[int, np.ndarray] = {}
 
     def __len__(self) -> int:
         return len(self.species)
@@ -174,7 +180,22 @@ class SpeciesSet:
         return np.einsum("nk,kn->n", self._rows_of(index, T), _cp_terms(T))
 
     def _rows_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
-        return self._coefficients[np.searchsorted(self._edges, T), index]
+        return self._rows_in(index, np.searchsorted(self._edges, T))
+
+    def _key(self, index: np.ndarray, region: np.ndarray | int) -> np.ndarray:
+        """Sorts by species, then by region."""
+        return index.astype(np.int64) * len(self._edges) + region
+
+    def _rows_in(self, index: np.ndarray, region: np.ndarray | int) -> np.ndarray:
+        """Before a row come one for each earlier edge, and one more for each earlier species."""
+        return self._rows[np.searchsorted(self._edge_keys, self._key(index, region)) + index]
+
+    def _all_rows_in(self, region: int) -> np.ndarray:
+        if (rows := self._by_region.get(region)) is None:
+            rows = self._rows_in(np.arange(len(self)), region)
+            if len(self._by_region) * len(self) < _MOST_ROWS_KEPT:
+                self._by_region[region] = rows
+        return rows
 
     def _evaluate(self, terms: np.ndarray, T: np.ndarray) -> np.ndarray:
         # Nearly all flames share one region: do the whole batch in it, then mend the rest.
@@ -182,13 +203,13 @@ class SpeciesSet:
             return np.empty((len(self), 0))
         coldest, hottest = np.searchsorted(self._edges, (T.min(), T.max()))
         if coldest == hottest:
-            return self._coefficients[coldest] @ terms
+            return self._all_rows_in(coldest) @ terms
         regions = np.searchsorted(self._edges, T)
         counts = np.bincount(regions)
         commonest = counts.argmax()
-        values = self._coefficients[commonest] @ terms
+        values = self._all_rows_in(commonest) @ terms
         for region in np.flatnonzero(counts):
             if region != commonest:
                 cases = np.flatnonzero(regions == region)
-                values[:, cases] = self._coefficients[region] @ terms[:, cases]
+                values[:, cases] = self._all_rows_in(region) @ terms[:, cases]
         return values
