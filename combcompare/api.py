@@ -298,7 +298,9 @@ def exhaust(
     <2 readings: λ 1.149 to 1.280>
     """
     from combcompare.calculators.exhaust import analyse_readings, with_own_fuel
-    from combcompare.calculators.readings import READINGS, Conditions, readings_table
+    from combcompare.calculators.reading_conditions import Conditions
+    from combcompare.calculators.reading_tables import readings_table
+    from combcompare.calculators.readings import READINGS
     from combcompare.report.calculator_results import ExhaustResult
 
     fuel, fuels, conditions = with_own_fuel(fuel, fuels, conditions)

@@ -14,7 +14,8 @@ MOVED = {
     "analysis.exhaust": "calculators.exhaust",
     "analysis.fuel_sheet": "calculators.fuel_sheet",
     "analysis.reaction": "calculators.reaction calculators.hand_constants",
-    "analysis.readings": "calculators.readings",
+    "analysis.readings": "calculators.readings calculators.reading_conditions calculators.reading_tables"
+    " calculators.reading_checks calculators.derived",
     "analysis.results": "analysis.result_table",
     "analysis.working": "analysis.trials",
     "hand.exhaust": "hand.exhaust_formulas",

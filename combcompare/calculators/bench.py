@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from combcompare.calculators.readings import Conditions, Derived, Values, assumed
+from combcompare.calculators.derived import Derived
+from combcompare.calculators.reading_conditions import Conditions, assumed
+from combcompare.calculators.readings import Values
 from combcompare.hand import engine_bench as by_hand
 from combcompare.inputs.table import Table, first_given
 from combcompare.inputs.units import ATMOSPHERE

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from combcompare.calculators.readings import BOILER_FIELDS, Conditions, say
+from combcompare.calculators.reading_conditions import Conditions, say
+from combcompare.calculators.readings import BOILER_FIELDS
 from combcompare.document import listed
 from combcompare.errors import InputError
 from combcompare.inputs.headings import split_heading

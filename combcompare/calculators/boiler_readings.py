@@ -13,10 +13,12 @@ from combcompare.calculators.analyser_log import (
     purging,
     time_headings,
 )
+from combcompare.calculators.derived import Derived
 from combcompare.calculators.element_balance import NO_OXYGEN, Balance
 from combcompare.calculators.emissions import dilution, emission_columns
 from combcompare.calculators.gas_columns import GasReadings, dry_and_wet
-from combcompare.calculators.readings import POLLUTANTS, Conditions, Derived, Values, say
+from combcompare.calculators.reading_conditions import Conditions, say
+from combcompare.calculators.readings import POLLUTANTS, Values
 from combcompare.calculators.stack import NO_FIRING, analyse_stack
 from combcompare.calculators.stated_air import balance_at
 from combcompare.errors import InputError

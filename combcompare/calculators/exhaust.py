@@ -19,17 +19,12 @@ from combcompare.calculators.boiler_readings import (
     purge_rows,
     without_idle,
 )
+from combcompare.calculators.derived import Derived
 from combcompare.calculators.gas_analysis import analyse_gas, balance_exhaust
 from combcompare.calculators.gas_columns import gas_readings
-from combcompare.calculators.readings import (
-    READINGS,
-    Conditions,
-    Derived,
-    Values,
-    assumed,
-    check_units,
-    unused_readings,
-)
+from combcompare.calculators.reading_checks import check_units, unused_readings
+from combcompare.calculators.reading_conditions import Conditions, assumed
+from combcompare.calculators.readings import READINGS, Values
 from combcompare.cases.fields import CASE
 from combcompare.cases.resolve import resolve_cases
 from combcompare.document import spelled_out

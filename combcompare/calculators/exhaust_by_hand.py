@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from combcompare.calculators.derived import Derived
 from combcompare.calculators.element_balance import Balance
 from combcompare.calculators.gas_columns import GasReadings
-from combcompare.calculators.readings import Derived
 from combcompare.hand import exhaust_formulas as by_hand
 from combcompare.inputs.table import first_given
 from combcompare.mixture.case_arrays import Cases, least_oxidizer

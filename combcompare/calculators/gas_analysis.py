@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from combcompare.adapters.protocol import REFERENCE, Batch
-from combcompare.analysis.comparison import Comparison
+from combcompare.adapters.protocol import Batch
+from combcompare.calculators.derived import Derived
 from combcompare.calculators.doubtful_CO2 import AGREES_WITHIN, above_the_most, refuted_by_O2, without_CO2
 from combcompare.calculators.element_balance import NO_OXYGEN, Balance, Reading, solve_balance
 from combcompare.calculators.exhaust_by_hand import hand_formulas, is_air, is_hydrocarbon
+from combcompare.calculators.frozen_gas import predicted_gas
 from combcompare.calculators.gas_columns import GasReadings
-from combcompare.calculators.readings import GASES, Derived, Values
+from combcompare.calculators.readings import GASES, Values
 from combcompare.calculators.shown_fuel import balance_of, can_show_fuel, shows_fuel, with_shown_fuel
 from combcompare.inputs.table import Table, first_given
 from combcompare.mixture.case_arrays import Cases
@@ -19,7 +20,6 @@ from combcompare.thermo.data import ThermoData
 
 _BADLY = 0.02  # of the gas
 _MAIN_GASES = ("O2", "CO2", "N2")
-_LONG_LOG = 10_000
 _FAR_FROM_GASOLINE = 0.5  # in H/C
 
 
@@ -61,7 +61,7 @@ def analyse_gas(exhaust: Exhaust, values: Values, thermo: ThermoData) -> Derived
     # An analyser prints Brettschneider's value, so it is held to that where there is one.
     expected = first_given(found.columns.get("lambda_brettschneider", balance.air_ratio), balance.air_ratio)
     found.compare(values["lambda_printed"], expected, "the printed λ does not follow from the readings")
-    predicted = _equilibrium(Batch(cases, thermo), balance.air_ratio)
+    predicted = predicted_gas(Batch(cases, thermo), balance.air_ratio)
     wet_per_dry = 1 + balance.moles["H2O"] / balance.dry_moles
     for name in GASES:
         found.columns[f"X_{name}_predicted"] = predicted[name]
@@ -206,16 +206,3 @@ def _fuel(exhaust: Exhaust, by_hand: np.ndarray | None, misfit: np.ndarray | flo
         ),
     ]
     return found
-
-
-def _equilibrium(frozen: Batch, air_ratio: np.ndarray) -> dict[str, np.ndarray]:
-    """The dry mole fraction of each of GASES. A log repeats itself, and each distinct case is solved once."""
-    usable, cases = (air_ratio > 0.2) & (air_ratio < 1e3), frozen.cases
-    phi = np.where(usable, 1 / air_ratio, 1.0)
-    if len(phi) > _LONG_LOG:
-        phi = phi.round(5)  # moves a prediction by about 1 ppm of the gas
-    streams = cases.fuel.index * len(cases.oxidizer.distinct) + cases.oxidizer.index
-    _, first, places = np.unique(streams + 1j * phi, return_index=True, return_inverse=True)
-    answers = Comparison(Batch(replace(cases, phi=phi).take(first), frozen.thermo), []).answers(REFERENCE)
-    dry = answers.moles(GASES) / (answers.gas_moles - answers.moles(["H2O"])[0])
-    return dict(zip(GASES, np.where(usable, dry[:, places], np.nan), strict=True))

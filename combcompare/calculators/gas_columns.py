@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from combcompare.calculators.element_balance import Reading
+from combcompare.calculators.reading_conditions import say
 from combcompare.calculators.readings import ANALYSED, Values
 from combcompare.inputs.matching import Column
 from combcompare.inputs.table import Table, first_given
@@ -61,7 +62,7 @@ def gas_readings(table: Table, values: Values, HC_carbons: float | None) -> GasR
         side["HC"] = np.where(has_total, side.pop("THC"), side["HC"])
     columns = {gas.replace("THC", "HC") for gas in ANALYSED if table.get(gas) or table.get(f"{gas}_wet")}
     if "CH4" in columns and is_total.any():
-        _say(table, "the total of hydrocarbons is taken to include the CH4.")
+        say(table, "the total of hydrocarbons is taken to include the CH4.")
     return GasReadings(dry, wet, frozenset(columns), carbons, is_total)
 
 
@@ -93,14 +94,10 @@ def _carbons(table: Table, column: Column, given: float | None) -> np.ndarray:
     counts = np.unique(carbons[column.cells.notna().to_numpy()]).tolist()
     if basis := " or ".join(_COUNTED_AS.get(n, f"molecules of {n:g} carbon atoms") for n in counts):
         fix = "" if given else " To change it, give HC_carbons (--HC-carbons)."
-        _say(table, f"column {column.heading!r} is read as {basis}.{fix}")
+        say(table, f"column {column.heading!r} is read as {basis}.{fix}")
     return carbons
 
 
 def _carbons_in(text: str) -> float | None:
     words = text.lower().replace("_", " ")
     return next((n for said, n in _CARBONS_SAID.items() if re.search(said, words)), None)
-
-
-def _say(table: Table, notice: str) -> None:
-    table.notices.append(f"{table.source}: {notice}".removeprefix(": "))

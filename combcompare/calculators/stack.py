@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from combcompare.calculators.derived import Derived
 from combcompare.calculators.element_balance import Balance
-from combcompare.calculators.readings import Conditions, Derived, Values, assumed
+from combcompare.calculators.reading_conditions import Conditions, assumed
+from combcompare.calculators.readings import Values
 from combcompare.calculators.stack_losses import FlueGas, heat_left_in, thermal_losses
 from combcompare.fuels.streams import heating_value
 from combcompare.hand import siegert

@@ -8,7 +8,8 @@ import pandas as pd
 
 from combcompare.calculators.analyser_log import firing
 from combcompare.calculators.exhaust import analyse_readings
-from combcompare.calculators.readings import READINGS, Conditions
+from combcompare.calculators.reading_conditions import Conditions
+from combcompare.calculators.readings import READINGS
 from combcompare.cases.fields import CASE
 from combcompare.errors import InputError, located
 from combcompare.fuels.book import FuelBook

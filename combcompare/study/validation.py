@@ -14,7 +14,8 @@ from combcompare.analysis.comparison import Comparison
 from combcompare.calculators.exhaust import analyse_readings
 from combcompare.calculators.fuel_sheet import fuel_sheet
 from combcompare.calculators.reaction import Constants, reaction
-from combcompare.calculators.readings import READINGS, Conditions
+from combcompare.calculators.reading_conditions import Conditions
+from combcompare.calculators.readings import READINGS
 from combcompare.cases.source import CaseSource
 from combcompare.fuels.book import FuelBook
 from combcompare.hand.fitted_constants import fitted_constants

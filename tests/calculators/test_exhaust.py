@@ -6,7 +6,8 @@ import pytest
 
 import combcompare as cc
 from combcompare.calculators.exhaust import analyse_readings
-from combcompare.calculators.readings import READINGS, Conditions
+from combcompare.calculators.reading_conditions import Conditions
+from combcompare.calculators.readings import READINGS
 from combcompare.inputs.table import table_from_frame
 
 

@@ -1,0 +1,41 @@
+"""The dry gas at equilibrium for each reading's air ratio, at the temperature where chemistry freezes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from combcompare.adapters.protocol import REFERENCE, Batch
+from combcompare.analysis.comparison import Comparison
+from combcompare.calculators.isothermal import gas_at_equilibrium
+from combcompare.calculators.readings import GASES
+
+_LONG_LOG = 10_000
+_MANY_CASES = 2_000  # distinct ones, from which a call to Cantera for each is worth saving
+_BLOCK = 4_000
+
+
+def predicted_gas(frozen: Batch, air_ratio: np.ndarray) -> dict[str, np.ndarray]:
+    """The dry mole fraction of each of GASES. A log repeats itself, and each distinct case is solved once."""
+    usable, cases = (air_ratio > 0.2) & (air_ratio < 1e3), frozen.cases
+    phi = np.where(usable, 1 / air_ratio, 1.0)
+    if len(phi) > _LONG_LOG:
+        phi = phi.round(5)  # moves a prediction by about 1 ppm of the gas
+    streams = cases.fuel.index * len(cases.oxidizer.distinct) + cases.oxidizer.index
+    _, first, places = np.unique(streams + 1j * phi, return_index=True, return_inverse=True)
+    distinct = Batch(replace(cases, phi=phi).take(first), frozen.thermo)
+    dry = _all_at_once(distinct) if len(distinct) > _MANY_CASES else np.full((len(GASES), len(first)), np.nan)
+    if (rest := np.flatnonzero(np.isnan(dry[0]))).size:
+        dry[:, rest] = _by_reference(distinct.take(rest))
+    return dict(zip(GASES, np.where(usable, dry[:, places], np.nan), strict=True))
+
+
+def _all_at_once(batch: Batch) -> np.ndarray:
+    """NaN where soot forms, or the answer is not proved."""
+    blocks = (batch.take(slice(start, start + _BLOCK)) for start in range(0, len(batch), _BLOCK))
+    wet = np.hstack([gas_at_equilibrium(block.reactants, (*GASES, "H2O")) for block in blocks])
+    return wet[:-1] / (1 - wet[-1])
+
+
+def _by_reference(batch: Batch) -> np.ndarray:
+    answers = Comparison(batch, []).answers(REFERENCE)
+    return answers.moles(GASES) / (answers.gas_moles - answers.moles(["H2O"])[0])
