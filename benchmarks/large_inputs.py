@@ -90,14 +90,15 @@ def chemkin_file(folder: Path, count: int) -> Path:
         coefficients = sum(part.thermo.coeffs[1:] for part in parts)
         coefficients[[5, 12]] += 5000
         coefficients[[6, 13]] -= 20
-        cards.append(_card(f"ADDUCT{len(cards)}", atoms, coefficients))
+        # As in real mechanisms, each fit changes range at a temperature of its own.
+        cards.append(_card(f"ADDUCT{len(cards)}", atoms, coefficients, random.integers(800, 1300)))
     path = folder / "therm.dat"
     path.write_text("\n".join(["THERMO", "   300.000  1000.000  5000.000", *cards, "END\n"]))
     return path
 
 
-def _card(name: str, atoms: dict[str, float], coefficients: np.ndarray) -> str:
+def _card(name: str, atoms: dict[str, float], coefficients: np.ndarray, middle: float = 1000) -> str:
     formula = "".join(f"{element:<2}{amount:3.0f}" for element, amount in atoms.items() if amount)
     numbers = ["".join(f"{value:15.8E}" for value in coefficients[start : start + 5]) for start in (0, 5, 10)]
-    lines = [f"{name:<24}{formula:<20}G{200:10.3f}{6000:10.3f}{1000:8.2f}", *numbers]
+    lines = [f"{name:<24}{formula:<20}G{200:10.3f}{6000:10.3f}{middle:8.2f}", *numbers]
     return "\n".join(f"{line:<79}{number}" for number, line in enumerate(lines, 1))

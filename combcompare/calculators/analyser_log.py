@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from combcompare.inputs.text_dtype import TEXT
 
@@ -16,6 +18,7 @@ _OF_TIME = re.compile(
 )
 _A_DURATION = re.compile(r"50|residence|delay|response|ignition|injection|dwell", re.IGNORECASE)
 _TIME_OF_DAY = r"\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm])?"
+_PARTS_OF_A_TIME = r"(?P<hour>\d+):(?P<minute>\d+)(?::(?P<second>\d+\.?\d*))? ?(?P<half>[AaPp])?"
 _LIKE_AIR = 19.899 / 21  # of the oxidizer's own O2
 _MOST_DRIFT = 22 / 20.95
 _DILUTE, _PURGE_DILUTION = 0.8, 4.0  # of the oxidizer's O2; times the log's usual dilution
@@ -98,11 +101,17 @@ def _is_time_of_day(cells: pd.Series) -> bool:
 
 def _within_day(cells: pd.Series) -> pd.Series:
     text = cells.astype(TEXT).str.strip().str.replace(",", ".")
-    parts = text.str.extract(r"(\d+):(\d+)(?::([\d.]+))? ?([AaPp])?")
-    hour, minute, second = (pd.to_numeric(parts[place], errors="coerce").astype(float) for place in range(3))
-    afternoon = parts[3].str.lower().map({"a": 0.0, "p": 12.0}).astype(float)
-    hour = hour.where(afternoon.isna(), hour % 12 + afternoon)
-    return pd.to_timedelta(3600 * hour + 60 * minute + second.fillna(0), unit="s")
+    parts = pc.extract_regex(pa.array(text), _PARTS_OF_A_TIME)
+
+    def number(name: str) -> np.ndarray:
+        digits = pc.struct_field(parts, name)
+        return np.array(pc.if_else(pc.equal(digits, ""), "0", digits).cast(pa.float64()))
+
+    hour, half = number("hour"), pc.utf8_lower(pc.struct_field(parts, "half"))
+    before_noon, after_noon = (np.array(pc.equal(half, letter).fill_null(False)) for letter in "ap")
+    hour = np.where(before_noon | after_noon, hour % 12 + 12 * after_noon, hour)
+    seconds = pd.Series(3600 * hour + 60 * number("minute") + number("second"), cells.index)
+    return pd.to_timedelta(seconds, unit="s")
 
 
 def _times(cells: pd.Series) -> pd.Series | None:

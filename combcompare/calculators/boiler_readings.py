@@ -16,6 +16,7 @@ from combcompare.calculators.analyser_log import (
 from combcompare.calculators.derived import Derived
 from combcompare.calculators.element_balance import NO_OXYGEN, Balance
 from combcompare.calculators.emissions import dilution, emission_columns
+from combcompare.calculators.exhaust_by_hand import has_O2_of_air
 from combcompare.calculators.gas_columns import GasReadings, dry_and_wet
 from combcompare.calculators.reading_conditions import Conditions, say
 from combcompare.calculators.readings import POLLUTANTS, Values
@@ -145,9 +146,9 @@ def _diluting_O2(table: Table, cases: Cases, conditions: Conditions) -> float:
     """The O2 of what dilutes the flue gas: the oxidizer, which is the same in every row."""
     if conditions.air_O2 is not None:
         return conditions.air_O2
+    if has_O2_of_air(cases)[0]:
+        return O2_IN_AIR
     own = float(cases.oxidizer.each("dry_O2")[0])
-    if abs(own - O2_IN_AIR) < 0.002:
-        return 0.21
     words = f"emissions are corrected with the oxidizer's own {100 * own:.4g} % O2"
     say(table, f"{words}. For air's, give air_O2 (--air-O2 21).")
     return own

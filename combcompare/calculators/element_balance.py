@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from combcompare.calculators.small_systems import zero_of
 from combcompare.fuels.streams import WATER, Stream
 from combcompare.mixture.case_arrays import Streams
 from combcompare.thermo.constants import CARBON, ELEMENTS, HYDROGEN, OXYGEN, OXYGEN_DEMAND
@@ -17,7 +18,9 @@ from combcompare.thermo.constants import CARBON, ELEMENTS, HYDROGEN, OXYGEN, OXY
 SHIFT_K = 3.5  # CO·H2O / (CO2·H2)
 NO_OXYGEN = 0.002  # up to here, an O2 reading does not show that the flame is lean
 _LITTLE_CO2 = 0.03  # of the oxidizer: a fuel with less carbon is not measured by its CO2
+_IN_HC = [CARBON, HYDROGEN, OXYGEN]
 _MOST_STEPS, _PLAIN_STEPS, _SETTLED = 300, 3, 1e-9
+_BLOCK = 5_000  # rows, whose arrays stay in the processor's cache
 # An amount is an array of five coefficients by rows: a constant, and one for each unknown. The spare unknown
 # is the hydrogen of a fuel that is sought, or the CO of a rich flame where that was not read.
 _ONE, _AIR_RATIO, _DRY, _WATER, _SPARE = np.eye(5)[:, :, None]
@@ -69,7 +72,7 @@ class _Problem:
     without_H2: np.ndarray
     adds_up: np.ndarray
 
-    def take(self, rows: np.ndarray) -> "_Problem":
+    def take(self, rows: np.ndarray | slice) -> "_Problem":
         def part(value: dict[str, np.ndarray] | np.ndarray) -> object:
             return {k: v[rows] for k, v in value.items()} if isinstance(value, dict) else value[..., rows]
 
@@ -80,7 +83,10 @@ class _Problem:
 
     def read(self, gas: str) -> np.ndarray:
         """The amount that a reading stands for; none where there is no reading."""
-        return np.nan_to_num(self.fractions[gas]) * (_DRY + self.wet[gas] * _WATER)
+        if not (is_read := self.has(gas)).any():
+            return 0 * _ONE
+        basis = _DRY + self.wet[gas] * _WATER if self.wet[gas].any() else _DRY
+        return np.where(is_read, self.fractions[gas], 0) * basis
 
     @property
     def CO_inferred(self) -> np.ndarray:
@@ -139,12 +145,12 @@ def _unburnt(fuel: Stream) -> np.ndarray:
     """The atoms of a fuel's hydrocarbons, for each of their carbon atoms. Methane's, if it has none."""
     parts = [(part.species.atoms - part.moisture * WATER) * x for part, x in fuel.parts]
     total = sum((atoms for atoms in parts if atoms[CARBON] and atoms[HYDROGEN]), np.zeros(len(ELEMENTS)))
-    unburnt, kept = np.zeros(len(ELEMENTS)), [CARBON, HYDROGEN, OXYGEN]
-    unburnt[kept] = total[kept] / total[CARBON] if total[CARBON] else (1, 4, 0)
+    unburnt = np.zeros(len(ELEMENTS))
+    unburnt[_IN_HC] = total[_IN_HC] / total[CARBON] if total[CARBON] else (1, 4, 0)
     return unburnt
 
 
-def _settled(problem: _Problem) -> Balance:
+def _iterated(problem: _Problem) -> dict[str, np.ndarray]:
     """Iterates on the burnt hydrogen's share that is H2, and on a sought fuel's H/C, which its HC shares."""
     x, rows = problem.fractions, len(problem.sought)
     share = np.nan_to_num(x["CO"] / (x["CO"] + SHIFT_K * x["CO2"]))
@@ -153,8 +159,9 @@ def _settled(problem: _Problem) -> Balance:
     for step in range(_MOST_STEPS):
         part = problem if len(left) == rows else problem.take(left)
         n = _solve(part, share[left], H_per_C[left])
+        found = found or {name: np.empty(rows) for name in n}
         for name, moles in n.items():
-            found.setdefault(name, np.full(rows, np.nan))[left] = moles
+            found[name][left] = moles
         by_carbon = n["CO"] / (n["CO"] + SHIFT_K * np.maximum(n["CO2"], 0))
         shifted = np.where(part.has("H2"), n["H2"] / (n["H2"] + n["H2O"]), by_carbon)
         is_used = np.where(part.has("H2"), ~part.has("CO"), ~part.without_H2)
@@ -164,8 +171,15 @@ def _settled(problem: _Problem) -> Balance:
         H_per_C[left] = n["fuel H"]
         if not len(left := left[moving]):
             break
+    found["air ratio"][left] = np.nan
+    return found
+
+
+def _settled(problem: _Problem) -> Balance:
+    starts = range(0, max(len(problem.sought), 1), _BLOCK)
+    blocks = [_iterated(problem.take(slice(start, start + _BLOCK))) for start in starts]
+    found = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     solved = problem.sufficient & (found["air ratio"] > 0)
-    solved[left] = False
     # Readings may disagree a little, but no more than that is explained by less than no gas.
     solved &= np.min([found[gas] for gas in ("CO2", "CO", "O2", "H2O")], axis=0) > -0.02 * found["dry"]
     # More CO2 than the fuel can give does not make a flame rich.
@@ -195,12 +209,14 @@ def _least_oxidizer(problem: _Problem) -> np.ndarray:
 
 def _amounts(problem: _Problem, share: np.ndarray, H_per_C: np.ndarray) -> tuple[dict, np.ndarray]:
     """Each gas, from the balances of all elements but hydrogen; and the hydrogen that is left over."""
-    n = {"H2O": _WATER + np.zeros(len(share)), "CH4": problem.read("CH4"), "HC": problem.read("HC")}
+    n = {"H2O": _WATER, "CH4": problem.read("CH4"), "HC": problem.read("HC")}
     supplied = problem.oxidizer * _least_oxidizer(problem)
-    C, H, O, N, S, Ar, He = (
-        _ONE * fuel + _AIR_RATIO * oxidizer - n["HC"] * unburnt
-        for fuel, oxidizer, unburnt in zip(problem.fuel, supplied, problem.HC_atoms, strict=True)
-    )
+    atoms = np.zeros((len(ELEMENTS), len(_ONE), len(share)))
+    atoms[:, _ONE.argmax()], atoms[:, _AIR_RATIO.argmax()] = problem.fuel, supplied
+    if problem.has("HC").any():
+        for element in _IN_HC:
+            atoms[element] -= n["HC"] * problem.HC_atoms[element]
+    C, H, O, N, S, Ar, He = atoms
     H += problem.sought * (_SPARE - n["HC"] * problem.HC_atoms[CARBON] * H_per_C)
     C -= n["CH4"]
     H2_per_water = share / (1 - share)
@@ -226,15 +242,6 @@ def _solve(problem: _Problem, share: np.ndarray, H_per_C: np.ndarray) -> dict[st
     first = np.where(has_O2, O2, np.where(has_CO2 & ~has_N2, CO2, N2))
     second = np.where(counts_carbon & (has_O2 | has_N2) | needs_spare, CO2, adds_to_one)
     third = np.where(needs_spare, np.where(problem.sought & has_N2 & has_O2, N2, adds_to_one), _SPARE)
-    unknowns = _eliminate(hydrogen_left, first, second, third)
+    unknowns = zero_of(hydrogen_left, first, second, third)
     n |= {"air ratio": _AIR_RATIO, "dry": _DRY, "fuel H": problem.sought * _SPARE}
     return {name: np.einsum("ij,ij->j", amount, unknowns) for name, amount in n.items()}
-
-
-def _eliminate(*equations: np.ndarray) -> np.ndarray:
-    """One, and the unknowns that make four amounts zero. NaN where they do not settle them."""
-    system = np.stack(equations).transpose(2, 0, 1)
-    constants, matrix = system[:, :, :1], system[:, :, 1:]
-    singular = ~(np.abs(np.linalg.det(matrix)) > 1e-12)
-    matrix[singular], constants[singular] = np.eye(len(equations)), np.nan
-    return np.vstack([np.ones(len(system)), np.linalg.solve(matrix, -constants)[:, :, 0].T])

@@ -148,11 +148,14 @@ def _derive(table: Table, values: Values, book: FuelBook, conditions: Conditions
 
 
 def _notes(found: Derived, rows: int) -> np.ndarray:
-    notes = np.full(rows, "", object)
+    """Rows share few sets of doubts, and each set's words are joined once."""
+    notes, kinds = [""], np.zeros(rows, int)
     for marked, text in found.doubts:
-        said = notes[marked]
-        notes[marked] = np.where(said == "", said, said + "; ") + spelled_out(text)
-    return notes
+        if marked.any():
+            places, before = pd.factorize(kinds[marked])
+            kinds[marked] = len(notes) + places
+            notes += ["; ".join(filter(None, (notes[kind], spelled_out(text)))) for kind in before]
+    return np.array(notes, object)[kinds]
 
 
 def _say_fuel(table: Table, conditions: Conditions, unnamed: np.ndarray, shown: np.ndarray) -> None:
@@ -195,4 +198,16 @@ def _as_given(column: Column, values: Values) -> np.ndarray:
     if len(column.field.measure.ranges) > 1:  # a cell in kg/h has no value in the heading's L/h
         return column.cells.to_numpy()
     unit = column.field.measure.unit(column.unit)[1]
-    return np.array([float(f"{n:.12g}") for n in (values[column.field.name] - unit.offset) / unit.scale])
+    return _to_12_digits((values[column.field.name] - unit.offset) / unit.scale)
+
+
+def _to_12_digits(numbers: np.ndarray) -> np.ndarray:
+    """Undoes the round-off of the way to SI and back.
+
+    >>> _to_12_digits(np.array([0.1 + 0.2, -453.15 + 273.15, 0.0, np.nan])).tolist()
+    [0.3, -180.0, 0.0, nan]
+    """
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (11 - np.floor(np.log10(np.abs(numbers))))
+        rounded = np.round(numbers * scale) / scale
+    return np.where(np.isfinite(rounded), rounded, numbers)

@@ -14,9 +14,13 @@ _AIR_RATIOS = ("lambda_brettschneider", "lambda_nitrogen", "lambda_O2_exact", "l
 _MUCH_UNBURNT = 0.005
 
 
+def has_O2_of_air(cases: Cases) -> np.ndarray:
+    return np.abs(cases.oxidizer.each("dry_O2") - by_hand.O2_IN_AIR) < 0.002
+
+
 def is_air(cases: Cases) -> np.ndarray:
     N2 = cases.oxidizer.each("atoms")[NITROGEN] / 2 / cases.oxidizer.each("dry_products")
-    return (np.abs(cases.oxidizer.each("dry_O2") - by_hand.O2_IN_AIR) < 0.002) & (N2 > 0.77)
+    return has_O2_of_air(cases) & (N2 > 0.77)
 
 
 def is_hydrocarbon(cases: Cases) -> np.ndarray:

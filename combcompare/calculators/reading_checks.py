@@ -28,13 +28,7 @@ def unused_readings(table: Table) -> list[str]:
 
 def check_units(table: Table, values: Values) -> None:
     """Refuse bare numbers whose unit would be a guess, and say how the others were read."""
-    bare = {
-        column.name: column
-        for column in table.columns
-        if column.field
-        and not column.unit
-        and column.cells.astype(TEXT).str.fullmatch(r"[\d.,eE+-]+", na=False).any()
-    }
+    bare = {c.name: c for c in table.columns if c.field and not c.unit and _has_bare_numbers(c.cells)}
     source = table.source or "the table"
 
     def flag(name: str, unit: str) -> str:
@@ -69,11 +63,20 @@ def check_units(table: Table, values: Values) -> None:
         )
 
 
+def _has_bare_numbers(cells: pd.Series) -> bool:
+    if cells.dtype.kind in "fiu":
+        return bool(np.isfinite(cells.dropna()).any())
+    return bool(cells.astype(TEXT).str.fullmatch(r"[\d.,eE+-]+", na=False).any())
+
+
 def _with_twins(*gases: str) -> list[str]:
     return [*gases, *(f"{gas}_wet" for gas in gases)]
 
 
 def _looks_like_ppm(column: Column, values: Values) -> bool:
     """No flame leaves a fifth of its gas as CO, nor per cents of both CO and O2 in most rows."""
-    numbers = pd.to_numeric(column.cells.astype(TEXT).str.replace(",", "."), errors="coerce").to_numpy(float)
+    cells = column.cells
+    if cells.dtype.kind not in "fiu":
+        cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce")
+    numbers = cells.to_numpy(float, na_value=np.nan)
     return bool((numbers > 20).any() or ((numbers >= 3) & (values["O2"] > 0.025)).mean() >= 0.5)

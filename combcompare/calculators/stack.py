@@ -4,15 +4,14 @@ import numpy as np
 
 from combcompare.calculators.derived import Derived
 from combcompare.calculators.element_balance import Balance
+from combcompare.calculators.exhaust_by_hand import is_air
 from combcompare.calculators.reading_conditions import Conditions, assumed
 from combcompare.calculators.readings import Values
 from combcompare.calculators.stack_losses import FlueGas, heat_left_in, thermal_losses
-from combcompare.fuels.streams import heating_value
 from combcompare.hand import siegert
-from combcompare.hand.exhaust_formulas import O2_IN_AIR
 from combcompare.inputs.table import Table, first_given
 from combcompare.inputs.units import ATMOSPHERE
-from combcompare.mixture.case_arrays import Cases, Streams
+from combcompare.mixture.case_arrays import Cases
 from combcompare.thermo.constants import OXYGEN_DEMAND, T_ICE, T_STANDARD
 from combcompare.thermo.data import ThermoData
 from combcompare.thermo.water import dew_point
@@ -31,7 +30,8 @@ def analyse_stack(
     conditions: Conditions,
 ) -> Derived:
     """The gases of `values` are dry. Fuel and air enter at T_air; heating values are those at 25 °C."""
-    lhv, hhv = (_heating_values(cases.fuel, thermo, which) for which in ("lhv", "hhv"))
+    has_heat = cases.fuel.each("has_enthalpy")
+    lhv, hhv = (np.where(has_heat, cases.fuel.heating_values(thermo, of), np.nan) for of in ("lhv", "hhv"))
     for fuel in cases.fuel.distinct:
         name = f"the fuel {fuel.name}" if fuel.name in ("as given", "as fired") else fuel.name
         if not fuel.has_enthalpy:
@@ -85,11 +85,6 @@ def _flue_moles(balance: Balance, CO2: np.ndarray) -> dict[str, np.ndarray]:
     return moles
 
 
-def _heating_values(fuels: Streams, thermo: ThermoData, which: str) -> np.ndarray:
-    each = [heating_value(fuel, thermo, which) if fuel.has_enthalpy else np.nan for fuel in fuels.distinct]
-    return np.array(each)[fuels.index]
-
-
 def _air_temperature(table: Table, values: Values, conditions: Conditions, needed: np.ndarray) -> np.ndarray:
     T = first_given(values["T_air"], conditions.T_air or np.nan, values["T_ambient"])
     if not (np.isnan(T) & needed).any():
@@ -109,7 +104,7 @@ def _by_siegert(
     values: Values, balance: Balance, cases: Cases, rise: np.ndarray, exact: np.ndarray
 ) -> Derived:
     """From O2, as analysers do; from CO2 where that alone was read."""
-    in_air = np.abs(cases.oxidizer.each("dry_O2") - O2_IN_AIR) < 0.002
+    in_air = is_air(cases)
     kinds = [siegert.coefficients_for(fuel) for fuel in cases.fuel.distinct]
     O2 = first_given(values["O2"], np.maximum(balance.fraction("O2"), 0))
     by_CO2 = np.isnan(values["O2"]) & np.isfinite(values["CO2"])

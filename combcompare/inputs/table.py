@@ -165,8 +165,8 @@ def row_list(rows: Iterable[int], most: int = _MOST_LISTED) -> str:
     >>> row_list([4]), row_list([2, 3, 4, 5, 9])
     ('row 4', 'rows 2-5, 9')
     """
-    numbers = np.unique(list(rows))
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1)
+    numbers = np.unique(rows if isinstance(rows, np.ndarray) else list(rows))
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) > 1)[:most] + 1)  # the last holds any others
     parts = [f"{run[0]}-{run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs[:most]]
     more = f" and more ({len(numbers)} in all)" if len(runs) > most else ""
     return ("row " if len(numbers) == 1 else "rows ") + ", ".join(parts) + more

@@ -41,7 +41,7 @@ def _by_reading(readings: pd.DataFrame, columns: Mapping[str, Shown], caption: s
 
 
 def _coefficients(readings: pd.DataFrame) -> Iterator[str]:
-    used = set(readings["siegert_fuel"].dropna()) if "siegert_fuel" in readings else set()
+    used = set(readings["siegert_fuel"].dropna().unique()) if "siegert_fuel" in readings else set()
     sets = [f"{c.fuel} (A1 {c.A1:g}, A2 {c.A2:g}, B {c.B:g})" for c in siegert.FUELS if c.fuel in used]
     if sets:
         yield f"Siegert's formula has the coefficients of {listed(sets)}. Its gap is hand minus exact."

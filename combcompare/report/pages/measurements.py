@@ -1,5 +1,6 @@
 """Exhaust and bench readings, as tables for people."""
 
+import numpy as np
 import pandas as pd
 
 from combcompare.document import Block, Bullets, Grid, fixed, in_symbols
@@ -90,9 +91,12 @@ def _has(readings: pd.DataFrame, name: str) -> bool:
     return name in readings and bool(readings[name].notna().any())
 
 
-def doubts_in(readings: pd.DataFrame) -> dict[str, list[int]]:
-    doubts: dict[str, list[int]] = {}
-    for number, note in zip(readings.index + 1, readings["note"].fillna(""), strict=True):
+def doubts_in(readings: pd.DataFrame) -> dict[str, np.ndarray]:
+    """The numbers of the readings that have each doubt."""
+    kinds, notes = pd.factorize(readings["note"].fillna(""))
+    kinds_with: dict[str, list[int]] = {}
+    for kind, note in enumerate(notes):
         for doubt in filter(None, in_symbols(note).split("; ")):
-            doubts.setdefault(doubt, []).append(number)
-    return doubts
+            kinds_with.setdefault(doubt, []).append(kind)
+    numbers = readings.index.to_numpy() + 1
+    return {doubt: numbers[np.isin(kinds, own)] for doubt, own in kinds_with.items()}
