@@ -163,7 +163,9 @@ def _iterated(problem: _Problem) -> dict[str, np.ndarray]:
         for name, moles in n.items():
             found[name][left] = moles
         by_carbon = n["CO"] / (n["CO"] + SHIFT_K * np.maximum(n["CO2"], 0))
-        shifted = np.where(part.has("H2"), n["H2"] / (n["H2"] + n["H2O"]), by_carbon)
+        hydrogen = n["H2"] + n["H2O"]  # mere round-off, if H2 is read and the fuel has none
+        by_hydrogen = np.where(hydrogen > _SETTLED, n["H2"] / hydrogen, 0)
+        shifted = np.where(part.has("H2"), by_hydrogen, by_carbon)
         is_used = np.where(part.has("H2"), ~part.has("CO"), ~part.without_H2)
         change = np.where(is_used, np.nan_to_num(shifted).clip(0, 0.99) - share[left], 0)
         moving = np.abs(change) + np.abs(n["fuel H"] - H_per_C[left]) * (n["HC"] > 0) > _SETTLED

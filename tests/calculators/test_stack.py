@@ -97,8 +97,10 @@ def test_siegert_stands_only_beside_its_own_fuels(fuel, kind):
     assert 0.05 < ours.stack_loss_lhv < 0.11
 
 
-def test_siegert_needs_air():
-    assert "stack_loss_siegert" not in row(AT_200, oxidizer="O2:30, N2:70")
+@pytest.mark.parametrize("oxidizer", ["O2:30, N2:70", "O2:21, Ar:79"])
+def test_siegert_needs_air(oxidizer):
+    ours = row(AT_200, oxidizer=oxidizer)
+    assert "stack_loss_siegert" not in ours and ours.stack_loss_lhv > 0
 
 
 @pytest.mark.parametrize(("fuel", "keys", "words"), [(None, {}, "Name the fuel"), ("CH1.44O0.66", {}, "lhv")])
