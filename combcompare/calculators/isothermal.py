@@ -35,7 +35,8 @@ def gas_at_equilibrium(reactants: Reactants, names: Sequence[str]) -> np.ndarray
     for pattern in np.unique(patterns[usable]):
         cases = np.flatnonzero(usable & (patterns == pattern))
         present = reactants.elements[:, cases[0]] > 0
-        possible, atoms, own = ~gases.atoms[~present].any(axis=0), gases.atoms[present], carriers[present]
+        possible = gases.atoms[~present].sum(axis=0) == 0
+        atoms, own = gases.atoms[present], carriers[present]
         first = np.linalg.solve(atoms[:, own].T, np.log(carried[present][:, cases]) + gibbs[own])
         elements = reactants.elements[present][:, cases] / total[cases]
         potentials = _proved_potentials(atoms[:, possible], gibbs[possible], elements, first)

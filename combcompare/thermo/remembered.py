@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from combcompare.cache import keep, key_for, recall
 from combcompare.errors import InputError
@@ -82,7 +83,7 @@ def _digest(data: bytes) -> str:
 
 
 def _numbers_of(own: Sequence[Species]) -> np.ndarray:
-    parts = [
+    parts: list[ArrayLike] = [
         *(species.atoms for species in own),
         [species.T_min for species in own],
         [species.T_max for species in own],

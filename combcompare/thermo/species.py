@@ -206,9 +206,9 @@ class SpeciesSet:
             return self._all_rows_in(coldest) @ terms
         regions = np.searchsorted(self._edges, T)
         counts = np.bincount(regions)
-        commonest = counts.argmax()
+        commonest = int(counts.argmax())
         values = self._all_rows_in(commonest) @ terms
-        for region in np.flatnonzero(counts):
+        for region in np.flatnonzero(counts).tolist():
             if region != commonest:
                 cases = np.flatnonzero(regions == region)
                 values[:, cases] = self._all_rows_in(region) @ terms[:, cases]

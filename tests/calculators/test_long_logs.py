@@ -34,11 +34,14 @@ LEAN_AND_RICH = pd.DataFrame(
     ],
 )
 def test_the_frozen_gas_of_many_is_the_references(keys, all_proved, monkeypatch):
-    by_cantera = cc.exhaust(LEAN_AND_RICH, **keys).table[PREDICTED].to_numpy()
+    readings = LEAN_AND_RICH
+    if keys["fuel"] == "H2":
+        readings = readings.drop(columns="HC [ppm]").rename(columns={"CO [%]": "H2 [%]"})
+    by_cantera = cc.exhaust(readings, **keys).table[PREDICTED].to_numpy()
     monkeypatch.setattr(frozen_gas, "_MANY_CASES", 0)
     monkeypatch.setattr(frozen_gas, "_BLOCK", 25)
     monkeypatch.setattr(frozen_gas, "_by_reference", reference := Mock(wraps=frozen_gas._by_reference))
-    at_once = cc.exhaust(LEAN_AND_RICH, **keys).table[PREDICTED].to_numpy()
+    at_once = cc.exhaust(readings, **keys).table[PREDICTED].to_numpy()
     assert np.isfinite(by_cantera).mean() > 0.5 and reference.called != all_proved
     assert at_once == pytest.approx(by_cantera, abs=1e-7, nan_ok=True)
 
