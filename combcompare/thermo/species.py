@@ -7,6 +7,7 @@ Every species is held in the nine-coefficient form, of which the seven-coefficie
 with a8 and a9 the constants of integration of H/R and S/R.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -118,7 +119,7 @@ class Species:
         return self.coefficients[np.searchsorted(self.edges, np.append(edges, np.inf))]
 
     def _row(self, T: float) -> np.ndarray:
-        return self.coefficients[self.edges.searchsorted(T)]
+        return self.coefficients[np.searchsorted(self.edges, T)]
 
 
 def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
@@ -151,12 +152,15 @@ class SpeciesSet:
     def __init__(self, species: Iterable[Species]) -> None:
         self.species = tuple(species)
         self.names = tuple(member.name for member in self.species)
-        self.atoms = np.array([member.atoms for member in self.species]).T  # (elements, species)
+        self.atoms = np.vstack([member.atoms for member in self.species]).T  # (elements, species)
         # A mechanism has hundreds of distinct edges, too many for a table of all species in all regions.
-        edges = [member.edges for member in self.species]
+        edges = [each.edges for each in self.species for _ in range(math.prod(each.coefficients.shape[:-2]))]
+        self._every = np.arange(len(edges))
         self._edges, ranks = np.unique(np.concatenate(edges), return_inverse=True)
-        self._edge_keys = self._key(np.repeat(np.arange(len(edges)), [*map(len, edges)]), ranks)
-        self._rows = R * np.concatenate([member.coefficients for member in self.species])
+        self._edge_keys = self._key(np.repeat(self._every, [*map(len, edges)]), ranks)
+        self._rows = R * np.concatenate(
+            [each.coefficients.reshape(-1, COEFFICIENTS) for each in self.species]
+        )
         self._by_region: dict[int, np.ndarray] = {}
 
     def __len__(self) -> int:
@@ -192,8 +196,8 @@ class SpeciesSet:
 
     def _all_rows_in(self, region: int) -> np.ndarray:
         if (rows := self._by_region.get(region)) is None:
-            rows = self._rows_in(np.arange(len(self)), region)
-            if len(self._by_region) * len(self) < _MOST_ROWS_KEPT:
+            rows = self._rows_in(self._every, region)
+            if len(self._by_region) * len(rows) < _MOST_ROWS_KEPT:
                 self._by_region[region] = rows
         return rows
 
