@@ -20,8 +20,9 @@ _AXIS = "mole fraction of the wet gas"
 
 def fractions(rows: pd.DataFrame, method: str) -> pd.DataFrame:
     """A column for each species, from rows of the result table."""
-    own = rows[rows["method"] == method].filter(regex="^X_").astype(float)
-    return own.rename(columns=lambda name: name.removeprefix("X_")).drop(columns="other", errors="ignore")
+    headings = [name for name in rows.columns if name.startswith("X_") and name != "X_other"]
+    own = rows.loc[rows["method"] == method, headings]
+    return pd.DataFrame(own.to_numpy(float), own.index, [name.removeprefix("X_") for name in headings])
 
 
 def departures(rows: pd.DataFrame) -> pd.DataFrame:
@@ -49,6 +50,7 @@ def along_field(
     """`rows` are indexed by case. The reference is drawn with the method that is furthest from it."""
     figure, panels = style.lettered([part.title for part in parts], height=2.9, sharey=True)
     reference, other = fractions(rows, REFERENCE), furthest_method(rows)
+    others = fractions(rows, other) if other else None
     handles = {}
     for axes, part in zip(panels, parts, strict=True):
         x = along.shown[along.codes[part.cases]]
@@ -56,8 +58,8 @@ def along_field(
             look: dict[str, Any] = style.series(rank) | {"linestyle": "-" if joined else "none"}
             filled: dict[str, Any] = look | {"markerfacecolor": look["color"]}
             drawn = [(reference, filled)]
-            if other:
-                drawn += [(fractions(rows, other), look | {"linestyle": ":" if joined else "none"})]
+            if others is not None:
+                drawn += [(others, look | {"linestyle": ":" if joined else "none"})]
             for table, how in drawn:
                 y = table.loc[part.cases, name].to_numpy()
                 y = np.where(y > 0, y, np.nan)

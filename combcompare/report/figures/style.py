@@ -14,14 +14,17 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import METHODS
 from combcompare.analysis.dimensions import Dimension
 from combcompare.document import Picture, printable
+from combcompare.report.figures.rulers import use_rulers
 
 # Tol's colours, for methods that bring none. Ours have Okabe and Ito's: colour-blind readers tell both apart.
 _SPARE_COLOURS = ("#882255", "#44AA99", "#AA4499", "#117733", "#8C510A", "#6699CC")
@@ -234,15 +237,21 @@ def _power_of_ten(value: float) -> str:
 
 
 def picture(figure: Figure, name: str, caption: str, pdf: bool = False) -> Picture:
-    def saved(form: str, **options: Any) -> bytes:
-        file = io.BytesIO()
-        figure.savefig(file, format=form, dpi=_DPI, **options)
-        return file.getvalue()
-
-    # Laid out once here, rather than again for each file.
+    """The figure is used up: it is laid out once for both files, and takes no more changes."""
+    # On the canvas that it is drawn on, so that no text is measured twice.
+    figure.set_dpi(_DPI)
+    canvas = FigureCanvasAgg(figure)
+    for axes in figure.axes:
+        use_rulers(axes)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
-    png = saved("png", metadata={"Software": None})
-    vector = saved("pdf", metadata={"CreationDate": None}) if pdf else None
-    return Picture(name, caption, png, round(_SCREEN_DPI * figure.get_figwidth()), vector)
+    canvas.draw()
+    png, vector = io.BytesIO(), io.BytesIO()
+    # Without transparency the file is smaller, even at a level of compression that is twice as quick.
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    pixels.save(png, "png", dpi=(_DPI, _DPI), compress_level=3)
+    if pdf:
+        figure.savefig(vector, format="pdf", dpi=_DPI, metadata={"CreationDate": None})
+    width = round(_SCREEN_DPI * figure.get_figwidth())
+    return Picture(name, caption, png.getvalue(), width, vector.getvalue() or None)
