@@ -14,6 +14,7 @@ from combcompare.adapters.registry import METHODS
 from combcompare.analysis.budget import cancelled
 from combcompare.analysis.dimensions import Dimension, Slice, main_dimension
 from combcompare.analysis.gaps import Gaps, positions
+from combcompare.analysis.remembering import remembered
 from combcompare.analysis.stretches import CLOSE, Points, Stretch, line_numbers, stretches
 from combcompare.analysis.tracks import padded
 from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
@@ -142,7 +143,8 @@ def held_fields(gaps: Gaps, most: int = MOST_RANGES) -> list[Dimension]:
 def groups(gaps: Gaps, held: Sequence[Dimension]) -> Iterator[Slice]:
     """The flames of `gaps.whole` at each combination of the held fields."""
     whole = gaps.whole
-    at = {dimension.name: positions(dimension) for dimension in whole.dimensions}
+    names = [dimension.name for dimension in held]
+    at = {dimension.name: positions(dimension) for dimension in whole.dimensions if dimension.name in names}
     for codes in product(*(range(len(dimension)) for dimension in held)):
         inside = whole.burning
         for dimension, code in zip(held, codes, strict=True):
@@ -156,7 +158,7 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = MOST_RANGE
     """Along the main field, for each combination of the others; if those are many, for all at once."""
     if not gaps.dimensions:
         return []
-    along, held, whole = main_dimension(gaps.dimensions), held_fields(gaps, most), gaps.whole
+    along, held = main_dimension(gaps.dimensions), held_fields(gaps, most)
     proved = along.numeric and method in gaps.refined
     spanned = [
         ("every {}" if proved or (gaps.is_grid and not d.numeric) else "{} as listed").format(
@@ -165,6 +167,17 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = MOST_RANGE
         for d in gaps.dimensions
         if all(d is not other for other in (along, *held))
     ]
+    found = _untitled_ranges(gaps, method, tolerance, math.prod(map(len, held)))
+    return [
+        one._replace(held=", ".join(filter(None, [group.title, *spanned])))
+        for one, group in zip(found, groups(gaps, held), strict=True)
+    ]
+
+
+@remembered
+def _untitled_ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int) -> list[Range]:
+    along, held, whole = main_dimension(gaps.dimensions), held_fields(gaps, most), gaps.whole
+    proved = along.numeric and method in gaps.refined
     good, lucky = holds(whole, method, tolerance), by_cancellation(whole, method, tolerance)
     x = positions(next(d for d in whole.dimensions if d.name == along.name))
     line = line_numbers([d.codes for d in whole.dimensions if d.name != along.name], len(whole))
@@ -172,7 +185,7 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = MOST_RANGE
         whole.values[REFERENCE]
     )
     found = []
-    for title, cases in groups(gaps, held):
+    for _, cases in groups(gaps, held):
         own = cases[cases < len(gaps)]
         if proved:
             spans = stretches(Points(x[cases], line[cases], share[cases], cases >= len(gaps)), along.values)
@@ -180,8 +193,7 @@ def ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int = MOST_RANGE
             runs = [_run(span, along, x[own], marked) for span in spans if span.first <= span.last]
         else:
             runs = _single_values(along, along.codes[own], good[own], lucky[own])
-        title = ", ".join(filter(None, [title, *spanned]))
-        found.append(Range(title, along, runs, int(good[own].sum()), len(own), proved))
+        found.append(Range("", along, runs, int(good[own].sum()), len(own), proved))
     return found
 
 
@@ -236,9 +248,9 @@ def by_simplicity(gaps: Gaps) -> list[str]:
 def simplest_map(gaps: Gaps, tolerance: Tolerance, x: Dimension, y: Dimension, where: Slice) -> np.ndarray:
     """For each (y, x), the place in `by_simplicity` of the first method that holds; past the end if none."""
     methods, cases = by_simplicity(gaps), where.cases
-    simplest = np.full(len(cases), len(methods))
+    simplest, part = np.full(len(cases), len(methods)), gaps.take(cases)
     for rank, method in reversed(list(enumerate(methods))):
-        simplest[holds(gaps, method, tolerance)[cases]] = rank
+        simplest[holds(part, method, tolerance)] = rank
     grid = np.zeros((len(y), len(x)), int)
     np.maximum.at(grid, (y.codes[cases], x.codes[cases]), simplest)
     return grid

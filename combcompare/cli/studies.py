@@ -198,12 +198,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    # Without a thread to refresh it, which would keep figures from being drawn side by side.
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
         task = bar.add_task("Solving", total=None)
 
         def advance(done: int, total: int) -> None:
-            bar.update(
-                task, completed=done, total=total, description="Solving" if done < total else "Writing"
-            )
+            doing = "Solving" if done < total else "Writing"
+            bar.update(task, completed=done, total=total, description=doing, refresh=True)
 
         yield advance

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from combcompare.analysis.dimensions import HEAT_COLUMNS, NUMERIC_COLUMNS, of_products
+from combcompare.analysis.dimensions import HEAT_COLUMNS, NUMERIC_COLUMNS, of_products, thinned
 from combcompare.analysis.gaps import Gaps, summarise
 from combcompare.analysis.validity import Tolerance, view_for
 from combcompare.cases.axes import read_sweep
@@ -19,8 +19,9 @@ from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.results.between_file import BETWEEN, read_between
+from combcompare.results.cores import cores_for
 from combcompare.results.encoding import restored
-from combcompare.results.large_table import TEXT_COLUMNS, StoredTable, damaged
+from combcompare.results.large_table import TEXT_COLUMNS, StoredTable, damaged, places_in
 from combcompare.results.skipped_step import SKIPPED, as_steps
 from combcompare.results.staging import MANIFEST, Staging, read_json
 from combcompare.results.study_dimensions import of_sweep, of_table
@@ -32,10 +33,14 @@ _MOST_NOTES, _EXAMPLES = 2000, 5
 
 
 class ResultFolder:
-    """`gaps` and `notes` cover the whole study; `rows` fetches chosen cases in full."""
+    """`gaps` and `notes` cover the whole study; `rows` fetches chosen cases in full.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    Large tables are read on at most `jobs` cores.
+    """
+
+    def __init__(self, path: Path, jobs: int | None = None) -> None:
+        self.path, self.jobs = path, jobs
+        self._opened: dict[tuple[Path, int, int], StoredTable] = {}
         self.manifest: dict[str, Any] = read_json(path / MANIFEST)
         if self.manifest.get("generator") != "combcompare":
             if Staging(path).has_unfinished_run():
@@ -83,7 +88,12 @@ class ResultFolder:
         return table.assign(**{name: restored(table[name].astype(TEXT)) for name in texts})
 
     def stored(self, table: str) -> StoredTable:
-        return StoredTable(self._file(f"{table}.{self.manifest['table_format']}"))
+        """The same object while the file is unchanged, as it learns where its rows lie."""
+        path = self._file(f"{table}.{self.manifest['table_format']}")
+        if not path.is_file():
+            raise damaged(path)
+        state = (path, path.stat().st_size, path.stat().st_mtime_ns)
+        return self._opened.setdefault(state, StoredTable(path, cores_for(self.jobs)))
 
     def _file(self, name: str) -> Path:
         """Tables are read when first asked for, and by then another study may have taken their place."""
@@ -100,6 +110,11 @@ class ResultFolder:
         cases = np.unique(cases)
         found = self.stored(table).rows((per_case * cases[:, None] + np.arange(per_case)).ravel())
         return found.set_axis(cases.repeat(per_case))
+
+    @cached_property
+    def sample(self) -> pd.DataFrame:
+        """The rows of a spread of the cases."""
+        return self.rows("results", thinned(np.arange(self.count)))
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -161,12 +176,12 @@ class ResultFolder:
         for chunk in self.stored("results").chunks(["id", "method", "status", "note", *per_row, *per_case]):
             case, method = np.divmod(np.arange(start, start + len(chunk)), width)
             in_order = case[-1] < self.count and (ids[case] == chunk["id"].array).all()
-            if not in_order or (pd.Index(self.methods).get_indexer(chunk["method"]) != method).any():
+            if not in_order or (places_in(self.methods, chunk["method"]) != method).any():
                 raise damaged(self.stored("results").path)
             here = slice(start, start := start + len(chunk))
             for name, values in per_row.items():
                 values[here] = chunk[name]
-            status[here] = pd.Index(STATUS_NAMES).get_indexer(chunk["status"])
+            status[here] = places_in(STATUS_NAMES, chunk["status"])
             firsts.append(chunk.loc[method == 0, per_case])
             _count_notes(chunk, notes)
         if start != self.count * width:
@@ -196,7 +211,7 @@ class ResultFolder:
             T=as_steps(answers(IN_TEMPERATURE), rungs.get(SKIPPED)),
             P=by_method(per_row["P_Pa"]),
             status=by_method(status),
-            constraint=pd.Index(CONSTRAINTS).get_indexer(cases["constraint"]).astype(np.int8),
+            constraint=places_in(CONSTRAINTS, cases["constraint"]).astype(np.int8),
             T_complete=self._columns("dissociation", ["T_complete_K"])["T_complete_K"],
             data_spread=cases["dT_data_K"].to_numpy() if "dT_data_K" in cases else None,
         )
@@ -209,7 +224,8 @@ class ResultFolder:
 
 
 def _count_notes(chunk: pd.DataFrame, notes: dict[tuple[str, str, str], tuple[int, list[str]]]) -> None:
-    for (status, method, note), ids in chunk[chunk["note"] != ""].groupby(["status", "method", "note"])["id"]:
+    noted = chunk.loc[chunk["note"] != "", ["id", "status", "method", "note"]]
+    for (status, method, note), ids in noted.groupby(["status", "method", "note"])["id"]:
         if len(notes) >= _MOST_NOTES and (status, method, note) not in notes:
             note = "other notes: see the results"
         count, examples = notes.get((status, method, note), (0, []))

@@ -56,7 +56,8 @@ class Ruler(Artist):
         marks = self._marks()
         if self._has_multiplier:
             with self._own_axis() as axis:
-                return axis.draw(renderer)
+                axis.draw(renderer)
+            return
         for place, text in marks:
             self._move_tick(place, text)
             self._tick.draw(renderer)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import pandas as pd
 
 from combcompare.analysis.dimensions import (
@@ -11,7 +10,6 @@ from combcompare.analysis.dimensions import (
     Dimension,
     display_of,
     on_scale,
-    thinned,
 )
 from combcompare.cases.fields import CASE, MIXTURE_FIELDS
 from combcompare.document import counted, first_few
@@ -35,7 +33,7 @@ _SET_BY = {
 
 def conditions(folder: ResultFolder) -> str:
     """As in '63 cases: CH4 in air; excess air 0 to 100 %; T = 25 °C; P = 1 atm; constant pressure (HP).'"""
-    sample = folder.rows("results", thinned(np.arange(folder.count))).rename(columns=NUMERIC_COLUMNS)
+    sample = folder.sample.rename(columns=NUMERIC_COLUMNS)
     varied = {dimension.name: dimension for dimension in folder.gaps.dimensions}
 
     def labels(field: str) -> list[str]:

@@ -8,6 +8,7 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.budget import cancelled
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
+from combcompare.analysis.remembering import remembered
 from combcompare.analysis.validity import Tolerance, by_simplicity
 from combcompare.calculators.readings import GASES
 from combcompare.compared import IN_HEAT
@@ -182,8 +183,15 @@ def _onset(folder: ResultFolder) -> Iterator[str]:
 
 
 def greatest_cancellation(gaps: Gaps) -> Iterator[str]:
-    offsets = {method: cancelled(gaps.causes(method), gaps.compared) for method in gaps.judged}
-    if offsets and np.max(offsets[method := max(offsets, key=lambda name: np.max(offsets[name]))]) > 0:
-        case = int(np.argmax(offsets[method]))
+    if found := _most_cancelled(gaps):
+        method, case = found
         where = f" This is at {gaps.where(case)}." if len(gaps) > 1 else ""
         yield cancellation(method, gaps.budget_at(method, case), gaps.compared) + where
+
+
+@remembered
+def _most_cancelled(gaps: Gaps) -> tuple[str, int] | None:
+    offsets = {method: cancelled(gaps.causes(method), gaps.compared) for method in gaps.judged}
+    if offsets and np.max(offsets[method := max(offsets, key=lambda name: np.max(offsets[name]))]) > 0:
+        return method, int(np.argmax(offsets[method]))
+    return None

@@ -1,25 +1,20 @@
 """Writes a study's folder: the results, and the summary, report and exports that are derived from them."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import asdict
 from pathlib import Path
 
-import pandas as pd
-
 from combcompare.adapters.protocol import Method
-from combcompare.analysis import validity
 from combcompare.analysis.validity import Tolerance
-from combcompare.document import Block, Grid, Heading, Picture, unfolded
 from combcompare.errors import InputError, unknown
 from combcompare.own_work.repair import find_repair, method_to_repair
 from combcompare.own_work.repair_files import FILES as REPAIR_FILES
-from combcompare.report.study.correction import repair_files
+from combcompare.report.study.derived_files import Wanted, write_derived
 from combcompare.report.study.finished import StudyResult
+from combcompare.report.study.head_start import head_start, report_here
 from combcompare.report.telling import warn
-from combcompare.results.encoding import to_csv
-from combcompare.results.folder import ResultFolder
 from combcompare.results.lock import locked
 from combcompare.results.staging import MANIFEST, Staging, read_json
 from combcompare.scales import read_scale
@@ -48,33 +43,30 @@ def write_study(
         names.append("results.xlsx")
     mended = method_to_repair(study, repair) if repair else None
     names += REPAIR_FILES if mended else ()
-    with _plain_disk_errors(staging.out), locked(staging.out):
+    early = head_start(len(study.source), options.jobs) if report else nullcontext(report_here)
+    # In this order, so that no copy of the process holds the lock.
+    with early as reporter, _plain_disk_errors(staging.out), locked(staging.out):
         if options.resume and not (options.overwrite or staging.has_unfinished_run()):
             had = staging.ours()
             report, exports = report or "report.html" in had, exports | _exports_among(had)
         if solve_study(study, staging, options, names):
-            folder = _publish(study, staging, options, report, exports, mended)
+            folder = _publish(study, staging, options, Wanted(report, exports, reporter), mended)
         else:
-            folder = _complete(staging, report, exports)
+            folder = _complete(staging, options, Wanted(report, exports, reporter))
             if mended:
                 _repair_finished(study, mended, folder, staging, report)
     return _warned(folder)
 
 
 def _publish(
-    study: Study,
-    staging: Staging,
-    options: RunOptions,
-    report: bool,
-    exports: Collection[str],
-    mended: Method | None,
+    study: Study, staging: Staging, options: RunOptions, wanted: Wanted, mended: Method | None
 ) -> StudyResult:
-    folder = StudyResult(staging.new)
+    folder = StudyResult(staging.new, options.jobs)
     try:
         solve_between(study, staging, options, folder)
         if mended:
             _add_repair(study, mended, folder)
-        folder.notices = _write_derived(folder, staging.new, report, exports)
+        folder.notices = write_derived(folder, staging.new, wanted)
     except OSError:  # the disk's fault, which publishing would meet too; the blocks are kept
         raise
     except Exception as error:
@@ -100,24 +92,28 @@ def _repair_finished(
     had = folder.manifest["files"]
     _add_repair(study, method, folder)
     try:
-        folder.notices = _write_derived(folder, staging.fresh_folder(), report, _exports_among(had))
+        folder.notices = write_derived(folder, staging.fresh_folder(), Wanted(report, _exports_among(had)))
         staging.publish(folder.manifest, keep=[name for name in had if not _DERIVED.fullmatch(name)])
     finally:
         staging.clear()
     folder.manifest = read_json(staging.out / MANIFEST)
 
 
-def _complete(staging: Staging, report: bool, exports: Collection[str]) -> StudyResult:
+def _complete(staging: Staging, options: RunOptions, wanted: Wanted) -> StudyResult:
     """Add to a finished folder what was asked for and is missing. What it holds stays as it is."""
-    folder = StudyResult(staging.out)
+    folder = StudyResult(staging.out, options.jobs)
     listed = staging.ours() - {MANIFEST}
     held = {name for name in listed if (staging.out / name).is_file()}
     lost = listed - held
-    exports = {*exports} - _exports_among(held) | _exports_among(lost)
-    report = report and (not {"report.html", "report.md"} <= held or any(".png" in name for name in lost))
+    exports = {*wanted.exports} - _exports_among(held) | _exports_among(lost)
+    report = wanted.report and (
+        not {"report.html", "report.md"} <= held or any(".png" in name for name in lost)
+    )
     if report or exports or lost or "summary.csv" not in held:
         try:
-            folder.notices = _write_derived(folder, staging.fresh_folder(), report, exports)
+            folder.notices = write_derived(
+                folder, staging.fresh_folder(), Wanted(report, exports, wanted.reporter)
+            )
             for name in held:
                 (staging.new / name).unlink(missing_ok=True)
             staging.publish(folder.manifest, keep=held)
@@ -153,7 +149,7 @@ def rewrite_report(
         if map:
             folder.study["map"] = map_fields(map, [dimension.name for dimension in folder.gaps.dimensions])
         try:
-            folder.notices = _write_derived(folder, staging.fresh_folder(), True, exports)
+            folder.notices = write_derived(folder, staging.fresh_folder(), Wanted(True, exports))
             staging.publish(folder.manifest, keep=[name for name in had if not _DERIVED.fullmatch(name)])
         finally:
             staging.clear()
@@ -188,69 +184,3 @@ def _read_exports(typed: str | Iterable[str]) -> set[str]:
     if strange := sorted(names - set(EXPORTS)):
         raise unknown("export", strange[0], EXPORTS)
     return names
-
-
-def _write_derived(folder: ResultFolder, target: Path, report: bool, exports: Collection[str]) -> list[str]:
-    """Returns what there is to say of figures that failed."""
-    tables = {"summary": folder.summary}
-    if folder.tolerance:
-        tables["validity"] = validity.range_table(folder.gaps, folder.tolerance)
-    for name, table in tables.items():
-        _write(target / f"{name}.csv", to_csv(table))
-    for name, data in repair_files(folder).items():
-        _write(target / name, data)
-    if "xlsx" in exports:
-        from combcompare.report.formats.xlsx import write_workbook
-        from combcompare.report.study.workbook_front import case_rows, opening_lines, range_rows
-
-        sheets: dict[str, Iterable[pd.DataFrame]] = {"cases": [case_rows(folder)]}
-        sheets |= {name: [table] for name, table in tables.items()}
-        if folder.tolerance and folder.gaps.burning.any():
-            sheets = {"cases": sheets["cases"], "where it holds": [range_rows(folder)], **sheets}
-        sheets |= {name: folder.stored(name).chunks() for name in ("results", "budget", "dissociation")}
-        write_workbook(target / "results.xlsx", sheets, opening_lines(folder))
-    if not (report or {"tex", "pdf"} & set(exports)):
-        return []
-    # Matplotlib takes a while to load, so runs without figures leave it alone.
-    from combcompare.report.formats.html import to_html
-    from combcompare.report.formats.markdown import to_markdown
-    from combcompare.report.study.pictures import MissingFigure
-    from combcompare.report.study.sections import study_report
-
-    blocks = study_report(folder, pdf="pdf" in exports)
-    if report:
-        _write(target / "report.html", to_html(blocks).encode())
-        _write(target / "report.md", to_markdown(blocks).encode())
-    blocks = list(unfolded(blocks))
-    for block in blocks:
-        if isinstance(block, Picture):
-            _write(target / "figures" / f"{block.name}.png", block.png)
-            if block.pdf:
-                _write(target / "figures" / f"{block.name}.pdf", block.pdf)
-    if "tex" in exports:
-        _write_latex_tables(blocks, target / "tables", Path(folder.manifest["origin"]).stem)
-    return [block.text for block in blocks if isinstance(block, MissingFigure)]
-
-
-def _write_latex_tables(blocks: list[Block], target: Path, study: str) -> None:
-    """Labels hold the study's name, so that one paper can take tables from several."""
-    from combcompare.report.formats.latex import floating_table
-
-    section, count = "Methods", 0
-    for block in blocks:
-        if isinstance(block, Heading) and block.level == 2:  # our own headings, so safe in a file's name
-            section, count = block.text, 0
-        elif isinstance(block, Grid):
-            count += 1
-            name = f"{_slug(section)}-{count}"
-            captioned = replace(block, caption=block.caption or section)
-            _write(target / f"{name}.tex", floating_table(captioned, f"tab:{_slug(study)}:{name}").encode())
-
-
-def _slug(text: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")
-
-
-def _write(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(data)
