@@ -83,7 +83,7 @@ class StoredTable:
         types = {name: pa.string() if name in texts else pa.float64() for name in columns}
         return pyarrow.csv.read_csv(
             pa.BufferReader(lines),
-            pyarrow.csv.ReadOptions(use_threads=False, block_size=len(lines) + 1, column_names=self.headings),
+            pyarrow.csv.ReadOptions(use_threads=False, column_names=self.headings),
             convert_options=pyarrow.csv.ConvertOptions(column_types=types, include_columns=columns),
         )
 

@@ -7,6 +7,7 @@ from combcompare.analysis.dimensions import slices
 from combcompare.errors import InputError
 from combcompare.report.study.claims import validity_grid, where_it_holds
 from combcompare.results.folder import ResultFolder
+from combcompare.scales import SCALES, showing
 
 PHI = [0.5, 0.7, 0.9, 1.1, 1.3, 1.5]
 STUDY = {"tolerance": "20 K", "methods": ["constant-cp"], "case": {"fuel": "CH4"}, "sweep": {"phi": PHI}}
@@ -57,3 +58,12 @@ def test_cells_where_errors_cancel_are_marked(tmp_path):
     x, y = dimensions = result.gaps.dimensions
     cells = validity.cancelling_map(result.gaps, result.tolerance, x, y, slices(dimensions, [x, y], 1)[0])
     assert cells.tolist() == [[False, False], [False, True]]
+
+
+def test_a_range_is_searched_once_and_worded_on_each_scale(write, tmp_path, monkeypatch):
+    study = write("s.toml", "[case]\nfuel = 'CH4'\n[sweep]\nT = ['300 K', '400 K']\nphi = [0.5, 0.8, 1.0]")
+    result = cc.run_study(study, tmp_path / "out", tolerance="20 K", report=False)
+    monkeypatch.delattr(validity, "stretches")
+    with showing(SCALES["C"]):
+        found = validity.ranges(result.gaps, "enthalpy-balance", result.tolerance)
+    assert [one.held for one in found] == ["T = 26.85 °C", "T = 126.85 °C"]
