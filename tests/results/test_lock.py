@@ -34,7 +34,7 @@ def test_a_run_is_refused_while_a_report_is_written(cli, write, tmp_path, monkey
     cc.run_study(write("s.toml", STUDY), tmp_path / "out", report=False)
     seconds = []
     monkeypatch.setattr(
-        "combcompare.report.study.writer._write_derived",
+        "combcompare.report.study.writer.write_derived",
         lambda *_, **__: seconds.append(cli("run s.toml --out out --overwrite")) or [],
     )
     assert cli("report out").status == 0

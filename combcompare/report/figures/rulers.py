@@ -85,7 +85,7 @@ class Ruler(Artist):
         self._axis.set_visible(False)
 
     def _move_tick(self, place: float, text: str) -> None:
-        self._tick.update_position(place)  # type: ignore[attr-defined]
+        self._tick.update_position(place)
         self._tick.label1.set_text(text)
         self._tick.label2.set_text(text)
 
