@@ -12,8 +12,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from multiprocessing import Pipe
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, Pipe
 from pickle import PicklingError
 from typing import Any, NoReturn, TypeVar
 
@@ -54,8 +53,7 @@ def forked(work: Callable[..., Any], prepare: Callable[[], Any] = lambda: None) 
     ours, theirs = Pipe()
     parent, copy = os.getpid(), None
     try:
-        # Python warns of the idle threads of BLAS and Arrow, though both provide for a fork.
-        with suppress(OSError), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        with suppress(OSError), _undisturbed():
             copy = os.fork()
         if copy == 0:
             ours.close()
@@ -70,6 +68,23 @@ def forked(work: Callable[..., Any], prepare: Callable[[], Any] = lambda: None) 
             with suppress(ProcessLookupError, ChildProcessError):
                 os.kill(copy, signal.SIGKILL)
                 os.waitpid(copy, 0)
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """Ctrl-C waits, as it would be lost in the hooks that libraries run at a fork."""
+    heard: list[int] = []
+    if callable(usual := signal.getsignal(signal.SIGINT)):
+        signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
+    try:
+        # Python warns of the idle threads of BLAS and Arrow, though both provide for a fork.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            yield
+    finally:
+        if callable(usual):
+            signal.signal(signal.SIGINT, usual)
+        if heard:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _serve(line: Connection, work: Callable[..., Any], prepare: Callable[[], Any]) -> NoReturn:

@@ -49,12 +49,14 @@ def test_what_a_copy_fails_to_do_is_done_here(fault):
 
 
 @on_linux
-def test_an_interruption_leaves_no_copy():
-    program = """
-        def interrupt():
-            raise KeyboardInterrupt
+@pytest.mark.parametrize("when", ["pass", "os.register_at_fork(after_in_parent=interrupt); first = int"])
+def test_an_interruption_is_heard_and_leaves_no_copy(when):
+    program = f"""
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        first = interrupt = lambda: signal.raise_signal(signal.SIGINT)
+        {when}
         try:
-            forks.side_by_side([interrupt, lambda: time.sleep(99)], 2)
+            forks.side_by_side([first, lambda: time.sleep(99)], 2)
         except KeyboardInterrupt:
             print("interrupted", psutil.Process().children())
     """
