@@ -50,9 +50,13 @@ class CsvLines:
 
     def _pieces(self) -> Iterator[bytes]:
         with self.path.open("rb") as file:
-            file.readline()
-            while piece := file.read(_PIECE_BYTES):
-                yield piece + file.readline()
+            start, size = len(file.readline()), self.path.stat().st_size
+            while start < size:
+                file.seek(start + _PIECE_BYTES)
+                length = _PIECE_BYTES + len(file.readline())
+                file.seek(start)
+                yield file.read(length)
+                start += length
 
     @cached_property
     def _marks(self) -> tuple[np.ndarray, np.ndarray]:
