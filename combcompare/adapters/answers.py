@@ -98,15 +98,15 @@ def _assess(products: Products, batch: Batch) -> Answers:
     if (condensing := T < T_CRITICAL).any():
         condensing &= (wet > saturation_pressure(T)) & (np.asarray(products.liquid) == 0)
     cautions = [
-        *batch.remarks,
         *_beyond_data(products, total, batch),
         Remark(condensing, Status.WARNING, "water would condense here, but all of it is counted as vapour"),
     ]
-    remarks = [
-        r._replace(cases=r.cases & answered) if r.status <= Status.WARNING else r
-        for r in products.remarks + cautions
-    ]
-    status, note = _status_and_note(remarks, len(T))
+    status, note = np.zeros(len(T), np.int8), np.full(len(T), "", object)
+    _add_remarks(status, note, products.remarks, answered)
+    inlet_status, inlet_note = batch.inlet_notes
+    rows = np.flatnonzero(answered & (inlet_note != ""))
+    _add_note(status, note, rows, inlet_status[rows], inlet_note[rows])
+    _add_remarks(status, note, cautions, answered)
     per_kg = np.where(answered, 1 / batch.cases.fuel.each("molar_mass"), np.nan)
     return Answers(
         T,
@@ -140,11 +140,16 @@ def _beyond_data(products: Products, total: np.ndarray, batch: Batch) -> list[Re
     ]
 
 
-def _status_and_note(remarks: list[Remark], count: int) -> tuple[np.ndarray, np.ndarray]:
-    status, note = np.zeros(count, np.int8), np.full(count, "", object)
+def _add_remarks(status: np.ndarray, note: np.ndarray, remarks: list[Remark], answered: np.ndarray) -> None:
     for cases, level, text in remarks:
-        if (rows := np.flatnonzero(cases)).size:
-            text = spelled_out(text)
-            status[rows] = np.maximum(status[rows], level)
-            note[rows] = [f"{before}; {text}" if before else text for before in note[rows]]
-    return status, note
+        if (rows := np.flatnonzero(cases & answered if level <= Status.WARNING else cases)).size:
+            _add_note(status, note, rows, level, spelled_out(text))
+
+
+def _add_note(
+    status: np.ndarray, note: np.ndarray, rows: np.ndarray, level: np.ndarray | int, text: np.ndarray | str
+) -> None:
+    status[rows] = np.maximum(status[rows], level)
+    before = note[rows]
+    before[before != ""] += "; "
+    note[rows] = before + text

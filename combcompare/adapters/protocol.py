@@ -7,8 +7,9 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from combcompare.mixture.case_arrays import Cases
-from combcompare.mixture.charge import Charge, inlet_remarks, mix
-from combcompare.mixture.products import Products, Remark
+from combcompare.mixture.charge import Charge, mix
+from combcompare.mixture.inlet_notes import inlet_notes
+from combcompare.mixture.products import Products
 from combcompare.mixture.reactants import Reactants
 from combcompare.thermo.data import ThermoData
 
@@ -37,8 +38,8 @@ class Batch:
         return self.charge.reactants
 
     @cached_property
-    def remarks(self) -> list[Remark]:
-        return inlet_remarks(self.cases)
+    def inlet_notes(self) -> tuple[np.ndarray, np.ndarray]:
+        return inlet_notes(self.cases)
 
 
 @runtime_checkable

@@ -1,56 +1,56 @@
 """The fuel of each row of a table, by name or by columns that define it."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from combcompare.cases.fuel_cells import Cells, labels_of, numbers_of, texts_of
 from combcompare.errors import InputError
 from combcompare.fuels.book import FuelBook, burnable
-from combcompare.fuels.definition import BALANCE, is_balance
-from combcompare.fuels.keys import ANALYSIS, FUEL_FIELDS
+from combcompare.fuels.families import grouped, in_families
+from combcompare.fuels.keys import FUEL_FIELDS
 from combcompare.fuels.streams import Stream
-from combcompare.inputs.table import Column, Table
+from combcompare.inputs.table import Table
+from combcompare.mixture.stock import Stock
 
 COMPOSITION_KEYS = {"ultimate", "formula", "blend", *"CHONS"}
 
 
-def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, list[Stream]]:
+def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, Stock]:
     """Each row's index into the streams; -1 where it names no fuel, or a bad one."""
-    defining = [column for field in FUEL_FIELDS if (column := table.get(field.name))]
-    if not defining:
-        return table.distinct("fuel", book.feed if book.takes_feeds else book.fuel)
-    cells = {column.field.name: _read_cells(table, column) for column in defining if column.field}
-    names, labels = (
-        c.cells.tolist() if (c := table.get(key)) else [None] * len(table) for key in ("fuel", "id")
-    )
-    known: dict[tuple, int | str] = {}
-    streams: list[Stream] = []
-    codes = np.full(len(table), -1)
-    faults = {}
-    for row in np.flatnonzero(~table.bad_rows()).tolist():
-        keys = {key: values[row] for key, values in cells.items() if values[row] is not None}
-        name = None if pd.isna(names[row]) else str(names[row])
-        if name is None and keys.keys() & COMPOSITION_KEYS and pd.notna(labels[row]):
-            name = str(labels[row])
-        identity = (name, *keys.items())
-        if identity not in known and (name or keys):
-            try:
-                streams.append(fuel_from(name, keys, book))
-                known[identity] = len(streams) - 1
-            except InputError as error:
-                known[identity] = str(error)
-        outcome = known.get(identity, -1)
-        if isinstance(outcome, str):
-            faults[row] = outcome
-        else:
-            codes[row] = outcome
-    table.reject(np.isin(np.arange(len(table)), list(faults)), "fuel", faults.__getitem__)
-    return codes, streams
+    keys = {
+        field.name: numbers_of(table, column) if field.measure else texts_of(column, field.name in COMPOSITION_KEYS)
+        for field in FUEL_FIELDS
+        if (column := table.get(field.name))
+    }
+    names = _names(table, keys)
+    every = [names, *keys.values()]
+    wanted = np.any([cells.codes >= 0 for cells in every], axis=0)
+    rows = np.flatnonzero(wanted & ~table.bad_rows() if keys else wanted)
+    alike = _combined([cells.codes[rows] for cells in every])
+    distinct = rows[np.unique(alike, return_index=True)[1]]
+
+    families, members, faults = [], [], {}
+    for group in grouped(_combined([cells.kinds[distinct] for cells in every])):
+        for places, made in in_families(partial(_fuel_at, distinct, names, keys, book), group):
+            if isinstance(made, InputError):
+                faults[int(places[0])] = str(made)
+            else:
+                families.append(made)
+                members.append(places)
+
+    of_row = np.full(len(table), -1)
+    of_row[rows] = alike
+    is_good = ~np.isin(np.arange(len(distinct)), list(faults))
+    table.reject(np.isin(of_row, list(faults)), "fuel", lambda row: faults[of_row[row]])
+    codes = np.append(np.where(is_good, is_good.cumsum() - 1, -1), -1)
+    return codes[of_row], Stock(families, [codes[places] for places in members])
 
 
-def fuel_from(name: str | None, keys: Mapping[str, Any], book: FuelBook) -> Stream:
+def fuel_from(name: Any, keys: Mapping[str, Any], book: FuelBook) -> Stream:
     """`keys` define the fuel called `name`. If they do not say what it is made of, `name` does."""
     if not keys:
         return book.feed(name) if book.takes_feeds else book.fuel(name)
@@ -62,18 +62,28 @@ def fuel_from(name: str | None, keys: Mapping[str, Any], book: FuelBook) -> Stre
             book.stream(name).phase[0],
         )
         keys = {**keys, "blend" if as_blend else "formula": name}
-    stream = book.define(name or str(keys.get("formula", keys.get("blend", "analysed fuel"))), keys)
+    stream = book.define(name or keys.get("formula", keys.get("blend", "analysed fuel")), keys)
     return stream if book.takes_feeds else burnable(stream)
 
 
-def _read_cells(table: Table, column: Column) -> list[Any]:
-    assert column.field
-    name = column.field.name
+def _fuel_at(
+    rows: np.ndarray, names: Cells, keys: Mapping[str, Cells], book: FuelBook, places: np.ndarray | int
+) -> Stream:
+    given = {key: value for key, cells in keys.items() if (value := cells.at(rows[places])) is not None}
+    return fuel_from(names.at(rows[places]), given, book)
 
-    def read(cell: object) -> object:
-        if name in ANALYSIS.fields and is_balance(cell):
-            return BALANCE
-        return column.amount(cell) if column.field and column.field.measure else str(cell)
 
-    codes, values = table.distinct(name, read)
-    return [values[code] if code >= 0 else None for code in codes.tolist()]
+def _names(table: Table, keys: Mapping[str, Cells]) -> Cells:
+    """Where other columns say what a fuel is made of, its name is a mere label, and its id will serve."""
+    is_labelled = np.zeros(len(table), bool)
+    for key in keys.keys() & COMPOSITION_KEYS:
+        is_labelled |= keys[key].codes >= 0
+    return labels_of(table.get("fuel"), table.get("id"), is_labelled)
+
+
+def _combined(columns: list[np.ndarray]) -> np.ndarray:
+    """A number for each distinct row of these codes, in the order in which they first appear."""
+    codes = np.zeros(len(columns[0]), int)
+    for column in columns:
+        codes = pd.factorize(codes * (column.max(initial=0) + 2) + column + 1)[0]
+    return codes

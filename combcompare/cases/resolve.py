@@ -105,7 +105,7 @@ def _fuels(table: Table, defaults: Table, book: FuelBook) -> Streams:
         if not fallback:
             table.reject_jointly(codes < 0, "fuel", "no fuel is given. Name one, such as CH4.")
         codes = np.where(codes < 0, len(streams), codes)
-        streams += fallback or [book.fuel("CH4")]  # a stand-in, for rows that are refused
+        streams = streams + (fallback or [book.fuel("CH4")])  # a stand-in, for rows that are refused
     return Streams(codes, streams)
 
 

@@ -34,12 +34,12 @@ def only_feeds(table: Table, defaults: Table) -> bool:
 
 def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Streams) -> None:
     """A fuel must burn. A feed need not, but takes no field that speaks of an oxidizer."""
-    is_feed, names = oxidizer.each("is_nothing"), fuel.text("name")
+    is_feed = oxidizer.each("is_nothing")
     table.reject_jointly(
         ~is_feed & (fuel.each("oxygen_demand") < 1e-9),
         "fuel",
         lambda row: (
-            f"there is nothing to burn in {quoted(names[row])}: it needs no oxygen. Name a fuel; or, if this"
+            f"there is nothing to burn in {quoted(fuel.stock.attribute('name')[fuel.index[row]])}: it needs no oxygen. Name a fuel; or, if this"
             ' is the whole feed, set oxidizer = "none" (--oxidizer none).'
         ),
     )
@@ -63,18 +63,17 @@ def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Stream
 
 def with_premixed_marked(table: Table, defaults: Table, fuel: Streams, oxidizer: Streams) -> Streams:
     """The same fuels, with a caveat where one is probably meant as the whole feed."""
-    premixed = [
-        stream.free_oxygen > _MUCH * (stream.oxygen_demand + stream.free_oxygen) for stream in fuel.distinct
-    ]
-    if not any(premixed):
+    free_oxygen = fuel.each("free_oxygen")
+    premixed = free_oxygen > _MUCH * (fuel.each("oxygen_demand") + free_oxygen)
+    if not premixed.any():
         return fuel
     is_set = np.any([table.filled(name) | defaults.filled(name) for name in MIXTURE_FIELDS], axis=0)
-    doubtful = np.array(premixed)[fuel.index] & ~is_set & ~oxidizer.each("is_nothing")
-    marked = [replace(stream, caveats=(*stream.caveats, _PREMIXED)) for stream in fuel.distinct]
-    both = Streams(np.where(doubtful, fuel.index + len(marked), fuel.index), [*fuel.distinct, *marked])
+    doubtful = premixed & ~is_set & ~oxidizer.each("is_nothing")
+    marked = fuel.stock.changed(lambda stream: replace(stream, caveats=(*stream.caveats, _PREMIXED)))
+    both = Streams(np.where(doubtful, fuel.index + len(marked), fuel.index), fuel.stock + marked)
     return both.take(slice(None))
 
 
 def tell_of_premixed(cases: Cases) -> None:
-    if any(_PREMIXED in stream.caveats for stream in cases.fuel.distinct):
+    if any(_PREMIXED in stream.caveats for stream in cases.fuel.stock.families):
         guessed(f"{_PREMIXED}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from combcompare.fuels.families import holds, literal, worded
 from combcompare.errors import InputError
 from combcompare.fuels.composition import Composition
 from combcompare.fuels.formula import split_phase
@@ -17,8 +18,8 @@ def blend(
     names = [member.name for member in members]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{twice[0]} is in the mixture twice. Add its amounts together.")
-    label = ", ".join(f"{name}:{fraction:.6g}" for name, fraction in zip(names, fractions, strict=True))
-    present = [(member, x) for member, x in zip(members, fractions, strict=True) if x > 0]
+    label = ", ".join(f"{literal(name)}:{{:.6g}}" for name in names)
+    present = [(member, x) for member, x in zip(members, fractions, strict=True) if holds(x > 0)]
     condensed = len(present) > 1 and any(member.phase != "gas" for member, _ in present)
     if composition.by_mass:
         prefix, moles = "mass: ", [x / member.molar_mass for member, x in present]
@@ -32,16 +33,17 @@ def blend(
             caveats.append("blended by mole, an analysis without molar_mass counts 100 g as its mole")
         elif not composition.bases and condensed and all(m.phase == "liquid" for m, _ in present):
             remarks.append("the liquids are blended by mole; for another basis, start with 'vol:' or 'mass:'")
-    if not sum(moles) > 0:
+    total = sum(moles)
+    if not holds(total > 0):
         raise InputError("the mixture's amounts are too small. Write it like 'CH4:0.9, C2H6:0.1'.")
     parts: dict[Substance, float] = {}
     for (member, _), n in zip(present, moles, strict=True):
         remarks += member.remarks
         caveats += member.caveats
         for substance, x in member.parts:
-            parts[substance] = parts.get(substance, 0.0) + x * n / sum(moles)
+            parts[substance] = parts.get(substance, 0.0) + x * n / total
     return Stream(
-        prefix + label,
+        worded(prefix + label, *fractions),
         tuple(parts.items()),
         tuple(dict.fromkeys(filter(None, [composition.remark, *remarks]))),
         tuple(dict.fromkeys(caveats)),
@@ -53,14 +55,14 @@ def _in_likely_phases(
     composition: Composition, members: list[Stream], as_liquid: Callable[[Stream], Stream | None]
 ) -> tuple[list[Stream], list[str], list[str]]:
     """A bare name is a vapour, but nobody means steam in a slurry, or vapour in a blend of litres."""
-    present = [member for member, (_, x) in zip(members, composition.fractions, strict=True) if x > 0]
+    present = [member for member, (_, x) in zip(members, composition.fractions, strict=True) if holds(x > 0)]
     condensed, by_volume = any(m.phase != "gas" for m in present), "volume" in composition.bases
     if by_volume and not condensed and len(present) > 1 and all(map(as_liquid, present)):
         return members, [], ["these are vapours, so volume means mole; for liquids, end each name in (l)"]
     chosen, remarks, caveats = [], [], []
     for member, (typed, x) in zip(members, composition.fractions, strict=True):
         says_phase = split_phase(typed)[1] or typed.lower() == "steam"
-        liquid = as_liquid(member) if condensed and x > 0 and not says_phase else None
+        liquid = as_liquid(member) if condensed and holds(x > 0) and not says_phase else None
         if liquid and member.parts[0][0].name == "water":
             caveats.append(f"{typed} is taken as liquid in this blend; write 'water(l)' or 'steam' to choose")
         elif liquid and by_volume:

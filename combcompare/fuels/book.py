@@ -5,6 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from combcompare.fuels.families import first, holds, the_same, written
 from combcompare.errors import InputError, located, mistyped, quoted, unknown_substance
 from combcompare.fuels import library, thermochemistry
 from combcompare.fuels.blends import blend
@@ -16,6 +19,8 @@ from combcompare.fuels.shorthand import component
 from combcompare.fuels.streams import Recipe, Stream, Substance
 from combcompare.inputs import limits
 from combcompare.inputs.text import plain
+from combcompare.fuels.patterns import Pattern
+from combcompare.thermo.constants import CARBON, HYDROGEN
 from combcompare.thermo.data import ThermoData
 
 NO_OXIDIZER = "none"
@@ -64,6 +69,10 @@ class FuelBook:
 
     def feed(self, text: object) -> Stream:
         """As `fuel`, but it need not burn."""
+        if isinstance(text, Pattern):
+            if not self._needs_enthalpy and not text.is_list and self._is_new_formula(text):
+                return self.define(written(plain, text), {"formula": text})
+            return self.stream(text) if text.is_list else self.feed(the_same(text))
         typed = plain(str(text)[: limits.MAX_MIXTURE_LENGTH])
         if not self._needs_enthalpy and self._is_bare_formula(typed):
             return self.define(typed, {"formula": typed})
@@ -81,7 +90,11 @@ class FuelBook:
             raise InputError(f"{quoted(text)} has no oxygen to give. Use 'air', 'O2' or a mixture with O2.")
         return stream
 
-    def stream(self, text: str, what: str = "fuel") -> Stream:
+    def stream(self, text: str | Pattern, what: str = "fuel") -> Stream:
+        if isinstance(text, Pattern):
+            if not text.is_list or holds(self._is_defined(text)) or self._named(plain(first(text))):
+                return self.stream(the_same(text), what)
+            return self._blend(text, what)
         if text not in self._streams:
             if len(text) > limits.MAX_MIXTURE_LENGTH:
                 raise InputError(
@@ -108,26 +121,50 @@ class FuelBook:
         if "blend" in definition.texts:
             mixed = self.stream(definition.texts["blend"])
             return made(partial(thermochemistry.from_known, name, mixed), mixed)
-        formula, suffix = split_phase(definition.texts["formula"])
+        typed: str | Pattern = definition.texts["formula"]
+        if isinstance(typed, Pattern) and not self._is_new_formula(typed):
+            typed = plain(the_same(typed))
+        formula, suffix = split_phase(plain(first(typed)))
         phase = definition.texts.get("phase", suffix or "gas")
         if suffix not in (None, phase):
             raise InputError(f"the formula says {suffix} and phase says {phase}. Make them agree.")
-        atoms = parse_formula(formula)
-        known = None if self.substances.is_radical(formula) else self._pure(f"{formula}({phase})")
+        if isinstance(typed, Pattern):
+            atoms, known = _family_atoms(typed), None
+        else:
+            atoms = parse_formula(formula)
+            known = None if self.substances.is_radical(formula) else self._pure(f"{formula}({phase})")
         if not (self._needs_enthalpy or definition.has_enthalpy or "correlation" in definition.texts):
             return thermochemistry.without_enthalpy(name, atoms, phase)
         # A known formula lends its heat capacity. Its enthalpy is never lent: the user may mean an isomer.
         if known and definition.has_enthalpy and known.parts[0][0].T_inlet is None:
             substance = replace(known.parts[0][0], name=name)
             return made(partial(thermochemistry.from_known, name, Stream(name, ((substance, 1.0),))))
-        return made(partial(thermochemistry.from_formula, name, atoms, phase))
+        return made(partial(thermochemistry.from_formula, thermochemistry.bare_formula(name, atoms, phase)))
 
-    def knows(self, text: str) -> bool:
+    def knows(self, text: str | Pattern) -> bool:
+        if isinstance(text, Pattern) and not text.is_list and self._is_new_formula(text):
+            return False
         try:
             self.stream(text)
         except InputError:
             return False
         return True
+
+    def _is_defined(self, texts: Pattern) -> Any:
+        if not self._definitions and texts.is_list:
+            return False
+        keys = (name_key(plain(text)) for text in texts.each)
+        return np.array([key in self._definitions or key in self._bundled for key in keys])
+
+    def _is_new_formula(self, texts: Pattern) -> bool:
+        """Whether these are formulas with carbon and hydrogen, none of which can be a name."""
+        try:
+            atoms = _family_atoms(texts)
+        except InputError:
+            return False
+        if atoms.ndim == 1 or not holds((atoms[:, CARBON] > 0) & (atoms[:, HYDROGEN] > 0)):
+            return False
+        return not holds(self.substances.has_atoms(atoms) | self._is_defined(texts))
 
     def _is_bare_formula(self, text: str) -> bool:
         formula = split_phase(text)[0]
@@ -167,8 +204,8 @@ class FuelBook:
             return Stream(found[0], ((found[1], 1.0),), remarks)
         return self.substances.find_component(text)
 
-    def _blend(self, text: str, what: str) -> Stream:
-        composition = parse_composition(text)
+    def _blend(self, mixture: str | Pattern, what: str) -> Stream:
+        composition, text = parse_composition(mixture), plain(first(mixture))
         if any(name == text for name, _ in composition.fractions):
             raise self._unknown(text, what)
         members = [self.stream(name, what) for name, _ in composition.fractions]
@@ -194,9 +231,13 @@ class FuelBook:
         )
 
 
+def _family_atoms(formulas: Pattern) -> np.ndarray:
+    return parse_formula(replace(formulas, write=lambda *counts: split_phase(plain(formulas.write(*counts)))[0]))
+
+
 def burnable(stream: Stream) -> Stream:
-    if stream.oxygen_demand < 1e-9:
+    if holds(stream.oxygen_demand < 1e-9):
         raise InputError(
-            f"there is nothing to burn in {quoted(stream.name)}: it needs no oxygen. Name a fuel."
+            f"there is nothing to burn in {quoted(first(stream.name))}: it needs no oxygen. Name a fuel."
         )
     return stream

@@ -2,10 +2,15 @@
 
 import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
+import numpy as np
+
+from combcompare.fuels.families import first, holds, joined, the_same, worded
 from combcompare.errors import InputError, quoted
+from combcompare.fuels.patterns import Pattern
 from combcompare.inputs import limits
+from combcompare.inputs.text import plain
 
 _WORDS = {"mass": "mass|weight|wt|w/w|m/m", "volume": "volume|vol|v/v", "mole": "molar|moles|mole|mol"}
 _WORD = "|".join(_WORDS.values())
@@ -45,6 +50,7 @@ class _Entry(NamedTuple):
     amount: float | None  # None for the balance
     unit: str
     undetected: bool
+    typed: str  # its number
 
     @property
     def is_trace(self) -> bool:
@@ -55,17 +61,22 @@ def looks_like_mixture(text: str) -> bool:
     return bool(re.search(r"[:=%+;]|\d ", text) or re.search(r", ?\D", text))
 
 
-def parse_composition(text: str) -> Composition:
+def parse_composition(mixture: str | Pattern) -> Composition:
     """
     >>> parse_composition("ch4: 75%, h2: 25%").fractions
     [('ch4', 0.75), ('h2', 0.25)]
     >>> parse_composition("C6+:25 mol%, C1:balance").fractions
     [('C6+', 0.25), ('C1', 0.75)]
     """
+    text = mixture if isinstance(mixture, str) else plain(first(mixture))
     if len(text) > limits.MAX_MIXTURE_LENGTH:
         raise InputError(f"the mixture is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters.")
     prefix = _BASIS.match(text)
     entries = _entries(text[prefix.end() :] if prefix else text)
+    if isinstance(mixture, Pattern):
+        if not (of_family := _with_own_amounts(entries, mixture)):
+            return parse_composition(plain(the_same(mixture)))
+        entries = of_family
     named = [prefix[1].lower() if prefix else "", *(entry.unit for entry in entries)]
     bases = frozenset(filter(None, map(_basis_of, named)))
     if "mass" in bases and len(bases) > 1:
@@ -73,16 +84,37 @@ def parse_composition(text: str) -> Composition:
     amounts, remarks = _amounts(entries, text)
     if undetected := [entry.name for entry in entries if entry.undetected]:
         remarks.append(f"below detection, and taken as zero: {', '.join(undetected)}")
-    fractions = [(entry.name, n / sum(amounts)) for entry, n in zip(entries, amounts, strict=True)]
-    return Composition(fractions, "mass" in bases, "; ".join(filter(None, remarks)), bases)
+    total = sum(amounts)
+    fractions = [(entry.name, n / total) for entry, n in zip(entries, amounts, strict=True)]
+    return Composition(fractions, "mass" in bases, joined("; ", remarks), bases)
 
 
 def check_percent_sum(total: float, what: str) -> str:
     """Refuse a sum outside 98 to 102 %. Returns the remark that normalising it calls for, if any."""
-    if not 98 - 1e-9 <= total <= 102 + 1e-9:
+    if not holds((total >= 98 - 1e-9) & (total <= 102 + 1e-9)):
+        total = first(total)
         fix = "These look like fractions: give percentages." if 0.9 < total < 1.1 else "Check the entries."
         raise InputError(f"{what} sums to {total:g} %, outside 98 to 102 %. {fix}")
-    return "" if math.isclose(total, 100, rel_tol=1e-6) else f"{what} sums to {total:g} % and was normalised"
+    return "" if holds(_is_near(total, 100)) else worded("{} sums to {:g} % and was normalised", what, total)
+
+
+def _is_near(total: float, whole: float) -> Any:
+    return abs(total - whole) <= 1e-6 * np.maximum(total, whole)
+
+
+def _with_own_amounts(entries: list[_Entry], family: Pattern) -> list[_Entry]:
+    """The first text's entries, with the amounts of all. Empty if the texts must be read one by one."""
+    columns = family.numbers([entry.typed for entry in entries if entry.typed])
+    if columns is None:
+        return []
+    found = []
+    for entry, typed in zip((entry for entry in entries if entry.typed), family.values, strict=True):
+        if entry.is_trace and holds(np.char.count(typed.astype(str), ",")):  # '1,000 ppm' is ambiguous
+            return []
+    for entry in entries:
+        amounts = columns.pop(0) if entry.typed else entry.amount
+        found.append(entry if entry.undetected else entry._replace(amount=cast(float, amounts)))
+    return found
 
 
 def _basis_of(unit: str) -> str:
@@ -93,29 +125,31 @@ def _basis_of(unit: str) -> str:
 
 def _amounts(entries: list[_Entry], text: str) -> tuple[list[float], list[str]]:
     """The amounts on one scale, with the balance filled in."""
-    typed = [entry.amount or 0.0 for entry in entries]
+    typed = [0.0 if entry.amount is None else entry.amount for entry in entries]
     balances = [place for place, entry in enumerate(entries) if entry.amount is None]
-    if min(typed) < 0 or not sum(typed) < math.inf or not (sum(typed) or balances):
+    if any(holds(n < 0) for n in typed) or not holds(sum(typed) < math.inf) or not (balances or holds(sum(typed))):
         raise InputError(f"the amounts in {quoted(text)} must be finite, not negative and not all zero.")
     if len(balances) > 1:
         raise InputError(f"only one part of {quoted(text)} can be the balance. Give the others' amounts.")
-    major = [entry for entry in entries if entry.amount and not entry.is_trace]
-    bare, total = [entry for entry in major if not entry.unit], sum(entry.amount or 0.0 for entry in major)
+    major = [(entry, n) for entry, n in zip(entries, typed, strict=True) if holds(n) and not entry.is_trace]
+    bare, total = [entry for entry, _ in major if not entry.unit], sum(n for _, n in major)
     if 0 < len(bare) < len(major):
         raise InputError(f"{quoted(text)} mixes percentages with plain amounts. Put % on all or on none.")
     if bare and not balances and not any(entry.is_trace for entry in entries):
-        is_ratio = 1 in typed and total < 50  # as in 'O2:1, N2:3.76'
-        plainly_meant = is_ratio or any(math.isclose(total, whole, rel_tol=1e-6) for whole in (1, 100))
-        return typed, [] if plainly_meant else [f"the mixture's amounts sum to {total:g} and were normalised"]
-    are_fractions = bool(bare) and (total < 1 if balances else total <= 1.02)
+        is_ratio = (sum(n == 1 for n in typed) > 0) & (total < 50)  # as in 'O2:1, N2:3.76'
+        if holds(is_ratio | _is_near(total, 1) | _is_near(total, 100)):
+            return typed, []
+        return typed, [worded("the mixture's amounts sum to {:g} and were normalised", total)]
+    are_fractions = bool(bare) and holds(total < 1 if balances else total <= 1.02)
     to_percent = {"ppm": 1e-4, "ppb": 1e-7, "": 100.0 if are_fractions else 1.0}
     percents = [n * to_percent.get(entry.unit[:3], 1.0) for entry, n in zip(entries, typed, strict=True)]
     if not balances:
         return percents, [check_percent_sum(sum(percents), "the mixture")]
-    if sum(percents) > 100 + 1e-9:
-        raise InputError(f"{quoted(text)} sums to {sum(percents):g} % before its balance. Check the entries.")
-    percents[balances[0]] = rest = max(100 - sum(percents), 0.0)
-    guess = f"the amounts are read as fractions, so {entries[balances[0]].name} is {rest:g} %"
+    total = sum(percents)
+    if holds(total > 100 + 1e-9):
+        raise InputError(f"{quoted(text)} sums to {first(total):g} % before its balance. Check the entries.")
+    percents[balances[0]] = rest = 100 - total if holds(total < 100) else 0.0
+    guess = worded("the amounts are read as fractions, so {} is {:g} %", entries[balances[0]].name, rest)
     return percents, [guess] if are_fractions else []
 
 
@@ -139,4 +173,4 @@ def _entry(part: dict[str, str]) -> _Entry:
     name, unit = part["name"].strip().translate(_SHOWN), (part["unit"] or "").lower()
     if unit.startswith("pp") and re.fullmatch(r"[1-9]\d{0,2},\d{3}", part["amount"]):
         raise InputError(f"'{part['amount']} {unit}' is ambiguous. Write it without the comma.")
-    return _Entry(name, None if part["balance"] else amount, unit, undetected)
+    return _Entry(name, None if part["balance"] else amount, unit, undetected, part["amount"] or "")

@@ -3,11 +3,14 @@
 Each is linear with no constant term, so it holds on whatever basis the analysis is given.
 """
 
-from bisect import bisect_left
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from combcompare.fuels.ultimate import Analysis, on_basis
+from combcompare.thermo.species import plain_number
 
 
 def dulong(fuel: Analysis) -> float:
@@ -46,13 +49,22 @@ class Correlation(NamedTuple):
 
     def scatter(self, fuel: Analysis) -> float:
         """The standard uncertainty of its HHV, as a share. A median is not led by a few misprinted fuels."""
-        return _SIGMA_PER_MEDIAN * self.errors[bisect_left(_OXYGEN_BANDS, on_basis(fuel, "dry").O)] / 100
+        band = np.searchsorted(_OXYGEN_BANDS, on_basis(fuel, "dry").O)
+        return plain_number(_SIGMA_PER_MEDIAN * np.take(self.errors, band) / 100)
 
-    def outside_domain(self, fuel: Analysis) -> str:
-        """Why the formula should not be trusted for this fuel; empty if it can be."""
+    def outside_domain(self, fuel: Analysis) -> Any:
+        """Why the formula should not be trusted for this fuel, or for each of these; empty if it can be."""
         dry = on_basis(fuel, "dry")._asdict()
-        beyond = [f"{entry} above {100 * most:g} %" for entry, most in self.most.items() if dry[entry] > most]
-        return f"outside its domain: {', '.join(beyond)} of the dry fuel" if beyond else ""
+        beyond = sum((dry[entry] > most) * 2**bit for bit, (entry, most) in enumerate(self.most.items()))
+        return _reasons(tuple(self.most.items()))[beyond]
+
+
+@cache
+def _reasons(limits: tuple[tuple[str, float], ...]) -> np.ndarray:
+    """For each set of limits that may be passed, with a bit for each limit."""
+    words = [f"{entry} above {100 * most:g} %" for entry, most in limits]
+    passed = ([word for bit, word in enumerate(words) if bits >> bit & 1] for bits in range(1, 2 ** len(words)))
+    return np.array(["", *(f"outside its domain: {', '.join(each)} of the dry fuel" for each in passed)], object)
 
 
 # Channiwala and Parikh state their range. The other limits and the default follow from docs/fuels.md.

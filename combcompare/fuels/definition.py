@@ -3,11 +3,16 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
+
+from combcompare.fuels.families import first, holds, joined, the_same, Texts
 from combcompare.errors import InputError, located, quoted, unknown, unknown_substance
 from combcompare.fuels.correlations import CORRELATIONS
-from combcompare.fuels.keys import ANALYSIS, DEFINITION, ENERGIES, HEATING_VALUES
+from combcompare.fuels.keys import ANALYSIS, DEFINITION, ENERGIES, HEATING_VALUES, PERCENT
+from combcompare.fuels.patterns import Pattern
+from combcompare.inputs.numbers import split_value
 from combcompare.fuels.lab_report import read_sample
 from combcompare.fuels.ultimate import BASES, Analysis, Shares
 from combcompare.inputs.measures import Amount
@@ -106,7 +111,9 @@ def with_amounts(definition: Definition, amounts: dict[str, Amount]) -> Definiti
     return changed
 
 
-def _text(key: str, value: object) -> str:
+def _text(key: str, value: object) -> Any:
+    if isinstance(value, Texts):
+        return value
     text = plain(stream_text(value))
     if key not in _CHOICES:
         return text
@@ -118,7 +125,7 @@ def _text(key: str, value: object) -> str:
 
 def _entries(ultimate: object) -> dict[str, tuple[Any, str]]:
     entries: dict[str, tuple[Any, str]] = {}
-    for name, value in ultimate.items() if isinstance(ultimate, Mapping) else _pairs(str(ultimate)):
+    for name, value in ultimate.items() if isinstance(ultimate, Mapping) else _pairs(ultimate):
         try:
             entry = ANALYSIS.rename({_AS_MOLECULES.get(key_of(str(name)), name): value}, "entry")
         except InputError:
@@ -131,8 +138,10 @@ def _entries(ultimate: object) -> dict[str, tuple[Any, str]]:
     return entries
 
 
-def _pairs(typed: str) -> list[tuple[str, str]]:
-    text = plain(typed[:1000])
+def _pairs(typed: object) -> list[tuple[str, Any]]:
+    if isinstance(typed, Pattern):
+        return _family_pairs(typed)
+    text = plain(str(typed)[:1000])
     pairs = [
         re.fullmatch(r"([A-Za-z][^:=]*?) ?[:=] ?(.+)", part) or re.fullmatch(r"([A-Za-z]\w*) (.+)", part)
         for part in re.split(r" ?[,;] ?(?=[A-Za-z])", text)
@@ -144,11 +153,28 @@ def _pairs(typed: str) -> list[tuple[str, str]]:
     return [(pair[1], pair[2]) for pair in pairs if pair]
 
 
+def _family_pairs(typed: Pattern) -> list[tuple[str, Any]]:
+    """Plain numbers are read a column at a time. '1,013' and the like need a second look."""
+    pairs = _pairs(first(typed))
+    split = [None if is_balance(value) else split_value(value) or ("", "") for _, value in pairs]
+    columns = typed.numbers([parts[0] for parts in split if parts])
+    if columns is None or holds(np.char.count(np.array(typed.values, str), ",").any(axis=0)):
+        return _pairs(the_same(typed))
+    for place, ((name, value), parts) in enumerate(zip(pairs, split, strict=True)):
+        if parts:
+            amount = PERCENT.read(value)
+            shares, good = PERCENT.convert(columns.pop(0), parts[1])
+            if not holds(good):
+                return _pairs(the_same(typed))
+            pairs[place] = name, Amount(cast(float, shares), amount.kind, amount.basis)
+    return pairs
+
+
 def _add_analysis(definition: Definition, balance: list[str]) -> None:
     if "ash" in balance and {"carbonate_CO2", "carbonate_k"} & definition.amounts.keys():
         raise InputError("the carbonate correction needs the measured ash. Give it as a number.")
     sample = read_sample(definition.amounts, balance, definition.texts.get("basis"))
     definition.analysis, definition.shares = sample.analysis, sample.shares
     definition.balance = tuple(balance)
-    definition.remark = "; ".join(filter(None, sample.remarks))
+    definition.remark = joined("; ", sample.remarks)
     definition.texts.setdefault("basis", sample.basis)

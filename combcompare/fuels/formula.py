@@ -1,11 +1,16 @@
 """Chemical formulas, read and written."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from combcompare.fuels.families import across, first, holds, the_same, written
 from combcompare.errors import InputError, quoted
+from combcompare.fuels.patterns import Pattern
 from combcompare.inputs import limits
+from combcompare.inputs.text import plain
 from combcompare.thermo.constants import ELEMENTS
 
 _COUNT = r"(\d{1,6}(?:[.,]\d+)?|\.\d+)?"
@@ -14,19 +19,29 @@ _PHASE = re.compile(r"(.+?) ?\((l|liq|liquid|g|gas|s|solid)\)|(liquid|gaseous)[ 
 _PHASES = {"l": "liquid", "g": "gas", "s": "solid"}
 
 
-def parse_formula(text: str) -> np.ndarray:
+def parse_formula(text: str | Pattern) -> np.ndarray:
     """Atoms of each element. Counts may be fractional and groups nested.
 
     >>> write_formula(parse_formula("CH3(CH2)2.5OH"))
     'C3.5H9O'
     """
+    if isinstance(text, str):
+        return _atoms(text)
+    typed = plain(first(text))
+    found = [token[3] or token[5] for token in _TOKEN.finditer(typed.replace(" ", "")) if token[3] or token[5]]
+    return _atoms(typed, counts) if (counts := text.numbers(found)) else _atoms(plain(the_same(text)))
+
+
+def _atoms(text: str, counts: Sequence[np.ndarray] = ()) -> np.ndarray:
+    """A family's `counts` take the place of those in the text."""
+    shape, own_counts = (*np.shape(counts)[1:], len(ELEMENTS)), iter(counts)
     if len(text) > limits.MAX_FORMULA_LENGTH:
         raise InputError(f"the formula is longer than the limit of {limits.MAX_FORMULA_LENGTH} characters.")
     text = text.replace(" ", "")
     refusal = InputError(
         f"{quoted(text)} is no formula of {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'."
     )
-    groups = [np.zeros(len(ELEMENTS))]
+    groups = [np.zeros(shape)]
     position = 0
     while position < len(text):
         token = _TOKEN.match(text, position)
@@ -35,18 +50,18 @@ def parse_formula(text: str) -> np.ndarray:
         digits = token[3] or token[5] or "1"
         if re.match(r"0\d", digits):  # 'C02' is a slip for CO2, never C2
             raise refusal
-        count = float(digits.replace(",", "."))
+        count = next(own_counts) if counts and (token[3] or token[5]) else float(digits.replace(",", "."))
         if token[1]:
-            groups.append(np.zeros(len(ELEMENTS)))
+            groups.append(np.zeros(shape))
         elif token[2]:
             inner = groups.pop()
-            groups[-1] += count * inner
+            groups[-1] += across(count) * inner
         else:
-            groups[-1][ELEMENTS.index(token[4].capitalize())] += count
+            groups[-1][..., ELEMENTS.index(token[4].capitalize())] += count
         if len(groups) > limits.MAX_FORMULA_DEPTH + 1:
             raise InputError(f"the formula nests brackets beyond the limit of {limits.MAX_FORMULA_DEPTH}.")
         position = token.end()
-    if len(groups) > 1 or not groups[0].any():
+    if len(groups) > 1 or not holds(groups[0].any(axis=-1)):
         raise refusal
     return groups[0]
 
@@ -54,6 +69,11 @@ def parse_formula(text: str) -> np.ndarray:
 def write_formula(atoms: np.ndarray) -> str:
     counts = [np.format_float_positional(n, 4, fractional=False, trim="-") for n in atoms]
     return "".join(e + ("" if n == "1" else n) for e, n in zip(ELEMENTS, counts, strict=True) if n != "0")
+
+
+def formula_of(atoms: np.ndarray) -> Any:
+    """Of a fuel, or of each of a family."""
+    return written(write_formula, atoms) if atoms.ndim > 1 else write_formula(atoms)
 
 
 def split_phase(text: str) -> tuple[str, str | None]:

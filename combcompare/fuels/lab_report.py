@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import reduce
 from typing import NamedTuple
 
+import numpy as np
+
+from combcompare.fuels.families import first, holds, worded
 from combcompare.errors import InputError
 from combcompare.fuels.composition import check_percent_sum
 from combcompare.fuels.keys import HEATING_VALUES
@@ -51,7 +55,11 @@ def _by_closest_sum(amounts: Mapping[str, Amount], balance: list[str], marks: se
             samples.append(_on(basis, amounts, balance))
     if not samples:
         return _on(min(marks), amounts, balance)
-    return min(samples, key=lambda sample: round(abs(sample.total - 1), 9))
+    return reduce(lambda best, other: other if holds(_miss(other) < _miss(best)) else best, samples)
+
+
+def _miss(sample: Sample) -> float:
+    return np.round(abs(sample.total - 1), 9)
 
 
 def _basis_of(key: str, amounts: Mapping[str, Amount], default: str) -> str:
@@ -72,7 +80,8 @@ def _on(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Samp
         if key in amounts and (amounts[key].basis or key not in left_out(default))
     }
     remarks += _check_complete(amounts, balance, in_use, moisture, air_dried)
-    shares = _shares(amounts, default, (air_dried or 0.0) if moisture is None else moisture, air_dried)
+    in_sample = 0.0 if air_dried is None else air_dried
+    shares = _shares(amounts, default, in_sample if moisture is None else moisture, air_dried)
     # The counted entries on the elements' basis, and the others as received.
     stated = {
         entry: amounts[entry].value * shares.of(_basis_of(entry, amounts, default))
@@ -81,20 +90,20 @@ def _on(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Samp
         for entry in _ELEMENTS
     } | {"ash": shares.ash}
     stated |= {entry: stated[entry] / shares.of(basis) for entry in stated if entry in counted}
-    stated["moisture"] = (air_dried or 0.0) if basis == _AIR_DRIED else shares.moisture
+    stated["moisture"] = in_sample if basis == _AIR_DRIED else shares.moisture
     total, said = _close_sum(stated, counted, balance, basis)
     # No sum vouches for these, so a fraction typed for a percentage would pass unseen.
     unchecked = {
         key: amounts[key].value for key in ("moisture", "ash") if key in amounts and key not in counted
     }
-    said += [f"{key} is read as {100 * value:g} %" for key, value in unchecked.items() if 0 < value < 0.01]
+    said += [worded("{} is read as {:g} %", key, 100 * x) for key, x in unchecked.items() if holds((x > 0) & (x < 0.01))]
     if basis == _AS_RECEIVED or (basis == _AIR_DRIED and moisture is None):
         shares = shares._replace(moisture=stated["moisture"])
     if basis == _AIR_DRIED:
         shares = shares._replace(air_dried_moisture=stated["moisture"])
     stated |= {entry: stated[entry] * shares.of(basis) for entry in counted} | {"moisture": shares.moisture}
     shares = shares._replace(ash=stated["ash"], S=stated["S"])
-    stated["ash"] += stated.pop("Cl")
+    stated["ash"] = stated["ash"] + stated.pop("Cl")
     return Sample(Analysis(**stated), shares, basis, total, [*remarks, *said])
 
 
@@ -111,7 +120,7 @@ def _moistures(amounts: Mapping[str, Amount], default: str) -> tuple[float | Non
         return (
             wet,
             air_dried,
-            [f"a moisture of {100 * value:g} % of the dry fuel is {100 * wet:.4g} % as received"],
+            [worded("a moisture of {:g} % of the dry fuel is {:.4g} % as received", 100 * value, 100 * wet)],
         )
     if basis == _AIR_DRIED and air_dried is not None:
         raise InputError("the air-dried moisture is given twice. Remove one.")
@@ -175,19 +184,19 @@ def _close_sum(
 ) -> tuple[float, list[str]]:
     """Fills in the balance and normalises `stated`. Returns the sum before that, and what to say."""
     total, remarks = sum(stated[entry] for entry in counted), []
-    if stated["Cl"] and not balance and abs(total - stated["Cl"] - 1) < 1e-6:
+    if holds(stated["Cl"]) and not balance and holds(abs(total - stated["Cl"] - 1) < 1e-6):
         total, stated["Cl"] = total - stated["Cl"], 0.0
         remarks.append("the analysis sums to 100 % without its Cl, which is left out")
-    elif stated["Cl"]:
-        remarks.append(f"Cl ({100 * stated['Cl']:.3g} %) is counted with the ash, as inert: no HCl forms")
-    if balance and total < 1:
-        if total < 0.0102:
+    elif holds(stated["Cl"]):
+        remarks.append(worded("Cl ({:.3g} %) is counted with the ash, as inert: no HCl forms", 100 * stated["Cl"]))
+    if balance and holds(total < 1):
+        if holds(total < 0.0102):
             check_percent_sum(100 * total, "without its balance, the analysis")
         stated[balance[0]], total = 1 - total, 1.0
     try:
         remarks.append(check_percent_sum(100 * total, f"the {basis} analysis"))
     except InputError as error:
-        hint = " Is the basis right? An entry known by difference can be 'balance'." if total > 0.011 else ""
+        hint = " Is the basis right? An entry known by difference can be 'balance'." if first(total) > 0.011 else ""
         raise InputError(f"{error}{hint}") from None
     stated |= {entry: stated[entry] / total for entry in counted}
     return total, remarks

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -99,6 +99,15 @@ class Substances:
         substance = self.substance(name, phase)
         spelling = base + ("(l)" if phase == "liquid" else "")
         return Stream(spelling, ((substance, 1.0),), (f"{base} is taken as {name}",))
+
+    def has_atoms(self, atoms: np.ndarray) -> np.ndarray:
+        """For each row of these, whether a substance has them, so that its formula may be a name."""
+        return np.array([row in self._all_atoms for row in map(tuple, atoms.tolist())])
+
+    @cached_property
+    def _all_atoms(self) -> set[tuple[float, ...]]:
+        gases = (*self._thermo.species.values(), *self._other_gases.values())
+        return {*self._usual_isomer, *(tuple(gas.atoms.tolist()) for gas in gases)}
 
     def is_radical(self, text: str) -> bool:
         gas = self._other_gases.get(name_key(text))

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from combcompare.fuels.families import across, joined, worded, written
 from combcompare.fuels.definition import Definition
 from combcompare.fuels.ultimate import Analysis
 from combcompare.thermo.constants import ATOMIC_MASS, OXYGEN_DEMAND, T_STANDARD
 from combcompare.thermo.data import ThermoData
-from combcompare.thermo.species import Species, atom_vector, combine
+from combcompare.thermo.species import Species, atom_vector, combine, plain_number
 
 ASH_CP = 1000.0  # J/kg/K: a round mean for silicate ash between room and flame temperature
 WATER = atom_vector({"H": 2, "O": 1})
 WATER_MASS = float(WATER @ ATOMIC_MASS)
 _DRY_PRODUCTS = np.array([1.0, 0.0, 0.0, 0.5, 1.0, 1.0, 1.0]) - OXYGEN_DEMAND
+_ASH, _MOISTURE = map(Analysis._fields.index, ("ash", "moisture"))  # in place of Ar and He
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,17 +50,24 @@ class Substance:
 
     @property
     def description(self) -> str:
-        return (
-            f"{self.name} ({self.phase})"
-            if self.name == self.formula
-            else f"{self.name} ({self.formula}, {self.phase})"
-        )
+        return written(_described, self.name, self.formula, self.phase)  # type: ignore[no-any-return]
 
     def masses(self, atomic_mass: np.ndarray | None = None) -> np.ndarray:
         """kg/mol of C, H, O, N, S, ash and moisture, as in an ultimate analysis."""
         atomic_mass = ATOMIC_MASS if atomic_mass is None else atomic_mass
-        C, H, O, N, S, _, _ = (self.species.atoms - self.moisture * WATER) * atomic_mass
-        return np.array([C, H, O, N, S, self.ash, self.moisture * WATER @ atomic_mass])
+        water = across(self.moisture) * WATER
+        masses = (self.species.atoms - water) * atomic_mass
+        masses[..., _ASH], masses[..., _MOISTURE] = self.ash, water @ atomic_mass
+        return masses  # type: ignore[no-any-return]
+
+
+def _described(name: str, formula: str, phase: str) -> str:
+    return f"{name} ({phase})" if name == formula else f"{name} ({formula}, {phase})"
+
+
+def analysis_of(masses: np.ndarray, whole: float) -> Analysis:
+    """From `Substance.masses`, or a sum of them."""
+    return Analysis(*map(plain_number, (masses / across(whole)).T))
 
 
 class Member(NamedTuple):
@@ -79,7 +88,10 @@ class Recipe(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Substances with their mole fractions. Every amount is per mole of the stream."""
+    """Substances with their mole fractions. Every amount is per mole of the stream.
+
+    A family of fuels is one stream too: see `families`.
+    """
 
     name: str
     parts: tuple[tuple[Substance, float], ...]
@@ -93,9 +105,9 @@ class Stream:
     def species(self) -> Species:
         return combine(self.name, ((substance.species, x) for substance, x in self.parts))
 
-    @property
+    @cached_property
     def atoms(self) -> np.ndarray:
-        return self.species.atoms
+        return reduce(np.add, (across(x) * substance.species.atoms for substance, x in self.parts))
 
     @cached_property
     def molar_mass(self) -> float:
@@ -128,16 +140,20 @@ class Stream:
 
     @cached_property
     def dry_atoms(self) -> np.ndarray:
-        return self.atoms - WATER * sum(x * substance.moisture for substance, x in self.parts)
+        return self.atoms - WATER * across(sum(x * substance.moisture for substance, x in self.parts))
 
     @cached_property
     def analysis(self) -> Analysis:
-        masses = np.sum([x * substance.masses() for substance, x in self.parts], axis=0)
-        return Analysis(*(masses / self.molar_mass).tolist())
+        masses = reduce(np.add, (across(x) * substance.masses() for substance, x in self.parts))
+        return analysis_of(masses, self.molar_mass)
 
     @cached_property
     def gas_moles(self) -> float:
         return sum(x for substance, x in self.parts if substance.phase == "gas")
+
+    @cached_property
+    def ash(self) -> float:
+        return sum(x * substance.ash for substance, x in self.parts)
 
     @cached_property
     def ash_heat_capacity(self) -> float:
@@ -151,28 +167,29 @@ class Stream:
     @cached_property
     def oxygen_demand(self) -> float:
         """Moles of O2 that burn it completely; negative for an oxidizer."""
-        return float(self.atoms @ OXYGEN_DEMAND)
+        return plain_number(self.atoms @ OXYGEN_DEMAND)
 
     @cached_property
     def free_oxygen(self) -> float:
         """Moles of O2 that its oxidizing parts give. The oxygen within an alcohol or wood is not free."""
-        return sum(x * max(-float(part.species.atoms @ OXYGEN_DEMAND), 0.0) for part, x in self.parts)
+        return sum(x * plain_number(np.maximum(-part.species.atoms @ OXYGEN_DEMAND, 0.0)) for part, x in self.parts)
 
     @cached_property
     def own_phi(self) -> float:
         """Of a whole feed: the O2 that its fuels need, over its free oxygen. NaN if it lacks either."""
         needed = self.oxygen_demand + self.free_oxygen
-        return round(needed / self.free_oxygen, 12) if min(needed, self.free_oxygen) > 1e-12 else np.nan
+        free = np.where(np.minimum(needed, self.free_oxygen) > 1e-12, self.free_oxygen, np.nan)
+        return plain_number(np.round(needed / free, 12))
 
     @cached_property
     def is_nothing(self) -> bool:
         """The oxidizer 'none'."""
-        return not any(x for _, x in self.parts)
+        return not any(np.any(x) for _, x in self.parts)
 
     @cached_property
     def dry_products(self) -> float:
         """Moles of dry gas that it adds to lean products, less the O2 that it takes."""
-        return float(self.atoms @ _DRY_PRODUCTS)
+        return plain_number(self.atoms @ _DRY_PRODUCTS)
 
     @cached_property
     def dry_O2(self) -> float:
@@ -194,7 +211,7 @@ class Stream:
     def description(self) -> str:
         if len(self.parts) == 1:
             return self.parts[0][0].description
-        return " + ".join(f"{x:.4g} {substance.description}" for substance, x in self.parts)
+        return joined(" + ", (worded("{:.4g} {}", x, substance.description) for substance, x in self.parts))
 
     @cached_property
     def all_caveats(self) -> tuple[str, ...]:
@@ -212,6 +229,6 @@ def burnt_enthalpy(atoms: np.ndarray, thermo: ThermoData, water: str) -> float:
 
     `water` is 'H2O' for the lower heating value, or 'H2O(L)' for the higher.
     """
-    C, H, _, N, S, Ar, He = atoms
+    C, H, _, N, S, Ar, He = atoms.T
     moles = {"CO2": C, water: H / 2, "N2": N / 2, "SO2": S, "Ar": Ar, "He": He, "O2": -atoms @ OXYGEN_DEMAND}
-    return float(sum(n * thermo.species[name].enthalpy(T_STANDARD) for name, n in moles.items()))
+    return plain_number(sum(n * thermo.species[name].enthalpy(T_STANDARD) for name, n in moles.items()))

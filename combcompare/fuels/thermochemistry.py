@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from combcompare.fuels.families import across, holds, worded, written
 from combcompare.errors import InputError
 from combcompare.fuels.correlations import CORRELATIONS, DEFAULT_CORRELATION
 from combcompare.fuels.definition import Definition
-from combcompare.fuels.formula import write_formula
+from combcompare.fuels.formula import formula_of
 from combcompare.fuels.streams import (
     ASH_CP,
     WATER,
@@ -19,7 +20,7 @@ from combcompare.fuels.streams import (
 )
 from combcompare.fuels.ultimate import Shares
 from combcompare.inputs.measures import Amount
-from combcompare.thermo.constants import ATOMIC_MASS, HYDROGEN, NORMAL_VOLUME, SULPHUR, T_STANDARD, R
+from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, HYDROGEN, NORMAL_VOLUME, T_STANDARD, R
 from combcompare.thermo.data import ThermoData
 from combcompare.thermo.species import Species, atom_vector
 
@@ -33,20 +34,23 @@ _KEEPS_ITS_PHASE = {"gas": (0.0, np.inf), "liquid": (200.0, 500.0), "solid": (0.
 def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stream:
     analysis = definition.analysis
     assert analysis
-    oil_like = analysis.ash < 0.01 and analysis.H > 0.09
-    phase = definition.texts.get("phase", "liquid" if oil_like else "solid")
-    if phase == "gas" and ("molar_mass" not in definition.amounts or analysis.ash or analysis.moisture):
+    phase = definition.texts.get("phase")
+    if not phase:
+        oil_like = (analysis.ash < 0.01) & (analysis.H > 0.09)
+        phase = "liquid" if holds(oil_like) else "solid"
+    if phase == "gas" and ("molar_mass" not in definition.amounts or holds(analysis.ash + analysis.moisture)):
         raise InputError(
             "a gas by analysis needs molar_mass, and has no ash or moisture. Or give it as a blend."
         )
     mass = definition.number("molar_mass", 0.1)
     moisture = mass * analysis.moisture / WATER_MASS
-    dry_atoms = mass * atom_vector(analysis._asdict()) / ATOMIC_MASS
+    shares = np.broadcast_arrays(*(getattr(analysis, element, 0.0) for element in ELEMENTS))
+    dry_atoms = across(mass) * np.stack(shares, axis=-1) / ATOMIC_MASS
     substance = Substance(
         name,
-        write_formula(dry_atoms),
+        formula_of(dry_atoms),
         phase,
-        Species.from_constant_cp(name, dry_atoms + moisture * WATER, 0.0),
+        Species.from_constant_cp(name, dry_atoms + across(moisture) * WATER, 0.0),
         ash=mass * analysis.ash,
         ash_cp=definition.number("ash_cp", ASH_CP),
         moisture=moisture,
@@ -56,24 +60,25 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
     return _completed(name, substance, definition, thermo)
 
 
-def from_formula(
-    name: str, atoms: np.ndarray, phase: str, definition: Definition, thermo: ThermoData
-) -> Stream:
+def from_formula(bare: Substance, definition: Definition, thermo: ThermoData) -> Stream:
     if not definition.has_enthalpy and "correlation" not in definition.texts:
         raise InputError(
             "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of"
             " formation)."
         )
-    substance = Substance(name, write_formula(atoms), phase, Species.from_constant_cp(name, atoms, 0.0))
-    return _completed(name, substance, definition, thermo)
+    return _completed(bare.name, bare, definition, thermo)
+
+
+def bare_formula(name: str, atoms: np.ndarray, phase: str) -> Substance:
+    return Substance(name, formula_of(atoms), phase, Species.from_constant_cp(name, atoms, 0.0))
 
 
 def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
     """A bare formula: enough for air and flue gas, and never for a flame."""
-    species = Species.from_constant_cp(name, atoms, _TYPICAL_CP[phase] * float(atoms @ ATOMIC_MASS))
-    substance = Substance(name, write_formula(atoms), phase, species, has_enthalpy=False)
+    species = Species.from_constant_cp(name, atoms, _TYPICAL_CP[phase] * (atoms @ ATOMIC_MASS))
+    substance = Substance(name, formula_of(atoms), phase, species, has_enthalpy=False)
     return Stream(
-        name, ((substance, 1.0),), (f"{name} is only a formula: for heating values, add its lhv, hhv or hf",)
+        name, ((substance, 1.0),), (worded("{} is only a formula: for heating values, add its lhv, hhv or hf", name),)
     )
 
 
@@ -90,6 +95,8 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
     stated = _stated(definition, known, thermo)
     T = _reference_temperature(definition)
     enthalpy = _enthalpy(definition, known, stated, thermo)
+    if not definition.amounts:
+        return Stream(name, known.parts, known.remarks, known.caveats, members=known.members)
     parts = []
     for substance, x in known.parts:
         share = substance.molar_mass / known.molar_mass
@@ -112,9 +119,8 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
             substance = replace(substance, density=definition.amounts["density"].value)
         parts.append((replace(substance, T_inlet=definition.number("T", 0) or substance.T_inlet), x))
     remarks = known.remarks + _surprise(known, stated, thermo)
-    members = known.members if not definition.amounts else ()
     caveats = known.caveats + _doubts(known, stated, thermo)
-    return Stream(name, tuple(parts), remarks, caveats, stated, members)
+    return Stream(name, tuple(parts), remarks, caveats, stated)
 
 
 def _completed(name: str, substance: Substance, definition: Definition, thermo: ThermoData) -> Stream:
@@ -129,10 +135,7 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
         substance = replace(substance, estimated=True, scatter=CORRELATIONS[chosen].scatter(analysis))
         hhv, outside = CORRELATIONS[chosen].hhv(analysis), CORRELATIONS[chosen].outside_domain(analysis)
         enthalpy = hhv * bare.molar_mass + burnt_enthalpy(bare.atoms, thermo, "H2O(L)")
-        caveats = (
-            f"no heating value was given, so the {chosen} correlation supplies it{outside and ', '}{outside}"
-            f" (its scatter on measured solid fuels is {100 * substance.scatter:.1f} %)",
-        )
+        caveats = (written(_estimate_caveat, chosen, outside, substance.scatter),)
     if "cp" in definition.amounts:
         cp = per_mole(definition.amounts["cp"], bare)
         species = Species.from_constant_cp(name, bare.atoms, cp, _sensible_range(substance, definition))
@@ -141,7 +144,7 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
         cp = (1 - analysis.moisture) * _TYPICAL_CP[substance.phase] + analysis.moisture * _WATER_CP
         valid = (T - _HARMLESS_SPAN, T + _HARMLESS_SPAN)
         species = Species.from_constant_cp(name, bare.atoms, cp * bare.molar_mass, valid)
-        range_caveat = f"{name} has no cp, so {cp / 1e3:.2f} kJ/kg/K is assumed away from {T:g} K"
+        range_caveat = worded("{} has no cp, so {:.2f} kJ/kg/K is assumed away from {:g} K", name, cp / 1e3, T)
     substance = replace(
         substance,
         species=species.anchored(enthalpy, T=T),
@@ -156,6 +159,13 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
         *(() if caveats else _surprise(bare, stated, thermo, by_analysis=True)),
     )
     return Stream(name, ((substance, 1.0),), remarks, (), stated)
+
+
+def _estimate_caveat(correlation: str, outside: str, scatter: float) -> str:
+    return (
+        f"no heating value was given, so the {correlation} correlation supplies it{outside and ', '}{outside}"
+        f" (its scatter on measured solid fuels is {100 * scatter:.1f} %)"
+    )
 
 
 def _sensible_range(substance: Substance, definition: Definition) -> tuple[float, float]:
@@ -188,13 +198,13 @@ def _stated(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[st
     for key in ("hhv", "lhv"):
         given = [name for name in (key, f"{key}_v") if name in definition.amounts]
         values = [_as_fired(name, definition, fuel, thermo) for name in given]
-        if len(values) == 2 and abs(values[0] - values[1]) > 0.01 * abs(values[0]):
+        if len(values) == 2 and holds(abs(values[0] - values[1]) > 0.01 * abs(values[0])):
             raise InputError(
                 f"{key} and {key}_v disagree by over 1 %. Check their units and bases, or keep one."
             )
         if values:
             stated[key] = values[0]
-    if stated.get("lhv", -np.inf) > stated.get("hhv", np.inf):
+    if holds(stated.get("lhv", -np.inf) > stated.get("hhv", np.inf)):
         raise InputError("the lhv is above the hhv. They may be swapped, or in different units.")
     return stated
 
@@ -203,18 +213,18 @@ def _as_fired(key: str, definition: Definition, fuel: Stream, thermo: ThermoData
     amount, analysis = definition.amounts[key], fuel.analysis
     basis = amount.basis or definition.basis
     shares = definition.shares or Shares(
-        analysis.moisture, analysis.ash, analysis.S, None if analysis.moisture else 0.0
+        analysis.moisture, analysis.ash, analysis.S, None if holds(analysis.moisture) else 0.0
     )
     value = per_mole(amount, fuel) * shares.of(basis)
     # What the basis leaves out: the moisture's latent heat, and on the organic basis the sulphur's heat.
     if basis == "organic":
-        value -= burnt_enthalpy(atom_vector({"S": fuel.atoms[SULPHUR]}), thermo, "H2O")
+        value = value - burnt_enthalpy(fuel.atoms * atom_vector({"S": 1}), thermo, "H2O")
     gas_gained = fuel.dry_products - fuel.gas_moles
     if key.startswith("lhv"):
         water = shares.water_left_out(basis) * fuel.molar_mass / WATER_MASS
-        value -= _latent_heat(water * WATER, thermo)
-        gas_gained += fuel.atoms[HYDROGEN] / 2 - water
-    return float(value - gas_gained * R * T_STANDARD if key.endswith("_v") else value)
+        value = value - _latent_heat(across(water) * WATER, thermo)
+        gas_gained = gas_gained + fuel.atoms.T[HYDROGEN] / 2 - water
+    return value - gas_gained * R * T_STANDARD if key.endswith("_v") else value
 
 
 def _latent_heat(atoms: np.ndarray, thermo: ThermoData) -> float:
@@ -235,14 +245,15 @@ def _enthalpy(
 
 def _doubts(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tuple[str, ...]:
     """Heating values that the fuel's own elements speak against."""
-    if not stated or fuel.oxygen_demand <= 0:
+    if not stated or holds(fuel.oxygen_demand <= 0):
         return ()
     latent = _latent_heat(fuel.atoms, thermo)
     hhv = stated["lhv"] + latent if "lhv" in stated else stated["hhv"]
-    if abs(stated.get("hhv", hhv) - hhv) > 0.01 * hhv:
+    if holds(abs(stated.get("hhv", hhv) - hhv) > 0.01 * hhv):
         return ("hhv and lhv differ by more or less than the fuel's water explains; flames use the lhv",)
     # Every real fuel gives 380 to 600 kJ per mole of O2 (H2 572, CO 566, graphite 394), sulphur aside.
-    if not 280e3 < hhv / fuel.oxygen_demand < 750e3:
+    per_O2 = hhv / fuel.oxygen_demand
+    if not holds((per_O2 > 280e3) & (per_O2 < 750e3)):
         return ("the heating value is implausible for this composition; check its unit and basis",)
     return ()
 
@@ -252,7 +263,9 @@ def _surprise(
 ) -> tuple[str, ...]:
     """A heating value that is possible, but as far from its composition's as a wrong basis would put it."""
     correlation = CORRELATIONS[DEFAULT_CORRELATION]
-    if not stated or fuel.oxygen_demand <= 0 or (by_analysis and correlation.outside_domain(fuel.analysis)):
+    if not stated or holds(fuel.oxygen_demand <= 0):
+        return ()
+    if by_analysis and holds(correlation.outside_domain(fuel.analysis) != ""):
         return ()
     expected = (
         correlation.hhv(fuel.analysis) * fuel.molar_mass
@@ -260,7 +273,7 @@ def _surprise(
         else heating_value(fuel, thermo, "hhv")
     )
     hhv = stated["lhv"] + _latent_heat(fuel.atoms, thermo) if "lhv" in stated else stated["hhv"]
-    if abs(hhv - expected) <= (0.15 if by_analysis else 0.04) * abs(expected):
+    if holds(abs(hhv - expected) <= (0.15 if by_analysis else 0.04) * abs(expected)):
         return ()
-    side = "above" if hhv > expected else "below"
+    side = "above" if holds(hhv > expected) else "below"
     return (f"the heating value is well {side} what the composition gives; check its unit and basis",)

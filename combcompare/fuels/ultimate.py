@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from combcompare.fuels.families import holds
 from combcompare.errors import InputError, unknown
 
 _LEFT_OUT = {
@@ -45,8 +46,8 @@ class Shares(NamedTuple):
         elif self.air_dried_moisture is None:
             raise InputError("an air-dried value needs an analysis with air_dried_moisture. Add it.")
         else:
-            share = (1 - self.moisture) / (1 - self.air_dried_moisture) if self.air_dried_moisture < 1 else 0
-        if share <= 0:
+            share = (1 - self.moisture) / (1 - self.air_dried_moisture) if holds(self.air_dried_moisture < 1) else 0
+        if holds(share <= 0):
             raise InputError("ash and moisture leave nothing to burn. Check them.")
         return share
 
@@ -98,6 +99,6 @@ def mineral_matter(ash: float, moisture: float, carbonate_CO2: float, k: float) 
     0.582
     """
     true_ash = ash - k * (1 - moisture)
-    if true_ash < 0:
+    if holds(true_ash < 0):
         raise InputError("carbonate_k leaves less than no ash. Check it and the ash.")
     return true_ash + carbonate_CO2

@@ -1,17 +1,21 @@
 """A batch of cases, resolved to SI arrays."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from combcompare.fuels.families import picked, spread, grouped
 from combcompare.fuels.streams import Stream, heating_value
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.reactants import CONSTRAINTS, fill_in, not_given
+from combcompare.mixture.stock import Stock
 from combcompare.thermo.data import ThermoData
+from combcompare.thermo.species import SpeciesSet
 
 
 def as_labels(numbers: np.ndarray) -> pd.Index:
@@ -24,25 +28,48 @@ class Streams:
     """Each case's stream, as an index into the distinct ones."""
 
     index: np.ndarray
-    distinct: list[Stream]
+    distinct: Sequence[Stream]
+
+    @cached_property
+    def stock(self) -> Stock:
+        return Stock.of(self.distinct)
 
     def each(self, attribute: str) -> np.ndarray:
         """An attribute of each case's stream, with the case axis last."""
-        return np.array([getattr(stream, attribute) for stream in self.distinct]).T[..., self.index]
+        return self.stock.attribute(attribute).T[..., self.index]
+
+    def each_by(self, find: Callable[[Stream], Any], are_vectors: bool = False) -> np.ndarray:
+        """What `find` gives for each case's stream. It is asked of whole families."""
+        return self.stock.gathered(map(find, self.stock.families), are_vectors).T[..., self.index]
 
     def heating_values(self, thermo: ThermoData, kind: str) -> np.ndarray:
         """Each case's 'hhv' or 'lhv', in J/mol."""
-        return np.array([heating_value(stream, thermo, kind) for stream in self.distinct])[self.index]
+        return self.each_by(lambda stream: heating_value(stream, thermo, kind))
 
     def text(self, attribute: str) -> pd.Index:
-        return pd.Index([getattr(stream, attribute) for stream in self.distinct], dtype=TEXT).take(self.index)
+        return pd.Index(self.stock.attribute(attribute), dtype=TEXT).take(self.index)
+
+    def species(self, attribute: str = "species") -> tuple[SpeciesSet, np.ndarray]:
+        """The streams' species, and where each case's is among them."""
+        species, places = self.stock.species(attribute)
+        return species, places[self.index]
+
+    def by_family(self) -> Iterator[tuple[Stream, np.ndarray, Callable[[Any], Any]]]:
+        """Each family, the numbers of its cases, and what takes a value of the family's to those cases."""
+        families, rows = self.stock.family_of[self.index], self.stock.row_of[self.index]
+        for cases in sorted(grouped(families), key=lambda cases: self.index[cases].min()):
+            yield self.stock.families[families[cases[0]]], cases, partial(_of_rows, rows[cases])
 
     def take(self, which: np.ndarray | slice) -> "Streams":
         index = self.index[which]
         if len(self.distinct) == 1:
-            return Streams(index, self.distinct)
+            return Streams(index, self.stock)
         used, index = np.unique(index, return_inverse=True)
-        return Streams(index, [self.distinct[place] for place in used])
+        return Streams(index, self.stock.take(used))
+
+
+def _of_rows(rows: np.ndarray, value: Any) -> Any:
+    return picked(spread(value), rows)
 
 
 def least_oxidizer(fuel: Streams, oxidizer: Streams) -> np.ndarray:

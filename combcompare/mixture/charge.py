@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from combcompare.fuels.streams import WATER_MASS
-from combcompare.mixture.case_arrays import Cases, Streams
-from combcompare.mixture.products import FROZEN_SHIFT, Remark, Status, complete_products
-from combcompare.mixture.reactants import TP, UV, Reactants
+from combcompare.mixture.case_arrays import Cases
+from combcompare.mixture.products import FROZEN_SHIFT, complete_products
+from combcompare.mixture.reactants import UV, Reactants
 from combcompare.thermo.constants import ATOMIC_MASS, T_HOTTEST, T_ICE, T_STANDARD
 from combcompare.thermo.data import COMPLETE, ThermoData
 from combcompare.thermo.roots import find_root
@@ -30,16 +30,14 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     moles = cases.oxidizer_moles
     elements = fuel.each("atoms") + moles * oxidizer.each("atoms")
     diluent = _diluent(cases, thermo, elements, moles)
-    fuels, oxidizers = (SpeciesSet(stream.species for stream in each.distinct) for each in (fuel, oxidizer))
+    fuels, oxidizers = fuel.species(), oxidizer.species()
     enthalpy, T = _mixed(cases, fuels, oxidizers, moles, diluent, thermo)
     gas_moles = fuel.each("gas_moles") + moles * oxidizer.each("gas_moles") + diluent.sum(axis=0)
     closed = (cases.constraint == UV) & (cases.T_fuel != cases.T_oxidizer) & (gas_moles > 0)
-    if closed.any() and any(stream.phase != "gas" for stream in (*fuel.distinct, *oxidizer.distinct)):
+    if closed.any():
         # The gases alone fill the vessel: a liquid or solid brings its energy, but does not cool them first.
-        gases = [SpeciesSet(stream.gas_species for stream in each.distinct) for each in (fuel, oxidizer)]
-        with np.errstate(all="ignore"):
-            T = np.where(closed, _mixed(cases, gases[0], gases[1], moles, diluent, thermo)[1], T)
-    ice_point = np.array([T_ICE])
+        T = np.where(closed, gas_temperature(cases, diluent, T, thermo), T)
+    fuel_ice, oxidizer_ice = (each.enthalpy(np.array([T_ICE]))[index, 0] for each, index in (fuels, oxidizers))
     diluent_standard, diluent_ice = thermo.complete.enthalpy(np.array([T_STANDARD, T_ICE])).T @ diluent
     reactants = Reactants(
         thermo=thermo,
@@ -49,8 +47,7 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
         standard_enthalpy=fuel.each("standard_enthalpy")
         + moles * oxidizer.each("standard_enthalpy")
         + diluent_standard,
-        ice_point_enthalpy=fuels.enthalpy(ice_point)[fuel.index, 0]
-        + moles * oxidizers.enthalpy(ice_point)[oxidizer.index, 0]
+        ice_point_enthalpy=fuel_ice + moles * oxidizer_ice
         + diluent_ice,
         gas_moles=gas_moles,
         T=T,
@@ -62,16 +59,26 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     return Charge(moles, diluent, reactants)
 
 
+def gas_temperature(cases: Cases, diluent: np.ndarray, T_mixed: np.ndarray, thermo: ThermoData) -> np.ndarray:
+    """Of the gases alone, once they have mixed. `T_mixed` is that of the whole charge."""
+    streams = cases.fuel, cases.oxidizer
+    if all((each.each("phase") == "gas").all() for each in streams):
+        return T_mixed
+    fuels, oxidizers = (each.species("gas_species") for each in streams)
+    with np.errstate(all="ignore"):
+        return _mixed(cases, fuels, oxidizers, cases.oxidizer_moles, diluent, thermo)[1]
+
+
 def _mixed(
     cases: Cases,
-    fuels: SpeciesSet,
-    oxidizers: SpeciesSet,
+    of_fuel: tuple[SpeciesSet, np.ndarray],
+    of_oxidizer: tuple[SpeciesSet, np.ndarray],
     moles: np.ndarray,
     diluent: np.ndarray,
     thermo: ThermoData,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The streams' enthalpy, and their temperature once they have mixed adiabatically."""
-    fuel, oxidizer, diluted = cases.fuel.index, cases.oxidizer.index, diluent.any()
+    (fuels, fuel), (oxidizers, oxidizer), diluted = of_fuel, of_oxidizer, diluent.any()
 
     def enthalpy_at(T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
         fresh = fuels.enthalpy_of(fuel, T_fuel) + moles * oxidizers.enthalpy_of(oxidizer, T_oxidizer)
@@ -100,37 +107,3 @@ def _diluent(
         share = cases.egr / (1 - cases.egr) * fresh_mass / (ATOMIC_MASS @ fresh)
         diluent += share * complete_products(fresh, FROZEN_SHIFT)
     return diluent
-
-
-def inlet_remarks(cases: Cases) -> list[Remark]:
-    """What is doubtful about the reactants, and so about every method's answer."""
-    burning = cases.constraint != TP  # the reactants' enthalpy plays no part under TP
-    return [
-        *_stream_remarks(cases.fuel, cases.T_fuel, burning),
-        *_stream_remarks(cases.oxidizer, cases.T_oxidizer, burning & ~cases.is_feed),
-    ]
-
-
-def _stream_remarks(streams: Streams, T: np.ndarray, burning: np.ndarray) -> list[Remark]:
-    masks: dict[tuple[Status, str], np.ndarray] = {}
-
-    def say(status: Status, text: str, where: np.ndarray) -> None:
-        masks[status, text] = masks.get((status, text), False) | where
-
-    for place, stream in enumerate(streams.distinct):
-        used = streams.index == place
-        for remark in stream.remarks:
-            say(Status.OK, remark, used)
-        for caveat in stream.all_caveats:
-            say(Status.WARNING, caveat, used & burning)
-        for substance, _ in stream.parts:
-            species = substance.species
-            if (beyond := used & burning & ~species.covers(T)).any():
-                usual = (
-                    f"the inlet is beyond the data for {substance.description}, "
-                    f"{species.T_min:.0f}-{species.T_max:.0f} K; its cp is held constant"
-                )
-                if substance.phase != "gas":
-                    usual += f", although it may not be {substance.phase} there"
-                say(Status.WARNING, substance.range_caveat or usual, beyond)
-    return [Remark(where, status, text) for (status, text), where in masks.items()]

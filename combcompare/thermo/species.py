@@ -10,7 +10,8 @@ with a8 and a9 the constants of integration of H/R and S/R.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, T_STANDARD, R
 COEFFICIENTS = 9
 _MOST_ROWS_KEPT = 500_000  # by a set, for the regions that it has met: 36 MB
 _RANGE_SLACK = 2.0  # K: data that start at 300 K serve at 298.15 K
+_OF_ENTHALPY, _OF_ENTROPY = np.eye(9)[7:]  # the constants of integration
 
 
 def _cp_terms(T: np.ndarray) -> np.ndarray:
@@ -55,6 +57,7 @@ class Species:
     """`coefficients` has a row for each region between the `edges`, and one beyond each end.
 
     The data hold from `T_min` to `T_max`; outside, cp is constant. Values are in J, mol and K.
+    For a family of fuels, `atoms` and `coefficients` may have the fuels as a first axis.
     """
 
     name: str
@@ -76,33 +79,33 @@ class Species:
     ) -> "Species":
         """Enthalpy and entropy are zero at 298.15 K until set with `anchored`."""
         row = _constant_cp_row(cp, 0.0, 0.0, T_STANDARD)
-        return cls(name, atoms, np.empty(0), row[None], valid[0], valid[1])
+        return cls(name, atoms, np.empty(0), row[..., None, :], valid[0], valid[1])
 
     @property
     def molar_mass(self) -> float:
-        return float(self.atoms @ ATOMIC_MASS)
+        return plain_number(self.atoms @ ATOMIC_MASS)
 
     def covers(self, T: np.ndarray) -> np.ndarray:
         return np.abs(T - np.clip(T, self.T_min, self.T_max)) <= _RANGE_SLACK
 
     def cp(self, T: float) -> float:
-        return float(_scalar_terms(float(T))[0] @ self._row(T))
+        return plain_number(self._row(T) @ _scalar_terms(float(T))[0])
 
     def enthalpy(self, T: float) -> float:
-        return float(_scalar_terms(float(T))[1] @ self._row(T))
+        return plain_number(self._row(T) @ _scalar_terms(float(T))[1])
 
     def entropy(self, T: float) -> float:
-        return float(_scalar_terms(float(T))[2] @ self._row(T))
+        return plain_number(self._row(T) @ _scalar_terms(float(T))[2])
 
     def anchored(
         self, enthalpy: float | None = None, entropy: float | None = None, T: float = T_STANDARD
     ) -> "Species":
         """The same heat capacity, with this enthalpy or entropy at `T`."""
-        coefficients = self.coefficients.copy()
+        coefficients = self.coefficients
         if enthalpy is not None:
-            coefficients[:, 7] += (enthalpy - self.enthalpy(T)) / R
+            coefficients = coefficients + _for_each_region((enthalpy - self.enthalpy(T)) / R) * _OF_ENTHALPY
         if entropy is not None:
-            coefficients[:, 8] += (entropy - self.entropy(T)) / R
+            coefficients = coefficients + _for_each_region((entropy - self.entropy(T)) / R) * _OF_ENTROPY
         return replace(self, coefficients=coefficients)
 
     def largest_step(self) -> float:
@@ -116,14 +119,25 @@ class Species:
 
     def rows_on(self, edges: np.ndarray) -> np.ndarray:
         """The coefficients for each region of a finer set of edges."""
-        return self.coefficients[np.searchsorted(self.edges, np.append(edges, np.inf))]
+        return self.coefficients[..., np.searchsorted(self.edges, np.append(edges, np.inf)), :]
 
     def _row(self, T: float) -> np.ndarray:
-        return self.coefficients[np.searchsorted(self.edges, T)]
+        return self.coefficients[..., self.edges.searchsorted(T), :]
+
+
+def plain_number(value: np.ndarray) -> Any:
+    """A float, unless it is a family's array."""
+    return value if value.ndim else float(value)
+
+
+def _for_each_region(number: float) -> np.ndarray:
+    return np.asarray(number)[..., None, None]
 
 
 def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
-    return np.array([0, 0, cp, 0, 0, 0, 0, enthalpy - cp * T, entropy - cp * np.log(T)]) / R
+    row = np.zeros((*np.shape(cp), 9))
+    row[..., 2], row[..., 7], row[..., 8] = cp, enthalpy - cp * T, entropy - cp * np.log(T)
+    return row / R
 
 
 def _beyond(row: np.ndarray, T: float) -> np.ndarray:
@@ -138,9 +152,9 @@ def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:
     edges = np.unique(np.concatenate([species.edges for species, _ in parts]))
     return Species(
         name,
-        np.sum([amount * species.atoms for species, amount in parts], axis=0),
+        reduce(np.add, (np.asarray(amount)[..., None] * species.atoms for species, amount in parts)),
         edges,
-        np.sum([amount * species.rows_on(edges) for species, amount in parts], axis=0),
+        reduce(np.add, (_for_each_region(amount) * species.rows_on(edges) for species, amount in parts)),
         max(species.T_min for species, _ in parts),
         min(species.T_max for species, _ in parts),
     )

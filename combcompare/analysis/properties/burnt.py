@@ -49,7 +49,7 @@ def product_matter(batch: Batch, reference: Answers) -> Matter:
 def _add_ash(matter: Matter, batch: Batch) -> None:
     cases, cp = batch.cases, batch.reactants.ash_heat_capacity
     in_fuel, in_oxidizer = (
-        np.array([sum(x * part.ash for part, x in stream.parts) for stream in each.distinct])[each.index]
+        each.each("ash")
         for each in (cases.fuel, cases.oxidizer)
     )
     matter.add_mass("ash", in_fuel + batch.charge.oxidizer_moles * in_oxidizer)
