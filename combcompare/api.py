@@ -10,7 +10,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from combcompare.adapters.choices import MethodChoice, choose_methods, make_method, with_workbooks
@@ -206,7 +205,7 @@ def fuel(
     >>> fuel("propane", air_ratio=1.2)
     <Fuel propane: HHV 50.32 MJ/kg, LHV 46.33 MJ/kg, 15.57 kg of oxidizer per kg at φ = 1>
     """
-    from combcompare.calculators.fuel_sheet import FUEL_FLOW, fuel_sheet
+    from combcompare.calculators.fuel_sheet import FUEL_FLOW, fuel_sheets
     from combcompare.calculators.rich_flue_gas import T_FROZEN
     from combcompare.report.calculator_results import FuelResult, FuelsResult
 
@@ -220,14 +219,14 @@ def fuel(
     source.check(skip_bad_rows)
     batch, notices = _checked(source)
     mixture = own_terms(source).mixture_text if len(batch) == 1 else ""
-    sheets = [fuel_sheet(batch.take(np.array([row])), rate, mixture, frozen) for row in range(len(batch))]
+    sheets = fuel_sheets(batch, rate, frozen)
     found: FuelResult | FuelsResult
     if len(sheets) == 1 and not source.table.source:
-        found = FuelResult(sheets[0], all)
+        found = FuelResult(sheets.sheet(0, mixture), all)
     else:
         by_name = (source.table.get("fuel") or source.defaults.get("fuel")) and not source.table.get("id")
         labels = batch.cases.fuel.text("name") if by_name else batch.cases.id
-        found = FuelsResult(sheets, batch.cases.id, labels, all)
+        found = FuelsResult(sheets, labels.tolist(), all, mixture)
     found.units = _scale(units)
     return told(found, notices, source.account)
 

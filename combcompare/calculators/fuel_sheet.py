@@ -1,47 +1,34 @@
 """A fuel's properties, heating values, air and flue gas: each hand formula beside the exact value."""
 
-from itertools import chain
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from combcompare.adapters.protocol import Batch
-from combcompare.calculators.actual_volumes import inlet_rows, mixture_rows, outlet_rows
-from combcompare.calculators.fuel_gases import (
-    air_rows,
-    exact_gases,
-    flow_rows,
-    flue_rows,
-    greatest_CO2_rows,
-    hand_gases,
-    mass_flow,
-    usual_air_ratio_rows,
-)
-from combcompare.calculators.fuel_properties import (
-    basis_rows,
-    exact_heating_values,
-    gas_quality_rows,
-    heating_value_rows,
-    latent_heat_rows,
-    property_rows,
-)
-from combcompare.calculators.quantities import EXACT, Row, with_errors
-from combcompare.calculators.rich_flue_gas import T_FROZEN, rich_flue_gas
+from combcompare.calculators import fuel_gases, fuel_properties
+from combcompare.calculators.actual_volumes import ActualVolumes, mixture_lines
+from combcompare.calculators.fuel_gases import Found, by_each
+from combcompare.calculators.fuel_lines import Line, Lines, only
+from combcompare.calculators.fuel_properties import Fuels
+from combcompare.calculators.quantities import EXACT
+from combcompare.calculators.rich_flue_gas import T_FROZEN, RichFlueGas, rich_flue_gas
+from combcompare.cases.fields import FUEL_FLOW as FUEL_FLOW
 from combcompare.errors import InputError
 from combcompare.fuels.correlations import CORRELATIONS
-from combcompare.fuels.streams import Stream, heating_value
-from combcompare.hand import heating_values as by_hand
-from combcompare.inputs.measures import Amount, Measure
+from combcompare.fuels.streams import Stream
+from combcompare.inputs.measures import Amount
+from combcompare.mixture.case_arrays import Cases
 from combcompare.mixture.products import oxygen_deficit
 
-FUEL_FLOW = Measure(
-    {"mass flow": (1e-12, 1e6), "normal volume flow": (1e-12, 1e6)}, "'100 kg/h' or '50 Nm3/h'"
-)
 REFERENCE_CONDITIONS = (
     "Heating values are for combustion at 25 °C. Volumes are of ideal gas: Nm³ at 0 °C and 1 atm, "
     "and m³ at 15 °C and 1 atm unless said."
 )
+_NO_USE_FOR_HEAT_LOSS = "heat_loss does not change a fuel's air or flue gas, and is not used"
 
 
 class FuelSheet(NamedTuple):
@@ -51,64 +38,123 @@ class FuelSheet(NamedTuple):
     table: pd.DataFrame
     notes: list[str]
     conditions: str
-    setting: dict[str, str]  # the same one by one, with the pressure, to tell sheets apart
     estimates: dict[str, float]  # J/kg: the heating values that flames use, where there is no reference
+
+
+@dataclass(frozen=True)
+class FuelSheets:
+    """The sheets of a batch. `estimates` are NaN where a case has none."""
+
+    cases: Cases
+    lines: Lines
+    notes: list[list[str]]
+    estimates: dict[str, np.ndarray]
+
+    def __len__(self) -> int:
+        return len(self.cases)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Those of all the sheets, with each case's number for its rows' label."""
+        return self.lines.table()
+
+    @cached_property
+    def settings(self) -> dict[str, list[str]]:
+        """What tells the sheets of one fuel apart."""
+        cases = self.cases
+        numbers = {"λ": 1 / cases.phi, "humidity [kg/kg]": cases.humidity, "P [bar]": cases.P / 1e5}
+        texts = {name: [f"{value:.4g}" for value in values.tolist()] for name, values in numbers.items()}
+        return {"oxidizer": cases.oxidizer.text("name").tolist(), **texts}
+
+    def conditions(self, case: int, mixture: str = "") -> str:
+        """`mixture` is the air ratio in the user's own words."""
+        oxidizer, air_ratio, humidity, _ = (texts[case] for texts in self.settings.values())
+        humid = f", humidity {humidity} kg/kg" if self.cases.humidity[case] else ""
+        return f"in {oxidizer} at {mixture or f'λ = {air_ratio}'}{humid}"
+
+    def sheet(self, case: int, mixture: str = "") -> FuelSheet:
+        return FuelSheet(
+            fuel=self.cases.fuel.distinct[self.cases.fuel.index[case]],
+            table=self.table.loc[[case]].reset_index(drop=True),
+            notes=self.notes[case],
+            conditions=self.conditions(case, mixture),
+            estimates={key: each[case] for key, each in self.estimates.items() if not np.isnan(each[case])},
+        )
 
 
 def fuel_sheet(
     case: Batch, flow: Amount | None = None, mixture: str = "", T_frozen: float = T_FROZEN
 ) -> FuelSheet:
-    """For a batch of one case, which sets the oxidizer, the air ratio, the humidity and the pressure.
+    """For a batch of one case."""
+    return fuel_sheets(case, flow, T_frozen).sheet(0, mixture)
 
-    `mixture` is the air ratio in the user's own words. A rich flue gas keeps its make-up of `T_frozen`.
+
+def fuel_sheets(batch: Batch, flow: Amount | None = None, T_frozen: float = T_FROZEN) -> FuelSheets:
+    """Each case sets its oxidizer, air ratio, humidity and pressure.
+
+    A rich flue gas keeps its make-up of `T_frozen`.
     """
-    fuel, thermo = case.cases.fuel.distinct[case.cases.fuel.index[0]], case.thermo
-    notes = [*fuel.remarks, *fuel.all_caveats]
-    for name, correlation in CORRELATIONS.items() if fuel.has_enthalpy else ():
-        if outside := correlation.outside_domain(by_hand.hand_analysis(fuel, burning_only=True)):
-            notes.append(f"{name} is {outside}")
-    if case.cases.egr[0]:
+    cases, fuels = batch.cases, Fuels(batch.cases.fuel, batch.thermo)
+    if cases.egr.any():
         raise InputError("egr does not change a fuel's air or flue gas. Remove it.")
-    gases = {EXACT: exact_gases(case, fuel), **hand_gases(case, fuel)}
-    flue, soot = gases, []
-    if oxygen_deficit(case.reactants.elements)[0] > 0:
-        rich = rich_flue_gas(case, gases[EXACT], T_frozen)
-        flue, notes = rich.by_method, notes + rich.notes
-        soot = [Row("solid_carbon_mass", EXACT, rich.graphite, "kg/kg")] if rich.graphite else []
-    rate = np.nan_to_num(case.cases.fuel_flow[0])
-    if flow and rate:
+    rate = np.nan_to_num(cases.fuel_flow)
+    if flow and rate.any():
         raise InputError("flow and fuel_flow are the same thing. Keep one.")
-    rate = mass_flow(flow, fuel) if flow else rate
-    if case.cases.heat_loss[0] and np.isnan(case.cases.T_target[0]):
-        notes.append("heat_loss does not change a fuel's air or flue gas, and is not used")
-    sections = {
-        "Properties": property_rows(fuel),
-        "Analysis on each basis": basis_rows(fuel, thermo),
-        "Heating values": heating_value_rows(fuel, thermo) if fuel.has_enthalpy else (),
-        "Gas quality": gas_quality_rows(fuel, thermo) if fuel.phase == "gas" else (),
-        "Dulong's LHV with each latent heat": latent_heat_rows(fuel) if fuel.has_enthalpy else (),
-        "Air": (row for method, found in gases.items() for row in air_rows(method, found, fuel)),
-        "Flue gas": chain(*(flue_rows(method, found, fuel, case) for method, found in flue.items()), soot),
-        "Greatest CO2, at λ = 1": greatest_CO2_rows(case, fuel),
-        "Flows": flow_rows(gases, flue, rate) if rate else (),
-        "Mixture": mixture_rows(case, gases),
-        "Air and reactants as they enter": inlet_rows(case, fuel, gases, rate),
-        "Flue gas as it leaves": outlet_rows(case, fuel, flue, rate),
-        "Usual air ratio": usual_air_ratio_rows(fuel),
+    rate = fuel_gases.mass_flow(flow, fuels) if flow else rate
+    with np.errstate(all="ignore"):  # a line is worked out for every case, and kept for those that have it
+        air = fuel_gases.air_and_flue_gas(batch, fuels)
+        is_rich = oxygen_deficit(batch.reactants.elements) > 0
+        rich = RichFlueGas([], np.zeros(len(batch)), [])
+        if is_rich.any():
+            rich = rich_flue_gas(batch, air[0].gases, is_rich, T_frozen)
+        flue = [*(found._replace(where=found.where & ~is_rich) for found in air), *rich.methods]
+        lines = Lines(_sections(ActualVolumes(batch, fuels, rate), air, flue, rich.graphite), len(batch))
+    unused = np.flatnonzero((cases.heat_loss != 0) & np.isnan(cases.T_target))
+    said = [*_notes(fuels), *rich.notes, (unused, _NO_USE_FOR_HEAT_LOSS)]
+    estimates = {f"{key}_mass": values for key, values in fuels.estimated.items()}
+    return FuelSheets(cases, lines, _by_case(said, len(batch)), estimates)
+
+
+def _sections(
+    volumes: ActualVolumes, air: list[Found], flue: list[Found], graphite: np.ndarray
+) -> dict[str, Iterable[Line]]:
+    batch, fuels, cases = volumes.batch, volumes.fuels, volumes.batch.cases
+    soot = Line("solid_carbon_mass", EXACT, graphite, "kg/kg", graphite != 0)
+    return {
+        "Properties": fuel_properties.property_lines(fuels),
+        "Analysis on each basis": fuel_properties.basis_lines(fuels),
+        "Heating values": only(fuels.has_enthalpy, fuel_properties.heating_value_lines(fuels)),
+        "Gas quality": only(fuels.is_gas, fuel_properties.gas_quality_lines(fuels)),
+        "Dulong's LHV with each latent heat": only(
+            fuels.has_enthalpy, fuel_properties.latent_heat_lines(fuels)
+        ),
+        "Air": by_each(air, partial(fuel_gases.air_lines, fuels)),
+        "Flue gas": [*by_each(flue, partial(fuel_gases.flue_lines, fuels, cases.P)), soot],
+        "Greatest CO2, at λ = 1": fuel_gases.greatest_CO2_lines(batch, fuels),
+        "Flows": only(volumes.flow != 0, fuel_gases.flow_lines(air, flue, volumes.flow)),
+        "Mixture": mixture_lines(cases.phi, air),
+        "Air and reactants as they enter": volumes.entering(air),
+        "Flue gas as it leaves": only(~np.isnan(cases.T_products), volumes.leaving(flue)),
+        "Usual air ratio": fuel_gases.usual_air_ratio_lines(fuels),
     }
-    table = pd.DataFrame(
-        [(*row, section) for section, rows in sections.items() for row in rows],
-        columns=[*Row._fields, "section"],
-    )
-    setting = {
-        "oxidizer": case.cases.oxidizer.text("name")[0],
-        "λ": f"{1 / case.cases.phi[0]:.4g}",
-        "humidity [kg/kg]": f"{case.cases.humidity[0]:.4g}",
-        "P [bar]": f"{case.cases.P[0] / 1e5:.4g}",
-    }
-    conditions = f"in {setting['oxidizer']} at {mixture or 'λ = ' + setting['λ']}"
-    if case.cases.humidity[0]:
-        conditions += f", humidity {case.cases.humidity[0]:.4g} kg/kg"
-    estimated = ("hhv", "lhv") if fuel.has_enthalpy and not exact_heating_values(fuel, thermo) else ()
-    estimates = {f"{key}_mass": heating_value(fuel, thermo, key) / fuel.molar_mass for key in estimated}
-    return FuelSheet(fuel, with_errors(table), notes, conditions, setting, estimates)
+
+
+def _notes(fuels: Fuels) -> Iterator[tuple[np.ndarray, Any]]:
+    """Cases, with a text for all or for each of them."""
+    for family, cases, of_cases in fuels.streams.by_family():
+        for text in (*family.remarks, *family.all_caveats):
+            yield cases, of_cases(text)
+    for name, correlation in CORRELATIONS.items():
+        outside = correlation.outside_domain(fuels.burning)
+        cases = np.flatnonzero(fuels.has_enthalpy & (outside != ""))
+        yield cases, f"{name} is " + outside[cases]
+
+
+def _by_case(said: Iterable[tuple[np.ndarray, Any]], count: int) -> list[list[str]]:
+    notes: list[list[str]] = [[] for _ in range(count)]
+    for cases, texts in said:
+        for case, text in zip(
+            cases.tolist(), [texts] * len(cases) if isinstance(texts, str) else texts, strict=True
+        ):
+            notes[case].append(text)
+    return notes

@@ -1,20 +1,21 @@
 """The flue gas of a rich mixture, which the element balance alone does not fix."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from combcompare.adapters.choices import make_method
 from combcompare.adapters.protocol import REFERENCE, Batch
+from combcompare.calculators.fuel_gases import Found
 from combcompare.calculators.quantities import EXACT
 from combcompare.hand.air_and_flue_gas import FLUE_GASES, AirAndFlueGas
 from combcompare.hand.complete import TOO_RICH
-from combcompare.mixture.products import FROZEN_SHIFT, complete_products, has_oxygen_for_CO
+from combcompare.mixture.products import FROZEN_SHIFT, Products, complete_products, has_oxygen_for_CO
 from combcompare.mixture.reactants import TP
 from combcompare.thermo.constants import ATOMIC_MASS, CARBON, NORMAL_VOLUME
-from combcompare.thermo.data import COMPLETE
+from combcompare.thermo.data import COMPLETE, ThermoData
 
 T_FROZEN = 1740.0  # K: where the shift constant is the usual 3.5
 _CLOSURES = {"hydrogen-first": None, "water-gas": FROZEN_SHIFT}
@@ -22,43 +23,62 @@ _TRACE = 1e-6  # mole fraction below which gases are added up as 'other'
 
 
 class RichFlueGas(NamedTuple):
-    by_method: dict[str, AirAndFlueGas]
-    graphite: float  # kg per kg of fuel, in the reference
-    notes: list[str]
+    methods: list[Found]
+    graphite: np.ndarray  # kg per kg of fuel, in the reference
+    notes: list[tuple[np.ndarray, Any]]  # cases, and a text for all or for each of them
 
 
-def rich_flue_gas(case: Batch, air: AirAndFlueGas, T_frozen: float) -> RichFlueGas:
+def rich_flue_gas(batch: Batch, air: AirAndFlueGas, is_rich: np.ndarray, T_frozen: float) -> RichFlueGas:
     """The reference is the equilibrium at `T_frozen`. Each method shares the exact `air`."""
-    fuel_mass, elements = case.cases.fuel.each("molar_mass")[0], case.reactants.elements
+    fuel_mass, elements, rich = (
+        batch.cases.fuel.each("molar_mass"),
+        batch.reactants.elements,
+        np.flatnonzero(is_rich),
+    )
 
-    def flue_gas(names: Iterable[str], moles: np.ndarray) -> AirAndFlueGas:
-        volumes, masses = dict.fromkeys(FLUE_GASES, 0.0), dict.fromkeys(FLUE_GASES, 0.0)
-        for name, n in zip(names, moles / fuel_mass, strict=True):
-            gas = name if n > _TRACE * moles.sum() / fuel_mass or name in ("H2O", "CO2") else "other"
-            volumes[gas] = volumes.get(gas, 0) + n * NORMAL_VOLUME
-            masses[gas] = masses.get(gas, 0) + n * case.thermo.species[name].molar_mass
-        order = sorted(volumes, key=lambda gas: (gas == "other", -volumes[gas]))
-        return air._replace(flue_volumes={gas: volumes[gas] for gas in order}, flue_masses=masses)
+    def flue_gas(method: str, names: Sequence[str], moles: np.ndarray, where: np.ndarray) -> Found:
+        return Found(
+            method, _with_flue_gas(air, names, moles / fuel_mass, batch.thermo), where, most_first=True
+        )
 
-    T = np.array([T_frozen])
-    held = replace(case.cases, constraint=np.array([TP]), T_fuel=T, T_oxidizer=T)
-    held = replace(held, T_products=np.array([np.nan]), heat_loss=np.zeros(1))
-    products = make_method(REFERENCE).adapter.solve(Batch(held, case.thermo))
-    found, graphite = {}, 0.0
-    if np.isfinite(products.T[0]):
-        found[EXACT] = flue_gas(products.species, products.moles[:, 0])
-        graphite = float(np.sum(products.graphite)) * ATOMIC_MASS[CARBON] / fuel_mass
-        notes = [
-            f"rich flue gas depends on where its chemistry freezes: the reference is the equilibrium at "
-            f"{T_frozen:g} K, which T_frozen changes"
-        ]
-    else:
-        notes = [f"the flue gas has no reference: {r.text}" for r in products.remarks if r.cases.any()]
-    if graphite:
-        notes.append(f"{graphite:.3g} kg of solid carbon per kg of fuel is not counted in the flue gas")
-    if has_oxygen_for_CO(elements)[0]:
-        for name, shift_K in _CLOSURES.items():
-            found[name] = flue_gas(COMPLETE, complete_products(elements, shift_K)[:, 0])
-    else:
-        notes.append(f"the flue gas has no hand value: {TOO_RICH}")
-    return RichFlueGas(found, graphite, notes)
+    products = Products(np.full(len(batch), np.nan), (), np.zeros((0, len(batch))))
+    products.put(rich, _frozen(batch.take(rich), T_frozen))
+    solved, has_closure = np.isfinite(products.T), has_oxygen_for_CO(elements)
+    graphite = np.where(solved, products.graphite * ATOMIC_MASS[CARBON] / fuel_mass, 0.0)
+    methods = [flue_gas(EXACT, products.species, products.moles, solved)]
+    for name, shift_K in _CLOSURES.items():
+        methods.append(flue_gas(name, COMPLETE, complete_products(elements, shift_K), is_rich & has_closure))
+    freezing = (
+        f"rich flue gas depends on where its chemistry freezes: the reference is the equilibrium at "
+        f"{T_frozen:g} K, which T_frozen changes"
+    )
+    soot = "{:.3g} kg of solid carbon per kg of fuel is not counted in the flue gas"
+    notes = [
+        (solved, freezing),
+        *((r.cases & ~solved, f"the flue gas has no reference: {r.text}") for r in products.remarks),
+        (graphite != 0, [*map(soot.format, graphite[graphite != 0])]),
+        (is_rich & ~has_closure, f"the flue gas has no hand value: {TOO_RICH}"),
+    ]
+    return RichFlueGas(methods, graphite, [(np.flatnonzero(where), text) for where, text in notes])
+
+
+def _frozen(batch: Batch, T_frozen: float) -> Products:
+    count = len(batch)
+    T = np.full(count, T_frozen)
+    held = replace(batch.cases, constraint=np.full(count, TP), T_fuel=T, T_oxidizer=T)
+    held = replace(held, T_products=np.full(count, np.nan), heat_loss=np.zeros(count))
+    return make_method(REFERENCE).adapter.solve(Batch(held, batch.thermo))
+
+
+def _with_flue_gas(
+    air: AirAndFlueGas, names: Sequence[str], moles: np.ndarray, thermo: ThermoData
+) -> AirAndFlueGas:
+    """`moles` are per kg of fuel."""
+    volumes: dict[str, Any] = dict.fromkeys((*FLUE_GASES, *names, "other"), np.zeros(moles.shape[1]))
+    masses, least = dict(volumes), _TRACE * moles.sum(axis=0)
+    for name, n in zip(names, moles, strict=True):
+        own = n if name in ("H2O", "CO2") else np.where(n > least, n, 0.0)
+        for gas, amount in ((name, own), ("other", n - own)):
+            volumes[gas] = volumes[gas] + amount * NORMAL_VOLUME
+            masses[gas] = masses[gas] + amount * thermo.species[name].molar_mass
+    return air._replace(flue_volumes=volumes, flue_masses=masses)

@@ -105,4 +105,6 @@ def _holds_bare_numbers(column: Column) -> bool:
 
 
 def _amount_or_balance(column: Column, cell: object) -> Amount:
-    return Amount(0.0, BALANCE) if column.name in ANALYSIS.fields and is_balance(cell) else column.amount(cell)
+    return (
+        Amount(0.0, BALANCE) if column.name in ANALYSIS.fields and is_balance(cell) else column.amount(cell)
+    )

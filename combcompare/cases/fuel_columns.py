@@ -22,7 +22,9 @@ COMPOSITION_KEYS = {"ultimate", "formula", "blend", *"CHONS"}
 def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, Stock]:
     """Each row's index into the streams; -1 where it names no fuel, or a bad one."""
     keys = {
-        field.name: numbers_of(table, column) if field.measure else texts_of(column, field.name in COMPOSITION_KEYS)
+        field.name: numbers_of(table, column)
+        if field.measure
+        else texts_of(column, field.name in COMPOSITION_KEYS)
         for field in FUEL_FIELDS
         if (column := table.get(field.name))
     }

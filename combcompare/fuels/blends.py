@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from combcompare.fuels.families import holds, literal, worded
 from combcompare.errors import InputError
 from combcompare.fuels.composition import Composition
+from combcompare.fuels.families import holds, literal, worded
 from combcompare.fuels.formula import split_phase
 from combcompare.fuels.streams import Member, Stream, Substance
 

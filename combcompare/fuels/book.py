@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from combcompare.fuels.families import first, holds, the_same, written
 from combcompare.errors import InputError, located, mistyped, quoted, unknown_substance
 from combcompare.fuels import library, thermochemistry
 from combcompare.fuels.blends import blend
 from combcompare.fuels.composition import looks_like_mixture, parse_composition
 from combcompare.fuels.definition import Definition, read_definition
+from combcompare.fuels.families import first, holds, the_same, written
 from combcompare.fuels.formula import parse_formula, split_phase
 from combcompare.fuels.library import name_key
+from combcompare.fuels.patterns import Pattern
 from combcompare.fuels.shorthand import component
 from combcompare.fuels.streams import Recipe, Stream, Substance
 from combcompare.inputs import limits
 from combcompare.inputs.text import plain
-from combcompare.fuels.patterns import Pattern
 from combcompare.thermo.constants import CARBON, HYDROGEN
 from combcompare.thermo.data import ThermoData
 
@@ -232,7 +232,9 @@ class FuelBook:
 
 
 def _family_atoms(formulas: Pattern) -> np.ndarray:
-    return parse_formula(replace(formulas, write=lambda *counts: split_phase(plain(formulas.write(*counts)))[0]))
+    return parse_formula(
+        replace(formulas, write=lambda *counts: split_phase(plain(formulas.write(*counts)))[0])
+    )
 
 
 def burnable(stream: Stream) -> Stream:

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from combcompare.fuels.families import first, holds, joined, the_same, worded
 from combcompare.errors import InputError, quoted
+from combcompare.fuels.families import first, holds, joined, the_same, worded
 from combcompare.fuels.patterns import Pattern
 from combcompare.inputs import limits
 from combcompare.inputs.text import plain
@@ -127,7 +127,11 @@ def _amounts(entries: list[_Entry], text: str) -> tuple[list[float], list[str]]:
     """The amounts on one scale, with the balance filled in."""
     typed = [0.0 if entry.amount is None else entry.amount for entry in entries]
     balances = [place for place, entry in enumerate(entries) if entry.amount is None]
-    if any(holds(n < 0) for n in typed) or not holds(sum(typed) < math.inf) or not (balances or holds(sum(typed))):
+    if (
+        any(holds(n < 0) for n in typed)
+        or not holds(sum(typed) < math.inf)
+        or not (balances or holds(sum(typed)))
+    ):
         raise InputError(f"the amounts in {quoted(text)} must be finite, not negative and not all zero.")
     if len(balances) > 1:
         raise InputError(f"only one part of {quoted(text)} can be the balance. Give the others' amounts.")

@@ -63,8 +63,12 @@ class Correlation(NamedTuple):
 def _reasons(limits: tuple[tuple[str, float], ...]) -> np.ndarray:
     """For each set of limits that may be passed, with a bit for each limit."""
     words = [f"{entry} above {100 * most:g} %" for entry, most in limits]
-    passed = ([word for bit, word in enumerate(words) if bits >> bit & 1] for bits in range(1, 2 ** len(words)))
-    return np.array(["", *(f"outside its domain: {', '.join(each)} of the dry fuel" for each in passed)], object)
+    passed = (
+        [word for bit, word in enumerate(words) if bits >> bit & 1] for bits in range(1, 2 ** len(words))
+    )
+    return np.array(
+        ["", *(f"outside its domain: {', '.join(each)} of the dry fuel" for each in passed)], object
+    )
 
 
 # Channiwala and Parikh state their range. The other limits and the default follow from docs/fuels.md.

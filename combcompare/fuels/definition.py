@@ -7,15 +7,15 @@ from typing import Any, cast
 
 import numpy as np
 
-from combcompare.fuels.families import first, holds, joined, the_same, Texts
 from combcompare.errors import InputError, located, quoted, unknown, unknown_substance
 from combcompare.fuels.correlations import CORRELATIONS
+from combcompare.fuels.families import Texts, first, holds, joined, the_same
 from combcompare.fuels.keys import ANALYSIS, DEFINITION, ENERGIES, HEATING_VALUES, PERCENT
-from combcompare.fuels.patterns import Pattern
-from combcompare.inputs.numbers import split_value
 from combcompare.fuels.lab_report import read_sample
+from combcompare.fuels.patterns import Pattern
 from combcompare.fuels.ultimate import BASES, Analysis, Shares
 from combcompare.inputs.measures import Amount
+from combcompare.inputs.numbers import split_value
 from combcompare.inputs.text import key_of, plain
 
 BALANCE = "balance"

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from combcompare.fuels.families import across, first, holds, the_same, written
 from combcompare.errors import InputError, quoted
+from combcompare.fuels.families import across, first, holds, the_same, written
 from combcompare.fuels.patterns import Pattern
 from combcompare.inputs import limits
 from combcompare.inputs.text import plain
@@ -28,7 +28,9 @@ def parse_formula(text: str | Pattern) -> np.ndarray:
     if isinstance(text, str):
         return _atoms(text)
     typed = plain(first(text))
-    found = [token[3] or token[5] for token in _TOKEN.finditer(typed.replace(" ", "")) if token[3] or token[5]]
+    found = [
+        token[3] or token[5] for token in _TOKEN.finditer(typed.replace(" ", "")) if token[3] or token[5]
+    ]
     return _atoms(typed, counts) if (counts := text.numbers(found)) else _atoms(plain(the_same(text)))
 
 

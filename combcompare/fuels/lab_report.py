@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combcompare.fuels.families import first, holds, worded
 from combcompare.errors import InputError
 from combcompare.fuels.composition import check_percent_sum
+from combcompare.fuels.families import first, holds, worded
 from combcompare.fuels.keys import HEATING_VALUES
 from combcompare.fuels.ultimate import Analysis, Shares, left_out, mineral_matter
 from combcompare.inputs.measures import Amount
@@ -96,7 +96,11 @@ def _on(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Samp
     unchecked = {
         key: amounts[key].value for key in ("moisture", "ash") if key in amounts and key not in counted
     }
-    said += [worded("{} is read as {:g} %", key, 100 * x) for key, x in unchecked.items() if holds((x > 0) & (x < 0.01))]
+    said += [
+        worded("{} is read as {:g} %", key, 100 * x)
+        for key, x in unchecked.items()
+        if holds((x > 0) & (x < 0.01))
+    ]
     if basis == _AS_RECEIVED or (basis == _AIR_DRIED and moisture is None):
         shares = shares._replace(moisture=stated["moisture"])
     if basis == _AIR_DRIED:
@@ -188,7 +192,9 @@ def _close_sum(
         total, stated["Cl"] = total - stated["Cl"], 0.0
         remarks.append("the analysis sums to 100 % without its Cl, which is left out")
     elif holds(stated["Cl"]):
-        remarks.append(worded("Cl ({:.3g} %) is counted with the ash, as inert: no HCl forms", 100 * stated["Cl"]))
+        remarks.append(
+            worded("Cl ({:.3g} %) is counted with the ash, as inert: no HCl forms", 100 * stated["Cl"])
+        )
     if balance and holds(total < 1):
         if holds(total < 0.0102):
             check_percent_sum(100 * total, "without its balance, the analysis")
@@ -196,7 +202,11 @@ def _close_sum(
     try:
         remarks.append(check_percent_sum(100 * total, f"the {basis} analysis"))
     except InputError as error:
-        hint = " Is the basis right? An entry known by difference can be 'balance'." if first(total) > 0.011 else ""
+        hint = (
+            " Is the basis right? An entry known by difference can be 'balance'."
+            if first(total) > 0.011
+            else ""
+        )
         raise InputError(f"{error}{hint}") from None
     stated |= {entry: stated[entry] / total for entry in counted}
     return total, remarks

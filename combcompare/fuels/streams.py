@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from combcompare.fuels.families import across, joined, worded, written
 from combcompare.fuels.definition import Definition
+from combcompare.fuels.families import across, joined, worded, written
 from combcompare.fuels.ultimate import Analysis
 from combcompare.thermo.constants import ATOMIC_MASS, OXYGEN_DEMAND, T_STANDARD
 from combcompare.thermo.data import ThermoData
@@ -152,6 +152,10 @@ class Stream:
         return sum(x for substance, x in self.parts if substance.phase == "gas")
 
     @cached_property
+    def gas_mass(self) -> float:
+        return sum(x * substance.molar_mass for substance, x in self.parts if substance.phase == "gas")
+
+    @cached_property
     def ash(self) -> float:
         return sum(x * substance.ash for substance, x in self.parts)
 
@@ -172,7 +176,9 @@ class Stream:
     @cached_property
     def free_oxygen(self) -> float:
         """Moles of O2 that its oxidizing parts give. The oxygen within an alcohol or wood is not free."""
-        return sum(x * plain_number(np.maximum(-part.species.atoms @ OXYGEN_DEMAND, 0.0)) for part, x in self.parts)
+        return sum(
+            x * plain_number(np.maximum(-part.species.atoms @ OXYGEN_DEMAND, 0.0)) for part, x in self.parts
+        )
 
     @cached_property
     def own_phi(self) -> float:

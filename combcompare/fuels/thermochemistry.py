@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from combcompare.fuels.families import across, holds, worded, written
 from combcompare.errors import InputError
 from combcompare.fuels.correlations import CORRELATIONS, DEFAULT_CORRELATION
 from combcompare.fuels.definition import Definition
+from combcompare.fuels.families import across, holds, worded, written
 from combcompare.fuels.formula import formula_of
 from combcompare.fuels.streams import (
     ASH_CP,
@@ -78,7 +78,9 @@ def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
     species = Species.from_constant_cp(name, atoms, _TYPICAL_CP[phase] * (atoms @ ATOMIC_MASS))
     substance = Substance(name, formula_of(atoms), phase, species, has_enthalpy=False)
     return Stream(
-        name, ((substance, 1.0),), (worded("{} is only a formula: for heating values, add its lhv, hhv or hf", name),)
+        name,
+        ((substance, 1.0),),
+        (worded("{} is only a formula: for heating values, add its lhv, hhv or hf", name),),
     )
 
 
@@ -144,7 +146,9 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
         cp = (1 - analysis.moisture) * _TYPICAL_CP[substance.phase] + analysis.moisture * _WATER_CP
         valid = (T - _HARMLESS_SPAN, T + _HARMLESS_SPAN)
         species = Species.from_constant_cp(name, bare.atoms, cp * bare.molar_mass, valid)
-        range_caveat = worded("{} has no cp, so {:.2f} kJ/kg/K is assumed away from {:g} K", name, cp / 1e3, T)
+        range_caveat = worded(
+            "{} has no cp, so {:.2f} kJ/kg/K is assumed away from {:g} K", name, cp / 1e3, T
+        )
     substance = replace(
         substance,
         species=species.anchored(enthalpy, T=T),

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from combcompare.fuels.families import holds
 from combcompare.errors import InputError, unknown
+from combcompare.fuels.families import holds
 
 _LEFT_OUT = {
     "as-received": (),
@@ -46,7 +46,11 @@ class Shares(NamedTuple):
         elif self.air_dried_moisture is None:
             raise InputError("an air-dried value needs an analysis with air_dried_moisture. Add it.")
         else:
-            share = (1 - self.moisture) / (1 - self.air_dried_moisture) if holds(self.air_dried_moisture < 1) else 0
+            share = (
+                (1 - self.moisture) / (1 - self.air_dried_moisture)
+                if holds(self.air_dried_moisture < 1)
+                else 0
+            )
         if holds(share <= 0):
             raise InputError("ash and moisture leave nothing to burn. Check them.")
         return share

@@ -3,9 +3,11 @@
 import numpy as np
 
 from combcompare.fuels.correlations import dulong
-from combcompare.fuels.streams import Stream, Substance
+from combcompare.fuels.families import across
+from combcompare.fuels.streams import Stream, Substance, analysis_of
 from combcompare.fuels.ultimate import Analysis
 from combcompare.thermo.constants import OXYGEN_DEMAND, T_STANDARD, R
+from combcompare.thermo.species import plain_number
 
 ROUNDED_MASS = 1e-3 * np.array([12.0, 1.0, 16.0, 14.0, 32.0, 40.0, 4.0])
 LATENT_25C = 2442e3
@@ -16,7 +18,7 @@ def rounded_molar_mass(fuel: Stream | Substance) -> float:
     """kg/mol with C = 12, H = 1, O = 16. A fuel known by analysis keeps its weighed mass."""
     if isinstance(fuel, Stream):
         return sum(x * rounded_molar_mass(substance) for substance, x in fuel.parts)
-    return fuel.molar_mass if fuel.by_analysis else float(fuel.species.atoms @ ROUNDED_MASS)
+    return fuel.molar_mass if fuel.by_analysis else plain_number(fuel.species.atoms @ ROUNDED_MASS)
 
 
 def hand_analysis(fuel: Stream, burning_only: bool = False) -> Analysis:
@@ -26,9 +28,10 @@ def hand_analysis(fuel: Stream, burning_only: bool = False) -> Analysis:
     """
     masses = np.zeros(len(Analysis._fields))
     for substance, x in fuel.parts:
-        if not burning_only or substance.species.atoms @ OXYGEN_DEMAND > 1e-12:
-            masses += x * substance.masses(None if substance.by_analysis else ROUNDED_MASS)
-    return Analysis(*(masses / rounded_molar_mass(fuel)).tolist())
+        counts = substance.species.atoms @ OXYGEN_DEMAND > 1e-12 if burning_only else True
+        own = substance.masses(None if substance.by_analysis else ROUNDED_MASS)
+        masses = masses + across(np.where(counts, x, 0.0)[()]) * own
+    return analysis_of(masses, rounded_molar_mass(fuel))
 
 
 def dulong_lhv(fuel: Analysis) -> float:

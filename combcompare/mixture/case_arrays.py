@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from combcompare.fuels.families import picked, spread, grouped
+from combcompare.fuels.families import grouped, picked, spread
 from combcompare.fuels.streams import Stream, heating_value
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.reactants import CONSTRAINTS, fill_in, not_given

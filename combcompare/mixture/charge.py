@@ -37,7 +37,9 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
     if closed.any():
         # The gases alone fill the vessel: a liquid or solid brings its energy, but does not cool them first.
         T = np.where(closed, gas_temperature(cases, diluent, T, thermo), T)
-    fuel_ice, oxidizer_ice = (each.enthalpy(np.array([T_ICE]))[index, 0] for each, index in (fuels, oxidizers))
+    fuel_ice, oxidizer_ice = (
+        each.enthalpy(np.array([T_ICE]))[index, 0] for each, index in (fuels, oxidizers)
+    )
     diluent_standard, diluent_ice = thermo.complete.enthalpy(np.array([T_STANDARD, T_ICE])).T @ diluent
     reactants = Reactants(
         thermo=thermo,
@@ -47,8 +49,7 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
         standard_enthalpy=fuel.each("standard_enthalpy")
         + moles * oxidizer.each("standard_enthalpy")
         + diluent_standard,
-        ice_point_enthalpy=fuel_ice + moles * oxidizer_ice
-        + diluent_ice,
+        ice_point_enthalpy=fuel_ice + moles * oxidizer_ice + diluent_ice,
         gas_moles=gas_moles,
         T=T,
         P=cases.P,

@@ -26,7 +26,9 @@ def inlet_notes(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
     return status, notes
 
 
-def _remarks(streams: Streams, T: np.ndarray, burning: np.ndarray) -> Iterator[tuple[np.ndarray, Status, Any]]:
+def _remarks(
+    streams: Streams, T: np.ndarray, burning: np.ndarray
+) -> Iterator[tuple[np.ndarray, Status, Any]]:
     for family, cases, of_cases in streams.by_family():
         for (level, text), where in _said_of(family, T[cases], burning[cases]).items():
             if where.any():

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from combcompare.calculators.analyser_log import clock, firing, summary
-from combcompare.calculators.fuel_sheet import FuelSheet
+from combcompare.calculators.fuel_sheet import FuelSheet, FuelSheets
 from combcompare.calculators.quantities import EXACT
 from combcompare.calculators.reaction import Reaction
 from combcompare.cases.caller_index import labelled
@@ -66,30 +66,35 @@ class FuelsResult(Drawable):
     """The same of many. `labels` are for people; `table` has each fuel's id and name."""
 
     def __init__(
-        self, sheets: Sequence[FuelSheet], ids: Sequence[str], labels: Sequence[str], in_full: bool = False
+        self, sheets: FuelSheets, labels: Sequence[str], in_full: bool = False, mixture: str = ""
     ) -> None:
-        self._in_full = in_full
-        self.sheets = list(zip(labels, sheets, strict=True))
-        keyed = (
-            sheet.table.assign(id=key, fuel=sheet.fuel.name) for key, sheet in zip(ids, sheets, strict=True)
-        )
-        self.table = pd.concat(keyed, ignore_index=True)[["id", "fuel", *_SHEET_COLUMNS]]
+        self.sheets, self._labels, self._in_full, self._mixture = sheets, labels, in_full, mixture
+
+    @cached_property
+    def table(self) -> pd.DataFrame:  # type: ignore[override]
+        rows, cases = self.sheets.table, self.sheets.cases
+        keys = {"id": cases.id, "fuel": cases.fuel.text("name")}
+        table = rows.assign(**{name: pd.Index(texts.tolist())[rows.index] for name, texts in keys.items()})
+        return table[[*keys, *_SHEET_COLUMNS]].reset_index(drop=True)
 
     @property
     def caveats(self) -> Sequence[str]:
-        return [f"{label}: {note}" for label, sheet in self.sheets for note in sheet.notes]
+        noted = zip(self._labels, self.sheets.notes, strict=True)
+        return [f"{label}: {note}" for label, notes in noted for note in notes]
 
     def document(self) -> list[Block]:
         with showing(self.units or SCALES["C"]):
-            return fuels_document(self.sheets, self._in_full)
+            return fuels_document(self.sheets, self._labels, self._in_full, self._mixture)
 
     def _figure(self) -> "Figure":
         from combcompare.report.figures import formulas
 
-        return formulas.heating_values(self.sheets)
+        lines = self.sheets.lines
+        hhv = {method: lines.values("hhv_mass", method) for method in lines.methods("hhv_mass")}
+        return formulas.heating_values(pd.DataFrame(hhv, index=pd.Index(self._labels)))
 
     def __repr__(self) -> str:
-        return f"<{counted(len(self.sheets), 'fuel')}: {first_few([label for label, _ in self.sheets], 3)}>"
+        return f"<{counted(len(self.sheets), 'fuel')}: {first_few(self._labels, 3)}>"
 
 
 class ReactionResult(Drawable):

@@ -48,10 +48,7 @@ def product_matter(batch: Batch, reference: Answers) -> Matter:
 
 def _add_ash(matter: Matter, batch: Batch) -> None:
     cases, cp = batch.cases, batch.reactants.ash_heat_capacity
-    in_fuel, in_oxidizer = (
-        each.each("ash")
-        for each in (cases.fuel, cases.oxidizer)
-    )
+    in_fuel, in_oxidizer = (each.each("ash") for each in (cases.fuel, cases.oxidizer))
     matter.add_mass("ash", in_fuel + batch.charge.oxidizer_moles * in_oxidizer)
     matter.cp += cp
     matter.enthalpy += cp * (matter.T - T_STANDARD)

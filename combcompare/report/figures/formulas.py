@@ -28,7 +28,8 @@ def fuel_errors(sheet: FuelSheet) -> Figure:
     table = sheet.table[sheet.table["error_percent"].notna() & ~sheet.table["method"].str.match("dulong-")]
     rows = pd.concat(table[table["quantity"] == quantity] for quantity in _HEADLINES)
     if rows.empty:
-        return heating_values([(sheet.fuel.name, sheet)])
+        hhv = sheet.table[sheet.table["quantity"] == "hhv_mass"].set_index("method")["value"]
+        return heating_values(hhv.to_frame(sheet.fuel.name).T)
     figure, grid = style.panels(1, 1, height=0.23 * len(rows) + 0.3)
     axes, colours = grid[0, 0], style.colours(rows["method"].unique())
     labels = rows["quantity"].map(_HEADLINES) + ": " + rows["method"]
@@ -43,17 +44,14 @@ def fuel_errors(sheet: FuelSheet) -> Figure:
     return figure
 
 
-def heating_values(sheets: Sequence[tuple[str, FuelSheet]]) -> Figure:
-    """Each fuel's HHV by each correlation, beside the reference where there is one."""
-    hhv = pd.DataFrame(
-        sheet.table[sheet.table["quantity"] == "hhv_mass"].set_index("method")["value"] / 1e6
-        for _, sheet in sheets
-    )
+def heating_values(in_SI: pd.DataFrame) -> Figure:
+    """The HHV of each row's fuel by each column's correlation, beside the reference where there is one."""
+    hhv = in_SI / 1e6
     figure, grid = style.panels(1, 1, height=3.2)
-    axes, few = grid[0, 0], len(sheets) <= 24
+    axes, few = grid[0, 0], len(hhv) <= 24
     colours = style.colours(hhv.columns.drop(EXACT, errors="ignore"))
     parity = not few and EXACT in hhv
-    x = hhv[EXACT].to_numpy() if parity else np.arange(1, len(sheets) + 1)
+    x = hhv[EXACT].to_numpy() if parity else np.arange(1, len(hhv) + 1)
     for rank, (method, colour) in enumerate(colours.items()):
         style.draw_method(axes, x, hhv[method].to_numpy(), method, colour, joined=False, rank=rank)
     if parity:
@@ -61,9 +59,9 @@ def heating_values(sheets: Sequence[tuple[str, FuelSheet]]) -> Figure:
     elif EXACT in hhv:
         axes.plot(x, hhv[EXACT], "_", color="black", markersize=16, label=EXACT)
     if few:
-        names = [style.label(name, 24) for name, _ in sheets]
+        names = [style.label(name, 24) for name in hhv.index]
         axes.set_xticks(x, names, rotation=40, ha="right", rotation_mode="anchor")
-        axes.set_xlim(0.5, len(sheets) + 0.5)
+        axes.set_xlim(0.5, len(hhv) + 0.5)
     axes.set(xlabel="reference HHV [MJ/kg]" if parity else "fuel", ylabel="HHV [MJ/kg]")
     style.legend(figure)
     return figure

@@ -1,9 +1,11 @@
 """A table of quantities for people: everyday units, and a column for each method."""
 
+import math
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from combcompare.document import NO_VALUE, Grid, figures, signed
@@ -63,6 +65,7 @@ def gap(row: Any) -> str:
     return f"{signed(shown().gap(kelvins), 1)} {shown().gap_unit}"
 
 
+@lru_cache(maxsize=1024)
 def wording(quantity: str) -> str:
     for pattern, replacement in _WORDING:
         quantity = re.sub(pattern, replacement, quantity)
@@ -79,14 +82,20 @@ def in_everyday_unit(quantity: str, value: float, unit: str) -> tuple[float, str
 
 
 def by_method(table: pd.DataFrame, caption: str) -> Grid:
+    return grid_by_method(table.itertuples(), caption)
+
+
+def grid_by_method(rows: Iterable[Any], caption: str) -> Grid:
     """A column for each method, with its error against the reference beside each value."""
-    methods = list(table["method"].unique())
-    rows = []
-    for quantity, group in table.groupby("quantity", sort=False):
-        cells = dict.fromkeys(methods, NO_VALUE)
-        for row in group.itertuples():
-            value, unit = in_everyday_unit(quantity, row.value, row.unit)
-            error = "" if np.isnan(row.error_percent) else f" ({gap(row)})"
-            cells[row.method] = figures(value, 5 if "J" in unit else 4) + error
-        rows.append([wording(quantity), unit, *cells.values()])
-    return Grid(["quantity", "unit", *methods], rows, caption, align="ll")
+    methods: dict[str, str] = {}
+    cells: dict[str, dict[str, str]] = {}
+    units = {}
+    for row in rows:
+        value, unit = in_everyday_unit(row.quantity, row.value, row.unit)
+        error = "" if math.isnan(row.error_percent) else f" ({gap(row)})"
+        methods[row.method], units[row.quantity] = NO_VALUE, unit
+        cells.setdefault(row.quantity, {})[row.method] = figures(value, 5 if "J" in unit else 4) + error
+    lines = [
+        [wording(quantity), units[quantity], *(methods | own).values()] for quantity, own in cells.items()
+    ]
+    return Grid(["quantity", "unit", *methods], lines, caption, align="ll")

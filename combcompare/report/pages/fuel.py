@@ -1,15 +1,15 @@
 """Heating values, air and flue gas, of one fuel or of many."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from combcompare.calculators.fuel_sheet import REFERENCE_CONDITIONS, FuelSheet
+from combcompare.calculators.fuel_sheet import REFERENCE_CONDITIONS, FuelSheet, FuelSheets
 from combcompare.calculators.quantities import EXACT
 from combcompare.document import (
-    NO_VALUE,
     Block,
     Bullets,
     Grid,
@@ -22,7 +22,7 @@ from combcompare.document import (
 )
 from combcompare.fuels.correlations import CORRELATIONS
 from combcompare.inputs.units import ATMOSPHERE
-from combcompare.report.pages.by_method import by_method, gap, in_everyday_unit, temperature
+from combcompare.report.pages.by_method import gap, grid_by_method, in_everyday_unit, temperature
 from combcompare.thermo.constants import T_STANDARD
 
 _ANSWERS = {
@@ -35,6 +35,8 @@ _ANSWERS = {
     "flue_dry_volume": "dry flue gas",
     "X_CO2_max": "greatest CO2",
     "dew_point": "dew point",
+    "X_CO_dry": "CO in dry gas",
+    "X_H2_dry": "H2 in dry gas",
 }
 _FLOWS = {"air_flow_volume": "air flow", "flue_flow_volume": "flue flow"}
 _THE_REST = "The greatest CO2 is that of the dry gas at λ = 1. --all (all=True in Python) shows the rest."
@@ -47,30 +49,31 @@ class Answer(NamedTuple):
     by_hand: str
 
 
-def _asked_for(sheet: FuelSheet, alone: bool) -> dict[str, str]:
-    """The lines that only a rich mixture, or a stated T or P, adds to the opening."""
+def _asked_for(exact: Callable[[str], Any], at: Callable[[str], str]) -> dict[str, tuple[str, Any]]:
+    """The lines that only a stated T or P adds to the opening, each with whether it was stated."""
+    is_usual = np.isclose(exact("T_air"), T_STANDARD) & np.isclose(exact("pressure"), ATMOSPHERE)
+    return {
+        "air_supplied_actual_volume": (f"air {at('T_air')}", ~is_usual),
+        "flue_wet_actual_volume": (f"flue gas {at('T_products')}", True),
+        "condensate_mass": ("condensate", True),
+    }
+
+
+def _opening(sheet: FuelSheet) -> dict[str, str]:
     exact = sheet.table[sheet.table["method"] == EXACT].set_index("quantity")["value"]
-    lines = {"X_CO_dry": "CO in dry gas", "X_H2_dry": "H2 in dry gas"}
 
     def at(T: str) -> str:
-        return (
-            f"at {temperature(exact[T])} and {exact['pressure'] / 1e5:.4g} bar" if alone else "at its T and P"
-        )
+        return f"at {temperature(exact[T])} and {exact['pressure'] / 1e5:.4g} bar" if T in exact else ""
 
-    if alone and "flue gas" in sheet.conditions:
-        lines["air_ratio"] = "λ"
-    if "T_air" in exact and not np.allclose(exact[["T_air", "pressure"]], [T_STANDARD, ATMOSPHERE]):
-        lines["air_supplied_actual_volume"] = f"air {at('T_air')}"
-    if "T_products" in exact:
-        lines["flue_wet_actual_volume"] = f"flue gas {at('T_products')}"
-        lines["condensate_mass"] = "condensate"
-    return lines
+    asked = _asked_for(lambda quantity: exact.get(quantity, np.nan), at)
+    air_ratio = {"air_ratio": "λ"} if "flue gas" in sheet.conditions else {}
+    return _ANSWERS | air_ratio | {key: name for key, (name, stated) in asked.items() if stated} | _FLOWS
 
 
-def _answers(sheet: FuelSheet, alone: bool = True) -> Iterator[Answer]:
+def _answers(sheet: FuelSheet) -> Iterator[Answer]:
     # Dulong's LHV with each latent heat is a sideline.
     table = sheet.table[~sheet.table["method"].str.startswith("dulong-")]
-    for quantity, name in (_ANSWERS | _asked_for(sheet, alone) | _FLOWS).items():
+    for quantity, name in _opening(sheet).items():
         rows = {row.method: row for row in table[table["quantity"] == quantity].itertuples()}
         if not rows:
             continue
@@ -84,15 +87,17 @@ def _answers(sheet: FuelSheet, alone: bool = True) -> Iterator[Answer]:
             for method, row in rows.items()
             if method != EXACT
         ]
-        yield Answer(
-            name, unit, fixed(value) if quantity == "dew_point" else figures(value), ", ".join(by_hand)
-        )
+        yield Answer(name, unit, _format_of(quantity)(value), ", ".join(by_hand))
 
 
-def _in_full(sheet: FuelSheet) -> list[Block]:
+def _format_of(quantity: str) -> Callable[[float], str]:
+    return fixed if quantity == "dew_point" else figures
+
+
+def _in_full(rows: Iterable[Any], conditions: str) -> list[Block]:
     return [
-        by_method(rows, f"{section}, {sheet.conditions}" if section in ("Air", "Flue gas") else section)
-        for section, rows in sheet.table.groupby("section", sort=False)
+        grid_by_method(own, f"{section}, {conditions}" if section in ("Air", "Flue gas") else section)
+        for section, own in groupby(rows, attrgetter("section"))
     ]
 
 
@@ -101,41 +106,55 @@ def fuel_document(sheet: FuelSheet, in_full: bool = False) -> list[Block]:
     return [
         Heading(f"{sheet.fuel.description}, {sheet.conditions}", 1),
         Grid(headings, list(_answers(sheet)), align="llrl"),
-        *(_in_full(sheet) if in_full else []),
+        *(_in_full(sheet.table.itertuples(), sheet.conditions) if in_full else []),
         Paragraph(REFERENCE_CONDITIONS if in_full else f"{REFERENCE_CONDITIONS} {_THE_REST}"),
         *([Bullets(sheet.notes)] if sheet.notes else []),
     ]
 
 
-def fuels_document(sheets: Sequence[tuple[str, FuelSheet]], in_full: bool = False) -> list[Block]:
+def fuels_document(
+    sheets: FuelSheets, labels: Sequence[str], in_full: bool = False, mixture: str = ""
+) -> list[Block]:
     """A line for each, with what differs between them. What they share is said once."""
-    lines = [
-        {
-            "fuel": label,
-            **sheet.setting,
-            **{f"{a.name} [{a.unit}]": a.value for a in _answers(sheet, alone=False)},
-        }
-        for label, sheet in sheets
-    ]
-    table = pd.DataFrame(lines).fillna(NO_VALUE)
-    may_be_shared = table.columns[1:] if len(table) > 1 else sheets[0][1].setting
-    same = [name for name in may_be_shared if table[name].nunique() == 1]
-    shared = ", ".join(_stated(name, table[name].iloc[0]) for name in same if table[name].iloc[0] != "0")
-    table = table.drop(columns=same)
-    blocks: list[Block] = [Grid(list(table.columns), table.to_numpy().tolist())]
-    if shared:
+    columns = sheets.settings | _answer_columns(sheets)
+    may_be_shared = columns if len(sheets) > 1 else sheets.settings
+    same = {name: columns[name][0] for name in may_be_shared if len(set(columns[name])) == 1}
+    columns = {"fuel": list(labels)} | {name: cells for name, cells in columns.items() if name not in same}
+    blocks: list[Block] = [Grid(list(columns), [*map(list, zip(*columns.values(), strict=True))])]
+    if shared := ", ".join(_stated(name, value) for name, value in same.items() if value != "0"):
         blocks.append(Paragraph(f"The same for all: {shared}."))
-    if len(sheets) == 1 or len({sheet.fuel for _, sheet in sheets}) > 1:
-        blocks += _correlation_errors([sheet for _, sheet in sheets])
+    blocks += _correlation_errors(sheets)
+    for case, rows in groupby(_rows_of(sheets), attrgetter("Index")) if in_full else ():
+        conditions = sheets.conditions(case, mixture)
+        blocks += [Heading(f"{labels[case]}, {conditions}"), *_in_full(rows, conditions)]
     noted: dict[str, dict[str, None]] = {}
-    for label, sheet in sheets:
-        if in_full:
-            blocks += [Heading(f"{label}, {sheet.conditions}"), *_in_full(sheet)]
-        for note in sheet.notes:
+    for label, said in zip(labels, sheets.notes, strict=True):
+        for note in said:
             noted.setdefault(note, {})[label] = None
     blocks.append(Paragraph(REFERENCE_CONDITIONS if in_full else f"{REFERENCE_CONDITIONS} {_THE_REST}"))
-    notes = [f"{first_few(list(labels), 5)}: {note}" for note, labels in noted.items()]
+    notes = [f"{first_few(list(names), 5)}: {note}" for note, names in noted.items()]
     return [*blocks, *([Bullets(notes)] if notes else [])]
+
+
+def _rows_of(sheets: FuelSheets) -> Iterable[Any]:
+    return sheets.table.astype(object).itertuples()  # Arrow's texts are slow to go through one by one
+
+
+def _answer_columns(sheets: FuelSheets) -> dict[str, list[str]]:
+    """Those of the first case come first."""
+    opening = {quantity: (name, True) for quantity, name in _ANSWERS.items()}
+    opening |= _asked_for(sheets.lines.values, lambda _: "at its T and P")
+    opening |= {quantity: (name, True) for quantity, name in _FLOWS.items()}
+    columns, first_case = {}, {}
+    for quantity, (name, is_wanted) in opening.items():
+        exact = sheets.lines.values(quantity)
+        found: Any = np.where(np.isnan(exact), sheets.estimates.get(quantity, np.nan), exact)
+        if (is_shown := is_wanted & ~np.isnan(found)).any():
+            values, unit = in_everyday_unit(quantity, found, sheets.lines.unit(quantity))
+            heading = f"{name} [{unit}]"
+            columns[heading] = [*map(_format_of(quantity), np.where(is_shown, values, np.nan).tolist())]
+            first_case[heading] = is_shown.argmax()
+    return {heading: columns[heading] for heading in sorted(columns, key=first_case.__getitem__)}
 
 
 def _stated(heading: str, value: str) -> str:
@@ -143,16 +162,16 @@ def _stated(heading: str, value: str) -> str:
     return f"{name} {value} {unit}".rstrip()
 
 
-def _correlation_errors(sheets: Sequence[FuelSheet]) -> list[Block]:
+def _correlation_errors(sheets: FuelSheets) -> list[Block]:
     """A fuel counts once, at however many air ratios it is burnt."""
-    errors = []
-    for sheet in {sheet.fuel: sheet for sheet in sheets}.values():
-        hhv = sheet.table[sheet.table["quantity"] == "hhv_mass"].set_index("method")
-        errors.append(hhv["error_percent"].reindex(list(CORRELATIONS)))
-    table = pd.DataFrame(errors).dropna()
+    distinct = np.unique(sheets.cases.fuel.index, return_index=True)[1]
+    errors = np.array([sheets.lines.errors("hhv_mass", name)[distinct] for name in CORRELATIONS])
+    errors = errors[:, ~np.isnan(errors).any(axis=0)]
+    if not errors.size or len(distinct) == 1 < len(sheets):
+        return []
     rows = [
-        [name, signed(e.median(), 1), fixed(e.abs().median()), fixed(e.abs().max())]
-        for name, e in table.items()
+        [name, signed(np.median(e), 1), fixed(np.median(abs(e))), fixed(abs(e).max())]
+        for name, e in zip(CORRELATIONS, errors, strict=True)
     ]
     headings = ["correlation", "median", "median size", "largest"]
-    return [Grid(headings, rows, f"Errors in %, over {len(table)} known HHVs")] if len(table) else []
+    return [Grid(headings, rows, f"Errors in %, over {errors.shape[1]} known HHVs")]
