@@ -60,6 +60,9 @@ class ActualVolumes:
             gas_temperature(cases, charge.diluent, charge.reactants.T, thermo),
             charge.reactants.gas_moles,
         )
+        # One stream of gas keeps its own temperature, without the root finder's last digits.
+        T = np.where(cases.fuel.each("gas_moles") == 0, cases.T_oxidizer, T)
+        T = np.where(cases.fuel.each("gas_moles") == moles, cases.T_fuel, T)
         mass = cases.fuel.each("gas_mass") + charge.oxidizer_moles * cases.oxidizer.each("gas_mass")
         mass += ATOMIC_MASS @ thermo.complete.atoms @ charge.diluent
         yield Line("T_reactants", EXACT, T, "K")

@@ -219,7 +219,9 @@ class SpeciesSet:
         # Nearly all flames share one region: do the whole batch in it, then mend the rest.
         if T.size == 0:
             return np.empty((len(self), 0))
-        coldest, hottest = np.searchsorted(self._edges, (T.min(), T.max()))
+        coldest, hottest = np.searchsorted(
+            self._edges, (np.fmin.reduce(T), np.fmax.reduce(T))
+        )  # past any NaN
         if coldest == hottest:
             return self._all_rows_in(coldest) @ terms
         regions = np.searchsorted(self._edges, T)
