@@ -104,8 +104,8 @@ def _assess(products: Products, batch: Batch) -> Answers:
     status, note = np.zeros(len(T), np.int8), np.full(len(T), "", object)
     _add_remarks(status, note, products.remarks, answered)
     inlet_status, inlet_note = batch.inlet_notes
-    rows = np.flatnonzero(answered & (inlet_note != ""))
-    _add_note(status, note, rows, inlet_status[rows], inlet_note[rows])
+    noted = np.flatnonzero(answered & (inlet_note != ""))
+    _add_note(status, note, noted, inlet_status[noted], inlet_note[noted])
     _add_remarks(status, note, cautions, answered)
     per_kg = np.where(answered, 1 / batch.cases.fuel.each("molar_mass"), np.nan)
     return Answers(

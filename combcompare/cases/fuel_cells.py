@@ -1,7 +1,7 @@
 """A table's cells that define fuels, read a column at a time and handed out a family at a time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,8 +15,6 @@ from combcompare.fuels.patterns import Patterns
 from combcompare.inputs.measures import Amount
 from combcompare.inputs.table import Column, Table
 from combcompare.inputs.text_dtype import TEXT
-
-_NOT_OF_A_NUMBER = r"[^0-9.,+\-]"
 
 
 @dataclass(frozen=True)
@@ -42,21 +40,19 @@ class Cells:
 
 def numbers_of(table: Table, column: Column) -> Cells:
     """Amounts are of one kind if they share their dimension and basis."""
-    if _holds_bare_numbers(column):
-        codes, numbers = pd.factorize(table.numbers(column.name))
-        forms = [column.amount(column.cells.iloc[np.argmax(codes >= 0)])] if len(numbers) else []
-        kinds = np.zeros(len(numbers), int)
-    else:
-        codes, amounts = table.distinct(column.name, lambda cell: _amount_or_balance(column, cell))
-        seen: dict[Amount, int] = {}
-        kinds = np.array([seen.setdefault(amount._replace(value=0.0), len(seen)) for amount in amounts], int)
-        numbers, forms = np.array([amount.value for amount in amounts]), list(seen)
+    is_rest = _says_balance(column)
+    column = replace(column, cells=column.cells.mask(is_rest)) if is_rest.any() else column
+    numbers = replace(table, columns=[column]).numbers(column.name)
+    kinds, forms = _forms(column, ~np.isnan(numbers))
+    kinds[is_rest], numbers = len(forms), np.where(is_rest, 0.0, numbers)
+    codes = numbered([pd.factorize(numbers)[0], kinds])
+    rows = np.unique(codes, return_index=True)[1]
+    codes, numbers, kinds = np.where(kinds < 0, -1, codes), numbers[rows], kinds[rows]
 
     def values(codes: Any) -> Amount | str:
-        form = forms[kinds[codes.flat[0]]]
-        if form.kind == BALANCE:
+        if (kind := kinds[codes.flat[0]]) == len(forms):
             return BALANCE
-        return form._replace(value=numbers[codes] if codes.ndim else numbers.item(codes))
+        return forms[kind]._replace(value=numbers[codes] if codes.ndim else numbers.item(codes))
 
     return Cells(codes, kinds, values)
 
@@ -86,10 +82,18 @@ def labels_of(fuel: Column | None, ids: Column | None, is_label: np.ndarray) -> 
         if codes.flat[0] < start:
             return patterns.of(np.atleast_1d(codes))
         found = labels[codes - start]
-        return Texts(str, (found,)) if codes.ndim else found  # type: ignore[no-any-return]
+        return Texts(str, (found,)) if codes.ndim else found
 
     codes = np.where(is_label & (label_codes >= 0), start + label_codes, codes)
     return Cells(codes, np.append(patterns.kinds, np.full(len(labels), start)), values)
+
+
+def numbered(columns: list[np.ndarray]) -> np.ndarray:
+    """A number for each distinct row of these codes, in the order in which they first appear."""
+    codes = np.zeros(len(columns[0]), int)
+    for column in columns:
+        codes = pd.factorize(codes * (column.max(initial=0) + 2) + column + 1)[0]
+    return codes
 
 
 def _distinct_texts(column: Column | None, count: int) -> tuple[np.ndarray, list[str]]:
@@ -99,12 +103,26 @@ def _distinct_texts(column: Column | None, count: int) -> tuple[np.ndarray, list
     return codes, [*map(str, cells.tolist())]
 
 
-def _holds_bare_numbers(column: Column) -> bool:
-    cells = column.cells
-    return cells.dtype.kind in "fiu" or not cells.dropna().astype(TEXT).str.contains(_NOT_OF_A_NUMBER).any()
+def _says_balance(column: Column) -> np.ndarray:
+    if column.name not in ANALYSIS.fields or column.cells.dtype.kind in "fiu":
+        return np.zeros(len(column.cells), bool)
+    codes, cells = pd.factorize(column.cells)
+    said = [isinstance(cell, str) and not cell[:1].isdigit() and is_balance(cell) for cell in cells.tolist()]
+    return np.array([*said, False])[codes]
 
 
-def _amount_or_balance(column: Column, cell: object) -> Amount:
-    return (
-        Amount(0.0, BALANCE) if column.name in ANALYSIS.fields and is_balance(cell) else column.amount(cell)
-    )
+def _forms(column: Column, is_good: np.ndarray) -> tuple[np.ndarray, list[Amount]]:
+    """Each good cell's place among the dimensions and bases in use. One cell speaks for all in its unit."""
+    cells = column.cells[is_good]
+    if cells.dtype.kind in "fiu":
+        units = np.zeros(len(cells), int)
+    else:
+        units = pd.factorize(
+            cells if cells.dtype == object else cells.astype(TEXT).str.lstrip("0123456789.,+-")
+        )[0]
+    amounts = map(column.amount, cells.iloc[np.unique(units, return_index=True)[1]].tolist())
+    forms: dict[Amount, int] = {}
+    places = [forms.setdefault(amount._replace(value=0.0), len(forms)) for amount in amounts]
+    kinds = np.full(len(is_good), -1)
+    kinds[is_good] = np.array(places, int)[units]
+    return kinds, list(forms)

@@ -5,9 +5,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from combcompare.cases.fuel_cells import Cells, labels_of, numbers_of, texts_of
+from combcompare.cases.fuel_cells import Cells, labels_of, numbered, numbers_of, texts_of
 from combcompare.errors import InputError
 from combcompare.fuels.book import FuelBook, burnable
 from combcompare.fuels.families import grouped, in_families
@@ -32,11 +31,11 @@ def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, Stock]:
     every = [names, *keys.values()]
     wanted = np.any([cells.codes >= 0 for cells in every], axis=0)
     rows = np.flatnonzero(wanted & ~table.bad_rows() if keys else wanted)
-    alike = _combined([cells.codes[rows] for cells in every])
+    alike = numbered([cells.codes[rows] for cells in every])
     distinct = rows[np.unique(alike, return_index=True)[1]]
 
     families, members, faults = [], [], {}
-    for group in grouped(_combined([cells.kinds[distinct] for cells in every])):
+    for group in grouped(numbered([cells.kinds[distinct] for cells in every])):
         for places, made in in_families(partial(_fuel_at, distinct, names, keys, book), group):
             if isinstance(made, InputError):
                 faults[int(places[0])] = str(made)
@@ -81,11 +80,3 @@ def _names(table: Table, keys: Mapping[str, Cells]) -> Cells:
     for key in keys.keys() & COMPOSITION_KEYS:
         is_labelled |= keys[key].codes >= 0
     return labels_of(table.get("fuel"), table.get("id"), is_labelled)
-
-
-def _combined(columns: list[np.ndarray]) -> np.ndarray:
-    """A number for each distinct row of these codes, in the order in which they first appear."""
-    codes = np.zeros(len(columns[0]), int)
-    for column in columns:
-        codes = pd.factorize(codes * (column.max(initial=0) + 2) + column + 1)[0]
-    return codes

@@ -34,12 +34,16 @@ def only_feeds(table: Table, defaults: Table) -> bool:
 
 def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Streams) -> None:
     """A fuel must burn. A feed need not, but takes no field that speaks of an oxidizer."""
+
+    def name_in(row: int) -> str:
+        return quoted(fuel.stock.attribute("name")[fuel.index[row]])
+
     is_feed = oxidizer.each("is_nothing")
     table.reject_jointly(
         ~is_feed & (fuel.each("oxygen_demand") < 1e-9),
         "fuel",
         lambda row: (
-            f"there is nothing to burn in {quoted(fuel.stock.attribute('name')[fuel.index[row]])}: it needs no oxygen. Name a fuel; or, if this"
+            f"there is nothing to burn in {name_in(row)}: it needs no oxygen. Name a fuel; or, if this"
             ' is the whole feed, set oxidizer = "none" (--oxidizer none).'
         ),
     )

@@ -54,7 +54,7 @@ def the_same(text: str | Texts) -> str:
     """The one text of the whole family."""
     if isinstance(text, Texts) and (text.each != text.each[0]).any():
         raise Disagreement(np.unique(text.each, return_inverse=True)[1])
-    return first(text)  # type: ignore[no-any-return]
+    return first(text)
 
 
 def first(value: Any) -> Any:
@@ -159,4 +159,4 @@ def _varies(value: object) -> bool:
 
 def _per_fuel(value: np.ndarray | Texts) -> Iterable[Any]:
     values = spread(value)
-    return values.tolist() if values.ndim == 1 else values  # type: ignore[no-any-return]
+    return values.tolist() if values.ndim == 1 else values

@@ -69,8 +69,15 @@ def _atoms(text: str, counts: Sequence[np.ndarray] = ()) -> np.ndarray:
 
 
 def write_formula(atoms: np.ndarray) -> str:
-    counts = [np.format_float_positional(n, 4, fractional=False, trim="-") for n in atoms]
-    return "".join(e + ("" if n == "1" else n) for e, n in zip(ELEMENTS, counts, strict=True) if n != "0")
+    counts = (
+        (element, _in_four_figures(n)) for element, n in zip(ELEMENTS, atoms.tolist(), strict=True) if n
+    )
+    return "".join([element if count == "1" else element + count for element, count in counts])
+
+
+def _in_four_figures(count: float) -> str:
+    text = f"{count:.4g}"
+    return np.format_float_positional(count, 4, fractional=False, trim="-") if "e" in text else text
 
 
 def formula_of(atoms: np.ndarray) -> Any:

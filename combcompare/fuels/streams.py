@@ -50,7 +50,7 @@ class Substance:
 
     @property
     def description(self) -> str:
-        return written(_described, self.name, self.formula, self.phase)  # type: ignore[no-any-return]
+        return written(_described, self.name, self.formula, self.phase)
 
     def masses(self, atomic_mass: np.ndarray | None = None) -> np.ndarray:
         """kg/mol of C, H, O, N, S, ash and moisture, as in an ultimate analysis."""
@@ -58,7 +58,7 @@ class Substance:
         water = across(self.moisture) * WATER
         masses = (self.species.atoms - water) * atomic_mass
         masses[..., _ASH], masses[..., _MOISTURE] = self.ash, water @ atomic_mass
-        return masses  # type: ignore[no-any-return]
+        return masses
 
 
 def _described(name: str, formula: str, phase: str) -> str:

@@ -91,4 +91,4 @@ class Stock(Sequence[Stream]):
     def _part(self, family: int, rows: np.ndarray) -> Stream:
         if np.array_equal(rows, np.arange(len(self.places[family]))):
             return self.families[family]
-        return picked(self.families[family], rows if len(rows) > 1 else int(rows[0]))  # type: ignore[no-any-return]
+        return picked(self.families[family], rows if len(rows) > 1 else int(rows[0]))

@@ -71,7 +71,7 @@ class FuelsResult(Drawable):
         self.sheets, self._labels, self._in_full, self._mixture = sheets, labels, in_full, mixture
 
     @cached_property
-    def table(self) -> pd.DataFrame:  # type: ignore[override]
+    def table(self) -> pd.DataFrame:
         rows, cases = self.sheets.table, self.sheets.cases
         keys = {"id": cases.id, "fuel": cases.fuel.text("name")}
         table = rows.assign(**{name: pd.Index(texts.tolist())[rows.index] for name, texts in keys.items()})

@@ -1,5 +1,6 @@
 """A result folder, read back."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -224,12 +225,15 @@ class ResultFolder:
 
 
 def _count_notes(chunk: pd.DataFrame, notes: dict[tuple[str, str, str], tuple[int, list[str]]]) -> None:
-    noted = chunk.loc[chunk["note"] != "", ["id", "status", "method", "note"]]
-    for (status, method, note), ids in noted.groupby(["status", "method", "note"])["id"]:
+    keys = ["status", "method", "note"]
+    noted = chunk.loc[chunk["note"] != "", ["id", *keys]].sort_values(keys, kind="stable")
+    all_ids, end = noted["id"].tolist(), 0
+    # A table's fuels may each have a note of their own, so no Series is made for one.
+    for (status, method, note), size in Counter(
+        zip(*(noted[key].tolist() for key in keys), strict=True)
+    ).items():
+        ids, end = all_ids[end : end + min(size, _EXAMPLES)], end + size
         if len(notes) >= _MOST_NOTES and (status, method, note) not in notes:
             note = "other notes: see the results"
         count, examples = notes.get((status, method, note), (0, []))
-        notes[status, method, note] = (
-            count + len(ids),
-            (examples + ids.iloc[:_EXAMPLES].tolist())[:_EXAMPLES],
-        )
+        notes[status, method, note] = count + size, (examples + ids)[:_EXAMPLES]

@@ -125,7 +125,7 @@ class Species:
         return self.coefficients[..., self.edges.searchsorted(T), :]
 
 
-def plain_number(value: np.ndarray) -> Any:
+def plain_number(value: Any) -> Any:
     """A float, unless it is a family's array."""
     return value if value.ndim else float(value)
 
@@ -219,9 +219,8 @@ class SpeciesSet:
         # Nearly all flames share one region: do the whole batch in it, then mend the rest.
         if T.size == 0:
             return np.empty((len(self), 0))
-        coldest, hottest = np.searchsorted(
-            self._edges, (np.fmin.reduce(T), np.fmax.reduce(T))
-        )  # past any NaN
+        ends = np.fmin.reduce(T), np.fmax.reduce(T)  # one case's NaN must not choose the region for all
+        coldest, hottest = np.searchsorted(self._edges, ends)
         if coldest == hottest:
             return self._all_rows_in(coldest) @ terms
         regions = np.searchsorted(self._edges, T)
