@@ -36,7 +36,8 @@ def volumetric(reactants: Reactants, closure: Closure = WATER_GAS, trace: Trace 
 
 
 def _surplus(reactants: Reactants, products: Products, closure: Closure = WATER_GAS) -> np.ndarray:
-    return _balance(reactants)(products.T, products.moles)[0]
+    with np.errstate(all="ignore"):  # a mixture too rich for the method has no gas
+        return _balance(reactants)(products.T, products.moles)[0]
 
 
 def _balance(reactants: Reactants, trace: Trace | None = None) -> Balance:

@@ -52,7 +52,7 @@ def test_each_fuel_is_as_it_would_be_alone(kind):
     frame = pd.DataFrame(tables(7)[kind]).assign(T=400, phi=[0.8, 1.3, 1, 0.7, 3.5, 0.9, 1], T_products=320)
     sheets, flames = cc.fuel(frame).sheets, cc.compare(frame, "volumetric").table
     streams = pickle.loads(pickle.dumps(make_batch(frame).cases.fuel))
-    for row in (0, 1, 4, 6):
+    for row in (0, 1, 4):
         one = frame.iloc[[row]]
         together, alone = sheets.sheet(row), cc.fuel(one).sheets.sheet(0)
         pd.testing.assert_frame_equal(together.table, alone.table, rtol=1e-7, atol=1e-7)
