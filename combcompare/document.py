@@ -169,4 +169,6 @@ def in_symbols(text: str) -> str:
 
 def printable(text: str) -> str:
     """Without control characters, which terminals obey and XML forbids."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

@@ -16,6 +16,8 @@ from combcompare.inputs.measures import Amount
 from combcompare.inputs.table import Column, Table
 from combcompare.inputs.text_dtype import TEXT
 
+_WORDS = r"[^0-9.,+\-]"
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -40,10 +42,14 @@ class Cells:
 
 def numbers_of(table: Table, column: Column) -> Cells:
     """Amounts are of one kind if they share their dimension and basis."""
-    is_rest = _says_balance(column)
-    column = replace(column, cells=column.cells.mask(is_rest)) if is_rest.any() else column
+    cells = column.cells
+    is_bare = cells.dtype.kind in "fiu" or (
+        cells.dtype == TEXT and not cells.str.contains(_WORDS, na=False).any()
+    )
+    is_rest = np.zeros(len(cells), bool) if is_bare else _says_balance(column)
+    column = replace(column, cells=cells.mask(is_rest)) if is_rest.any() else column
     numbers = replace(table, columns=[column]).numbers(column.name)
-    kinds, forms = _forms(column, ~np.isnan(numbers))
+    kinds, forms = _forms(column, ~np.isnan(numbers), is_bare)
     kinds[is_rest], numbers = len(forms), np.where(is_rest, 0.0, numbers)
     codes = numbered([pd.factorize(numbers)[0], kinds])
     rows = np.unique(codes, return_index=True)[1]
@@ -104,17 +110,17 @@ def _distinct_texts(column: Column | None, count: int) -> tuple[np.ndarray, list
 
 
 def _says_balance(column: Column) -> np.ndarray:
-    if column.name not in ANALYSIS.fields or column.cells.dtype.kind in "fiu":
+    if column.name not in ANALYSIS.fields:
         return np.zeros(len(column.cells), bool)
     codes, cells = pd.factorize(column.cells)
     said = [isinstance(cell, str) and not cell[:1].isdigit() and is_balance(cell) for cell in cells.tolist()]
     return np.array([*said, False])[codes]
 
 
-def _forms(column: Column, is_good: np.ndarray) -> tuple[np.ndarray, list[Amount]]:
+def _forms(column: Column, is_good: np.ndarray, is_bare: bool) -> tuple[np.ndarray, list[Amount]]:
     """Each good cell's place among the dimensions and bases in use. One cell speaks for all in its unit."""
     cells = column.cells[is_good]
-    if cells.dtype.kind in "fiu":
+    if is_bare:
         units = np.zeros(len(cells), int)
     else:
         units = pd.factorize(

@@ -34,7 +34,7 @@ def _columns(grid: Grid) -> list[Sequence[str]]:
     return list(zip(grid.headings, *grid.rows, strict=True))
 
 
-def _widest(grid: Grid) -> list[int]:
+def widest(grid: Grid) -> list[int]:
     return [max(map(cell_len, column)) for column in _columns(grid)]
 
 
@@ -48,10 +48,10 @@ def _narrowest(grid: Grid) -> list[int]:
 
 def column_widths(grid: Grid, width: int) -> list[int]:
     """What room is left over goes to the columns that lack least."""
-    widths, widest = _narrowest(grid), _widest(grid)
+    widths, most = _narrowest(grid), widest(grid)
     spare = max(width - sum(widths) - GUTTER * (len(widths) - 1), 0)
-    for done, column in enumerate(sorted(range(len(widths)), key=lambda c: widest[c] - widths[c])):
-        more = min(widest[column] - widths[column], spare // (len(widths) - done))
+    for done, column in enumerate(sorted(range(len(widths)), key=lambda c: most[c] - widths[c])):
+        more = min(most[column] - widths[column], spare // (len(widths) - done))
         widths[column] += more
         spare -= more
     return widths
@@ -68,7 +68,7 @@ def only(grid: Grid, columns: Sequence[int]) -> Grid:
 
 def in_parts(grid: Grid, width: int, wrapping: bool = True) -> list[Grid]:
     """A table that is too wide goes on below, with its first column again."""
-    key, *widths = _narrowest(grid) if wrapping else _widest(grid)
+    key, *widths = _narrowest(grid) if wrapping else widest(grid)
     parts, used = [[0]], key
     for column, needed in enumerate(widths, 1):
         if len(parts[-1]) > 1 and used + GUTTER + needed > width:

@@ -8,11 +8,12 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.segment import Segments
 from rich.text import Text
 
 from combcompare.document import Block, Bullets, Code, Equation, Grid, Heading, Paragraph, printable, unfolded
 from combcompare.hand.arithmetic import broken
-from combcompare.report.formats.fitting import GUTTER, column_widths, in_parts, only, wrapped
+from combcompare.report.formats.fitting import GUTTER, column_widths, in_parts, only, widest, wrapped
 
 WIDTH_IN_A_FILE = 120
 
@@ -20,9 +21,9 @@ WIDTH_IN_A_FILE = 120
 def show(blocks: Iterable[Block], console: Console) -> None:
     last = None
     for block in unfolded(blocks):
-        if last and not (isinstance(last, Equation) and isinstance(block, Equation)):
-            console.print()
-        console.print(Text("\n").join(_lines(block, console)), soft_wrap=True)
+        gap = [Text()] if last and not (isinstance(last, Equation) and isinstance(block, Equation)) else []
+        text = Text("\n").join([*gap, *_lines(block, console)])
+        console.print(Segments(text.render(console, end="\n")), soft_wrap=True)  # it is wrapped already
         last = block
 
 
@@ -63,6 +64,11 @@ def _lines(block: Block, console: Console) -> Iterator[Text]:
 
 
 def _fitted(grid: Grid, width: int, rule: str) -> Iterator[Text]:
+    if sum(widths := widest(grid)) + GUTTER * (len(widths) - 1) <= width:
+        yield from _head(grid, widths, rule)
+        sides = grid.alignment
+        yield from [Text("\n".join(_line(row, widths, sides) for row in grid.rows))] if grid.rows else []
+        return
     parts = in_parts(grid, width)
     if len(parts) > 1 and re.fullmatch("ll+r+l", grid.alignment):
         yield from _stacked(grid, width, rule)
@@ -102,7 +108,11 @@ def _head(grid: Grid, widths: Sequence[int], rule: str) -> Iterator[Text]:
 
 def _row(row: Sequence[str], widths: Sequence[int], alignment: str, style: str = "") -> Iterator[Text]:
     for cells in zip_longest(*map(wrapped, row, widths), fillvalue=""):
-        yield Text((" " * GUTTER).join(map(_padded, cells, widths, alignment)).rstrip(), style)
+        yield Text(_line(cells, widths, alignment), style)
+
+
+def _line(cells: Sequence[str], widths: Sequence[int], alignment: str) -> str:
+    return (" " * GUTTER).join(map(_padded, cells, widths, alignment)).rstrip()
 
 
 def _padded(cell: str, width: int, side: str) -> str:
