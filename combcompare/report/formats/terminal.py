@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len
 from rich.console import Console
-from rich.segment import Segments
+from rich.segment import Segment, Segments
 from rich.text import Text
 
 from combcompare.document import Block, Bullets, Code, Equation, Grid, Heading, Paragraph, printable, unfolded
@@ -19,12 +19,14 @@ WIDTH_IN_A_FILE = 120
 
 
 def show(blocks: Iterable[Block], console: Console) -> None:
-    last = None
+    width, rule = console.width, "-" if console.options.ascii_only else "─"
+    last, segments = None, list[Segment]()
     for block in unfolded(blocks):
-        gap = [Text()] if last and not (isinstance(last, Equation) and isinstance(block, Equation)) else []
-        text = Text("\n").join([*gap, *_lines(block, console)])
-        console.print(Segments(text.render(console, end="\n")), soft_wrap=True)  # it is wrapped already
+        if last and not (isinstance(last, Equation) and isinstance(block, Equation)):
+            segments.append(Segment.line())
+        segments += Text("\n").join(_lines(block, width, rule)).render(console, end="\n")
         last = block
+    console.print(Segments(segments), soft_wrap=True)  # all is wrapped already
 
 
 def to_text(blocks: Iterable[Block]) -> str:
@@ -37,8 +39,7 @@ def _prose(text: str, width: int, style: str = "") -> list[Text]:
     return [Text(line, style) for line in wrapped(printable(text), width)]
 
 
-def _lines(block: Block, console: Console) -> Iterator[Text]:
-    width = console.width
+def _lines(block: Block, width: int, rule: str) -> Iterator[Text]:
     match block:
         case Heading(text, level):
             yield from _prose(text, width, "bold underline" if level == 1 else "bold")
@@ -58,7 +59,7 @@ def _lines(block: Block, console: Console) -> Iterator[Text]:
                 yield from _prose(caption, width, "italic")
             cells = [[*map(printable, row)] for row in rows]
             safe = replace(block, headings=[*map(printable, headings)], rows=cells)
-            yield from _fitted(safe, width, "-" if console.options.ascii_only else "─")
+            yield from _fitted(safe, width, rule)
         case _:
             raise TypeError(f"{type(block).__name__} has no terminal form")
 
