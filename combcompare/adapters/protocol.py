@@ -9,7 +9,7 @@ import numpy as np
 from combcompare.mixture.case_arrays import Cases
 from combcompare.mixture.charge import Charge, mix
 from combcompare.mixture.inlet_notes import inlet_notes
-from combcompare.mixture.products import Products
+from combcompare.mixture.products import Products, Remark, Status
 from combcompare.mixture.reactants import Reactants
 from combcompare.thermo.data import ThermoData
 
@@ -40,6 +40,14 @@ class Batch:
     @cached_property
     def inlet_notes(self) -> tuple[np.ndarray, np.ndarray]:
         return inlet_notes(self.cases)
+
+    @property
+    def remarks(self) -> list[Remark]:
+        """The `inlet_notes`, in the form in which an adapter makes its own."""
+        status, notes = self.inlet_notes
+        return [
+            Remark(notes == note, Status(status[notes == note][0]), note) for note in np.unique(notes) if note
+        ]
 
 
 @runtime_checkable

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import combcompare as cc
+from combcompare.api import make_batch
 
 CASES = pd.DataFrame({"fuel": "CH4", "phi": [0.6, 0.8, 1.0]})
 
@@ -79,3 +80,9 @@ def test_cea_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr("combcompare.adapters.nasa_cea.find_spec", lambda _: None)
     with pytest.raises(cc.InputError, match=r'pip install ".\[cea\]"'):
         cc.solve(CASES, "cea")
+
+
+def test_an_adapter_can_read_the_remarks_on_its_reactants():
+    (remark,) = make_batch({"fuel": "n-octane(l)", "T": [300, 900]}).remarks
+    assert remark.cases.tolist() == [False, True]
+    assert "beyond the data" in remark.text
