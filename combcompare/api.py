@@ -28,7 +28,7 @@ from combcompare.fuels.book import FuelBook
 from combcompare.inputs import limits
 from combcompare.inputs.account import account_of
 from combcompare.inputs.measures import TEMPERATURE
-from combcompare.inputs.reader import TableFile, read_table
+from combcompare.inputs.table_file import TableFile
 from combcompare.report.flame_results import ComparisonResult, Explanation
 from combcompare.report.pages.own_terms import own_terms
 from combcompare.report.telling import telling_guesses, told, warn
@@ -483,6 +483,8 @@ def choices(what: str) -> list[str]:
 
 def headings(file: TableFile) -> list[str]:
     """Of a table of cases, those that name no field and so may hold the user's own results."""
+    from combcompare.inputs.reader import read_table
+
     return [column.heading for column in read_table(file, COLUMNS).columns if column.field is None]
 
 

@@ -185,7 +185,7 @@ def _is_the_fuel(parts: list[Column], table: Table, book: FuelBook, given: Colle
     is_burnt = "H2O" in held and not held & set(HYDROCARBONS) and ("O2" in held or _holds_results(table))
     if is_burnt and not any(column.chosen for column in parts):
         return False
-    names = fuel.cells.dropna().iloc[:50].unique() if (fuel := table.get("fuel")) else []
+    names = fuel.first_filled(50).unique() if (fuel := table.get("fuel")) else []
     is_named = {"fuel", *_WHAT_A_FUEL_IS} & set(given) or any(map(table.get, _WHAT_A_FUEL_IS))
     if not (is_named or (len(names) and all(book.knows(str(name)) for name in names))):
         return True
@@ -197,7 +197,7 @@ def _is_the_fuel(parts: list[Column], table: Table, book: FuelBook, given: Colle
 
 
 def _rough_share(column: Column) -> float:
-    cells = column.cells.dropna().iloc[:50]
+    cells = column.first_filled(50)
     return float(pd.Series([_share_or_nan(column, cell) for cell in cells], dtype=float).mean())
 
 

@@ -16,9 +16,10 @@ from combcompare.cases.source import CaseSource
 from combcompare.cases.target import Flames
 from combcompare.errors import InputError
 from combcompare.fuels.book import FuelBook
+from combcompare.inputs import limits
 from combcompare.inputs.matching import NO_CHOICES, Choices
-from combcompare.inputs.reader import TableFile, names_a_table, read_table
 from combcompare.inputs.table import Table
+from combcompare.inputs.table_file import TableFile, names_a_table
 
 Value: TypeAlias = float | str | None
 Values: TypeAlias = Value | ArrayLike
@@ -69,6 +70,7 @@ def case_source(
     sheet: str | None = None,
     encoding: str | None = None,
     flames: Flames | None = None,
+    limit: limits.TableLimit = limits.COMPARED_TABLE,
 ) -> CaseSource:
     """`fields` fill in what the cases leave out. Text is a fuel, unless it ends like a table's name."""
     if isinstance(cases, PathLike) or (isinstance(cases, str) and names_a_table(cases)):
@@ -79,7 +81,7 @@ def case_source(
         raise InputError(f"beside a table, {next(iter(arrays))} takes one value. For many, make it a column.")
     if cases is None or isinstance(cases, str):
         cases, fields, arrays = {"fuel": cases, **fields}, {}, {}
-    table = table_of_cases(cases, choices, arrays)
+    table = table_of_cases(cases, choices, arrays, limit)
     source = CaseSource.build(
         book, table, case={name: fields[name] for name in fields if name not in arrays}, flames=flames
     )
@@ -87,9 +89,16 @@ def case_source(
     return source
 
 
-def table_of_cases(cases: CaseInput, choices: Choices, arrays: Mapping[str, Any] = {}) -> Table:
+def table_of_cases(
+    cases: CaseInput,
+    choices: Choices,
+    arrays: Mapping[str, Any] = {},
+    limit: limits.TableLimit = limits.STUDY_TABLE,
+) -> Table:
     if isinstance(cases, TableFile):
-        return read_table(cases, COLUMNS, choices)
+        from combcompare.inputs.reader import read_table
+
+        return read_table(cases, COLUMNS, choices, limit)
     if isinstance(cases, pd.DataFrame):
         return table_of(cases, choices)
     several = cases if isinstance(cases, Iterable) and not isinstance(cases, Mapping) else [cases]

@@ -80,7 +80,11 @@ def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> I
 
 def small_percentages(table: Table) -> Iterator[str]:
     loss = table.get("heat_loss")
-    if loss and not loss.unit and pd.to_numeric(loss.cells, errors="coerce").max() >= _MOST_OF_THE_HEAT:
+    if (
+        loss
+        and not loss.unit
+        and pd.to_numeric(loss.cells, errors="coerce").astype(float).max() >= _MOST_OF_THE_HEAT
+    ):
         yield "heat_loss has no unit, so it is a fraction: 1 is the whole LHV. For 1 %, write '1 %'."
     for column in table.columns:
         in_per_cent = column.name in (
@@ -95,7 +99,7 @@ def small_percentages(table: Table) -> Iterator[str]:
             continue
         cells = column.cells
         if cells.dtype.kind not in "fiu":
-            cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce")
+            cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce").astype(float)
         if 0 < (largest := cells.abs().max()) < 1:
             fix = (
                 f" For fractions, add {column_flag(column.heading, column.name, 'fraction')}"

@@ -1,8 +1,10 @@
 """Where a study's cases come from: rows of a table, a sweep, or both, with [case] filling in the rest."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -24,10 +26,11 @@ from combcompare.fuels.definition import is_balance
 from combcompare.fuels.keys import FUEL_FIELDS
 from combcompare.inputs.account import ColumnRead, account_of, tell
 from combcompare.inputs.matching import column_flag, headings_found
-from combcompare.inputs.table import Column, Problem, Table, error_listing
+from combcompare.inputs.table import Column, Faults, Table, error_listing
 from combcompare.mixture.case_arrays import Cases, as_labels
 
 _CHECKED_AT_ONCE = 20_000
+_ROW = attrgetter("row")
 _IN_EVERY_RESULT = (
     "fuel",
     "oxidizer",
@@ -117,28 +120,34 @@ class CaseSource:
 
     def check(self, skip_bad_rows: bool = False) -> None:
         """Refuse every bad row at once, or leave those rows out and list them in `skipped`."""
-        faults: dict[tuple[int, str, str], None] = {}
+        faults = self._faults()
+        if not faults:
+            return
+        good = faults.good_rows(self.table)
+        if not (skip_bad_rows and good.size):
+            raise error_listing(
+                [*faults.lines(self.table), *self.doubts],
+                "To run the other rows, add --skip-bad-rows." if good.size else "",
+            )
+        self.skipped = faults.lines(self.table)
+        self.table = replace(replace(self.table, problems=[]).take(good), notices=self.table.notices)
+
+    def _faults(self) -> Faults:
+        faults, known = Faults(), sorted(self.table.problems, key=_ROW)
+        in_use = [column for column in self.table.columns if column.field]
         for start in range(0, len(self), _CHECKED_AT_ONCE):
             numbers = np.arange(start, min(start + _CHECKED_AT_ONCE, len(self)))
             rows = np.unravel_index(numbers, self.shape)[0]
-            cases, table = self._resolve(numbers)
+            near = known[bisect_left(known, rows[0], key=_ROW) : bisect_right(known, rows[-1], key=_ROW)]
+            part = replace(self, table=replace(self.table, columns=in_use, problems=near))
+            cases, table = part._resolve(numbers)
             tell_of_premixed(cases)
-            faults |= dict.fromkeys(
-                (int(rows[problem.row]), problem.heading, problem.message) for problem in table.problems
-            )
+            row_of = rows.tolist()
+            for problem in sorted(table.problems, key=lambda problem: row_of[problem.row]):
+                faults.add(row_of[problem.row], problem)
             if faults and not self.table.source:
                 break
-        if not faults:
-            return
-        faulty = replace(self.table, problems=[Problem(*fault) for fault in faults])
-        good = np.flatnonzero(~faulty.bad_rows())
-        if not (skip_bad_rows and good.size):
-            raise error_listing(
-                [*faulty.describe_problems(), *self.doubts],
-                "To run the other rows, add --skip-bad-rows." if good.size else "",
-            )
-        self.skipped = faulty.describe_problems()
-        self.table = replace(self.table.take(good), notices=self.table.notices)
+        return faults
 
     def notices(self) -> list[str]:
         return [
@@ -203,11 +212,15 @@ def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
             rest.append(default)
             continue
         cell = default.cells[0]
-        own = table.get(name) or replace(default, cells=pd.Series([None] * len(table), dtype=object))
         if default.field and default.field.measure and not is_balance(cell):
             with located(f"[case]: {name}"):
                 cell = default.amount(cell)
-        filled = pd.Series([cell if pd.isna(value) else value for value in own.cells], dtype=object)
+        own = table.get(name) or replace(default, cells=pd.Series([None] * len(table), dtype=object))
+        filled = own.cells
+        if (empty := filled.isna().to_numpy()).any():
+            fill = np.empty((), object)
+            fill[()] = cell  # NumPy would take an amount, which is a tuple, for a row
+            filled = pd.Series(np.where(empty, fill, filled.to_numpy(object)), dtype=object)
         columns = [*(column for column in columns if column is not own), replace(own, cells=filled)]
     return replace(table, columns=columns), replace(fixed, columns=rest)
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from combcompare import api
 from combcompare.inputs import limits
-from combcompare.inputs.reader import TableFile
+from combcompare.inputs.table_file import TableFile
 
 _NITROGEN = "O2 and N2"
 _TEXT_FIELDS = {

@@ -4,10 +4,13 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from combcompare.errors import InputError
 from combcompare.inputs.matching import Column
+from combcompare.inputs.spill import spans, spilled_text
 from combcompare.inputs.text import plain
+from combcompare.inputs.text_dtype import TEXT
 
 _MISSING = re.compile(r"[-—_*?./]+|nan|n[./]? ?a\.?|#n/a|null|none|missing|n\.?[mr]\.?", re.IGNORECASE)
 _NONE_FOUND = re.compile(
@@ -24,6 +27,8 @@ def without_blanks(column: Column) -> tuple[Column, dict[str, np.ndarray]]:
     cells = column.cells
     if cells.dtype.kind in "fiu":
         odd = cells[cells < 0].unique().tolist()
+    elif cells.dtype == TEXT:
+        odd = cells[cells.str.contains("^[^0-9]", na=False)].unique().tolist()
     else:
         odd = [cell for cell in cells.dropna().unique().tolist() if not str(cell)[:1].isdigit()]
     readings = {cell: reading for cell in odd if (reading := _reading(column, cell))}
@@ -33,8 +38,15 @@ def without_blanks(column: Column) -> tuple[Column, dict[str, np.ndarray]]:
         first = str(cells.iloc[int(rows.argmax())])
         done[f"{first!r} {reading}"] = rows
     for text, rows in done.items():
-        cells = cells.astype(object).mask(rows, None if text.endswith("missing") else 0.0)
+        cells = _replaced(cells, rows, None if text.endswith("missing") else 0.0)
     return replace(column, cells=cells) if done else column, done
+
+
+def _replaced(cells: pd.Series, rows: np.ndarray, value: float | None) -> pd.Series:
+    if cells.dtype == TEXT:
+        text = np.nan if value is None else str(value)
+        return spilled_text(cells.iloc[span].mask(rows[span], text) for span in spans(len(cells)))
+    return (cells if cells.dtype == np.float64 else cells.astype(object)).mask(rows, value)
 
 
 def _reading(column: Column, cell: object) -> str:

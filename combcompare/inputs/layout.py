@@ -2,20 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 
+import numpy as np
+
 from combcompare.errors import InputError
-from combcompare.inputs.delimited import DELIMITERS, Row, declared_delimiter, split_rows
+from combcompare.inputs.delimited import DELIMITERS, declared_delimiter, filled_rows
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import Choices
 from combcompare.inputs.numbers import split_value
 from combcompare.inputs.qualifiers import split_qualifiers
+from combcompare.inputs.row_batch import Row, RowBatch
 from combcompare.inputs.table import row_list
 from combcompare.inputs.text import plain
+from combcompare.inputs.text_dtype import TEXT
 from combcompare.inputs.units import is_everyday_unit
 
-_HEADER_WITHIN = 200
+HEADER_WITHIN = 200  # rows
+DELIMITER_WITHIN = 100_000  # characters
+_COMMENT_MARKS = ("#", "//", "```")
+_SHEET_ERRORS = ("#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!")
 _ONE_FIELD = 3  # the most that a row can score with one heading
 _NUMBERS_SIDE_BY_SIDE = re.compile(r"[\d.eE+-]+(\s+[\d.eE+-]+)+")
 
@@ -43,7 +50,7 @@ def find_header(rows: Iterable[Row], vocabulary: Vocabulary, choices: Choices) -
     """The best header's score and position. On a tie a comment loses, and then the first wins."""
     ranks = [
         (score(cells, vocabulary, choices), not _starts_comment(cells), -position)
-        for position, (_, cells) in enumerate(islice(rows, _HEADER_WITHIN))
+        for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN))
     ]
     best, _, position = max(ranks, default=(0, False, 0))
     return best, -position
@@ -51,14 +58,14 @@ def find_header(rows: Iterable[Row], vocabulary: Vocabulary, choices: Choices) -
 
 def first_full_row(rows: Sequence[Row]) -> int:
     """Where a table starts if none of its headings is known: at the first row as wide as most are."""
-    widths = [_width(cells) for _, cells in rows[:_HEADER_WITHIN]]
+    widths = [_width(cells) for _, cells in rows[:HEADER_WITHIN]]
     usual = max(Counter(widths).most_common(), key=lambda pair: pair[::-1])[0]
     return next(place for place, width in enumerate(widths) if width >= usual)
 
 
 def choose_delimiter(text: str, vocabulary: Vocabulary, choices: Choices) -> tuple[int, str]:
     """The header's score under it, and the delimiter."""
-    head = "\n".join(text[:100_000].split("\n")[:_HEADER_WITHIN])
+    head = "\n".join(text[:DELIMITER_WITHIN].split("\n")[:HEADER_WITHIN])
     declared = declared_delimiter(text)
     ranks: dict[str, tuple[bool, int, bool]] = {}
     for delimiter in [declared] if declared else DELIMITERS:
@@ -83,9 +90,9 @@ def choose_delimiter(text: str, vocabulary: Vocabulary, choices: Choices) -> tup
 
 def _first_rows(head: str, delimiter: str) -> list[Row]:
     try:
-        return [row for row in split_rows(head, delimiter) if any(row[1])]
+        return list(filled_rows([head], delimiter))
     except InputError:  # a stray quotation mark is reported once the delimiter is known
-        return [row for row in split_rows(head.replace('"', ""), delimiter) if any(row[1])]
+        return list(filled_rows([head.replace('"', "")], delimiter))
 
 
 def _width(cells: Sequence) -> int:
@@ -109,7 +116,7 @@ def _spaced(rows: Sequence[Row]) -> bool:
 
 def turned(rows: Sequence[Row], vocabulary: Vocabulary, choices: Choices) -> list[Row] | None:
     """The table with rows for columns, if its quantities run down the first column, as in a lab's report."""
-    if not 2 < len(rows) <= _HEADER_WITHIN or find_header(rows, vocabulary, choices)[0] > _ONE_FIELD:
+    if not 2 < len(rows) <= HEADER_WITHIN or find_header(rows, vocabulary, choices)[0] > _ONE_FIELD:
         return None
     rows = rows[first_full_row(rows) :]
     left = min(next(place for place, cell in enumerate(cells) if cell is not None) for _, cells in rows)
@@ -169,24 +176,31 @@ def units_above(cells: list, headings: list[str]) -> dict[int, str] | None:
 
 def _starts_comment(cells: list) -> bool:
     first = next((cell for cell in cells if cell is not None), None)
-    return isinstance(first, str) and first.startswith(("#", "//", "```"))
+    return isinstance(first, str) and first.startswith(_COMMENT_MARKS)
 
 
-def without_comments(body: list[Row], header: list, vocabulary: Vocabulary, notices: list[str]) -> list[Row]:
+def without_comments(
+    batches: Iterable[RowBatch], header: list, vocabulary: Vocabulary, notices: list[str]
+) -> Iterator[RowBatch]:
+    """Repeats of the header go too. Only a row that starts like either is looked at."""
     first = vocabulary.match(str(header[0]))
     labelled = first is None or first[0].name == "id"
-    kept, hashed = [], []
-    for number, cells in body:
-        if _starts_comment(cells):
-            # '#1' may be a label, and '#N/A' a spreadsheet's error; '# text' is a comment.
+    heading = next((cell for cell in header if cell is not None), "")
+    hashed, dropped = [], []
+    for batch in batches:
+        starts = batch.first_filled()
+        suspect = starts.astype(TEXT).str.startswith(_COMMENT_MARKS) | (starts == heading)
+        for number, cells in batch.only(suspect.to_numpy(bool)).rows():
             start = str(next(cell for cell in cells if cell is not None))
-            full = len(cells) >= len(header) - 1 and sum(cell is not None for cell in cells) > 1
-            error = start.startswith(("#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!"))
-            if not error and not (labelled and full and start[0] == "#" and start[1:2].strip()):
-                continue
-            hashed += [] if error else [number]
-        if cells != header:
-            kept.append((number, cells))
+            if _starts_comment(cells) and not start.startswith(_SHEET_ERRORS):
+                # '#1' may be a label; '# text' is a comment.
+                full = len(cells) >= len(header) - 1 and sum(cell is not None for cell in cells) > 1
+                is_label = labelled and full and start[0] == "#" and start[1:2].strip()
+                (hashed if is_label else dropped).append(number)
+            if cells == header:
+                dropped.append(number)
+        if kept := batch.only(~np.isin(batch.numbers, dropped)):
+            yield kept
+        dropped.clear()
     if hashed:
         notices.append(f"{row_list(hashed)}: kept as data. To make a row a comment, put a space after '#'.")
-    return kept

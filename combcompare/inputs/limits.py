@@ -1,5 +1,9 @@
 """Sizes beyond which input is refused. All lie well above real use; docs/inputs.md lists them."""
 
+from typing import NamedTuple
+
+from combcompare.errors import InputError
+
 MAX_CASES = 20_000_000
 MAX_AXIS_POINTS = 2_000_000
 MAX_TABLE_BYTES = 200 * 2**20
@@ -11,6 +15,33 @@ MAX_FORMULA_LENGTH = 200
 MAX_FORMULA_DEPTH = 5
 MAX_MIXTURE_LENGTH = 5_000
 MAX_VALUE_LENGTH = 100
+
+
+class TableLimit(NamedTuple):
+    """The largest table that a command works through within 2 GiB."""
+
+    rows: int
+    cells: int
+    fix: str = "Split it."
+
+    def check(self, rows: int, columns: int) -> None:
+        if rows > self.rows:
+            raise InputError(f"has more than the limit of {self.rows:,} rows. {self.fix}")
+        if rows * columns > self.cells:
+            raise InputError(
+                f"has more than the limit of {self.cells:,} cells. Remove unused columns, or split it."
+            )
+
+
+STUDY_TABLE = TableLimit(4_000_000, 120_000_000)
+# These hold all their results in memory.
+COMPARED_TABLE = TableLimit(500_000, 20_000_000, "Give it to run_study, or split it.")
+FUELS_TABLE = TableLimit(200_000, 20_000_000)
+READINGS_TABLE = TableLimit(1_000_000, 20_000_000)
+
+MAX_WORKBOOK_CELLS = 25_000_000
+MAX_TEXT_BYTES, TEXT_ROWS = 40 * 2**20, 2_000  # so much text in so many rows
+MAX_FAULTS_TOLD_APART = 100_000
 
 # A workbook whose formulas are run.
 WORKBOOK_UNPACKED_BYTES = 50 * 2**20

@@ -50,12 +50,17 @@ class Column:
 
     @property
     def has_units_in_cells(self) -> bool:
-        return any(_WITH_A_UNIT.search(str(cell)) for cell in self.cells.dropna().iloc[:20])
+        return any(_WITH_A_UNIT.search(str(cell)) for cell in self.first_filled(20))
 
     @property
     def holds_numbers(self) -> bool:
-        cells = [plain(str(cell)) for cell in self.cells.dropna().iloc[:20]]
+        cells = [plain(str(cell)) for cell in self.first_filled(20)]
         return 2 * sum(bool(split_value(cell)) for cell in cells) > len(cells)
+
+    def first_filled(self, count: int) -> pd.Series:
+        """Most columns show that many near their top, and need not be read to the end."""
+        found = self.cells.iloc[: 10 * count].dropna()
+        return (found if len(found) >= count else self.cells.dropna()).iloc[:count]
 
     def amount(self, cell: object) -> Amount:
         assert self.field and self.field.measure

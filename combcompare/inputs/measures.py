@@ -56,8 +56,7 @@ class Measure:
         if isinstance(value, Amount):
             return value
         numbers, typed_unit = self._split(value)
-        typed, general = self.qualified(typed_unit), self.qualified(unit)
-        unit, basis = typed.unit or general.unit, typed.basis or general.basis
+        unit, basis = self.in_force(typed_unit, unit)
         kind, conversion = self.unit(unit)
         number = self._choose(numbers, conversion, kind, decimal, value)
         if not math.isfinite(number):
@@ -75,6 +74,11 @@ class Measure:
                 f"Check the value and its unit (for example {self.example})."
             )
         return Amount(si, kind, basis)
+
+    def in_force(self, typed_unit: str, columns_unit: str) -> tuple[str, str]:
+        """The unit and the basis of a value."""
+        typed, general = self.qualified(typed_unit), self.qualified(columns_unit)
+        return typed.unit or general.unit, typed.basis or general.basis
 
     def convert(self, numbers: np.ndarray, unit: str = "") -> tuple[np.ndarray, np.ndarray]:
         """A whole column at once: SI values, and which of them `read` would accept."""

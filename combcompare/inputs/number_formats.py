@@ -11,6 +11,8 @@ def as_shown(value: float, number_format: str) -> object:
     >>> as_shown(0.2, "0%"), as_shown(400, '0 "°C"'), as_shown(20, "0.0_%"), as_shown(7, "000")
     ('20%', '400 °C', 20, '007')
     """
+    if number_format == "General":
+        return value
     if re.fullmatch("00+", number_format) and value == int(value):
         return f"{int(value):0{len(number_format)}d}"
     codes, suffix = "", ""

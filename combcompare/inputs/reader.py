@@ -1,81 +1,66 @@
 """The one reader of users' tables: finds the sheet, the delimiter, the header and the units."""
 
 import re
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import NamedTuple
 
 from combcompare.errors import InputError, located, quoted, unknown
 from combcompare.inputs import layout, limits
-from combcompare.inputs.delimited import Row, split_rows
+from combcompare.inputs.body import gathered, too_many_columns
+from combcompare.inputs.delimited import filled_batches, filled_rows
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import NO_CHOICES, Choices, column_flag, headings_found
-from combcompare.inputs.rows import table_from_rows
+from combcompare.inputs.row_batch import CellCount, Row, RowBatch, batches_of
+from combcompare.inputs.rows import table_from_body
 from combcompare.inputs.table import Table
-from combcompare.inputs.text import decode, key_of, read_bytes
-from combcompare.inputs.workbook import is_workbook, read_sheets
+from combcompare.inputs.table_file import TableFile as TableFile
+from combcompare.inputs.table_file import is_workbook
+from combcompare.inputs.table_file import names_a_table as names_a_table
+from combcompare.inputs.text import find_encoding, key_of, text_in_pieces
 
-TABLE_SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".tab",
-    ".dat",
-    ".prn",
-    ".log",
-    ".out",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-)
+_MOST_LEADING_CELLS = 10_000_000
 
 
-@dataclass(frozen=True)
-class TableFile:
-    """A table's bytes, from disk or from an upload."""
+class _Rows(NamedTuple):
+    """A file's filled rows: enough of the `first` to tell its layout by, and `all` of them."""
 
-    name: str
-    data: bytes
-    sheet: str | None = None
-    unpacked_limit: int = limits.MAX_UNPACKED_BYTES
-    row_limit: int = limits.MAX_CASES
-    encoding: str | None = None
-
-    @classmethod
-    def open(cls, path: Path, sheet: str | None = None, encoding: str | None = None) -> "TableFile":
-        return cls(path.name, read_bytes(path, limits.MAX_TABLE_BYTES), sheet, encoding=encoding)
+    first: list[Row]
+    all: Iterator[RowBatch]
+    delimiter: str | None = None
 
 
-def names_a_table(text: str) -> bool:
-    return text.casefold().endswith(TABLE_SUFFIXES)
-
-
-def read_table(file: TableFile, vocabulary: Vocabulary, choices: Choices = NO_CHOICES) -> Table:
+def read_table(
+    file: TableFile,
+    vocabulary: Vocabulary,
+    choices: Choices = NO_CHOICES,
+    limit: limits.TableLimit = limits.STUDY_TABLE,
+) -> Table:
     notices: list[str] = []
     with located(file.name):
-        rows, delimiter = _rows_of(file, vocabulary, choices, notices)
-        if turned := layout.turned(rows, vocabulary, choices):
-            rows, delimiter = turned, None
+        rows = _rows_of(file, vocabulary, choices, notices)
+        if turned := layout.turned(rows.first, vocabulary, choices):
+            rows = _Rows(turned, batches_of(turned))
             notices.append("its quantities run down the first column, so each other column is read as a row.")
-        above, header, body = _header_and_body(rows, vocabulary, choices)
+        above, header, start = _header(rows.first, vocabulary, choices)
         headings = ["" if cell is None else " ".join(str(cell).split()) for cell in header]
-        if len(headings) > limits.MAX_COLUMNS and any(headings[limits.MAX_COLUMNS :]):
-            raise InputError(f"has more than the limit of {limits.MAX_COLUMNS} columns. Remove unused ones.")
-        body = layout.without_comments(body, header, vocabulary, notices)
-        units = layout.units_in(body[0][1], headings, vocabulary) if body else None
-        body = body[1:] if units is not None else body
+        if any(headings[limits.MAX_COLUMNS :]):
+            raise too_many_columns()
+        below = (batch.only(batch.numbers >= start) for batch in rows.all)
+        units, batches = _units_and_data(
+            layout.without_comments(below, header, vocabulary, notices), headings, vocabulary
+        )
         units = units or layout.units_above(above[-1][1] if above else [], headings)
-        if not body:
-            raise InputError("has a header but no rows under it. Add at least one.")
-        if len(body) > file.row_limit:
-            raise InputError(f"has more than the limit of {file.row_limit:,} rows. Split it.")
-    table = table_from_rows(
+        body = gathered(
+            batches, headings, rows.delimiter, limit._replace(rows=min(limit.rows, file.row_limit))
+        )
+    table = table_from_body(
         file.name,
         headings,
         body,
         units=units or {},
         vocabulary=vocabulary,
-        delimiter=delimiter,
+        delimiter=rows.delimiter,
         choices=choices,
     )
     table.title = " ".join(str(cell) for _, cells in above[-5:] for cell in cells if cell is not None)
@@ -83,40 +68,58 @@ def read_table(file: TableFile, vocabulary: Vocabulary, choices: Choices = NO_CH
     return table
 
 
-def _rows_of(
-    file: TableFile, vocabulary: Vocabulary, choices: Choices, notices: list[str]
-) -> tuple[list[Row], str | None]:
+def _rows_of(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices: list[str]) -> _Rows:
     if is_workbook(file.data):
-        return _choose_sheet(file, vocabulary, choices, notices), None
-    text, code_page = decode(
+        sheet = _choose_sheet(file, vocabulary, choices, notices)
+        return _Rows(sheet[: layout.HEADER_WITHIN + 1], batches_of(sheet))
+    encoding, is_guessed = find_encoding(
         file.data, lambda text: layout.choose_delimiter(text, vocabulary, choices)[0], file.encoding
     )
-    if code_page:
+    if is_guessed:
         notices.append(
-            f"not UTF-8, so read as {code_page}. If names look wrong, name its code page with --encoding."
+            f"not UTF-8, so read as {encoding}. If names look wrong, name its code page with --encoding."
         )
-    if re.match(r"\s*<(!doctype|\?xml|html|table)", text, re.IGNORECASE):
+    opening = ""
+    for piece in text_in_pieces(file.data, encoding):
+        if len(opening := opening + piece) >= layout.DELIMITER_WITHIN:
+            break
+    if re.match(r"\s*<(!doctype|\?xml|html|table)", opening, re.IGNORECASE):
         raise InputError(
             "is a web page or XML, not a table. Open it in a spreadsheet, and save it as xlsx or CSV."
         )
-    delimiter = layout.choose_delimiter(text, vocabulary, choices)[1]
-    return [row for row in split_rows(text, delimiter) if any(row[1])], delimiter
+    delimiter = layout.choose_delimiter(opening, vocabulary, choices)[1]
+    first = CellCount(_MOST_LEADING_CELLS, "Give each case a row, not a column.").listed(
+        islice(filled_rows(text_in_pieces(file.data, encoding), delimiter), layout.HEADER_WITHIN + 1)
+    )
+    width = min(max((len(cells) for _, cells in first), default=0), limits.MAX_COLUMNS)
+    return _Rows(first, filled_batches(text_in_pieces(file.data, encoding), delimiter, width), delimiter)
 
 
-def _header_and_body(
-    rows: list[Row], vocabulary: Vocabulary, choices: Choices
-) -> tuple[list[Row], list, list[Row]]:
-    """The rows above the header, its cells, and the rows under it."""
+def _units_and_data(
+    batches: Iterator[RowBatch], headings: list[str], vocabulary: Vocabulary
+) -> tuple[dict[int, str] | None, Iterator[RowBatch]]:
+    """What a row of units under the header says, and the other rows."""
+    first = next(batches, None)
+    units = layout.units_in(next(first.only(slice(1)).rows())[1], headings, vocabulary) if first else None
+    if first and units is not None:
+        first = first.only(slice(1, None)) or next(batches, None)
+    if not first:
+        raise InputError("has a header but no rows under it. Add at least one.")
+    return units, chain([first], batches)
+
+
+def _header(rows: list[Row], vocabulary: Vocabulary, choices: Choices) -> tuple[list[Row], list, int]:
+    """The rows above the header, its cells, and the number of the row where what it heads begins."""
     if not rows:
         raise InputError("is empty: it has no header row, and no rows. Check that it is the right file.")
     points, place = layout.find_header(rows, vocabulary, choices)
     if points:
-        return rows[:place], rows[place][1], rows[place + 1 :]
+        return rows[:place], rows[place][1], rows[place][0] + 1
     place = layout.first_full_row(rows)
-    first = rows[place][1]
+    number, first = rows[place]
     headed = not any(map(layout.is_number, first))
     if choices.go_by_place:
-        return ([], first, rows[place + 1 :]) if headed else ([], [None] * len(first), rows[place:])
+        return ([], first, number + 1) if headed else ([], [None] * len(first), number)
     headings = [str(cell) for cell in first if cell is not None]
     likely = [column_flag(h, fields[0].name) for h in headings[:100] if (fields := vocabulary.resembles(h))]
     example = (
@@ -134,6 +137,8 @@ def _header_and_body(
 
 
 def _choose_sheet(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices: list[str]) -> list[Row]:
+    from combcompare.inputs.workbook import read_sheets
+
     sheets = read_sheets(file.data, file.unpacked_limit)
     if file.sheet is not None:
         if named := [name for name in sheets if key_of(name) == key_of(file.sheet)]:

@@ -1,6 +1,8 @@
 """A table whose columns are matched to fields, read a column at a time with every bad cell recorded."""
 
+from array import array
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,13 +10,18 @@ import numpy as np
 import pandas as pd
 
 from combcompare.errors import InputError, MissingUnitError
+from combcompare.inputs import limits
 from combcompare.inputs.blanks import without_blanks
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import NO_CHOICES, Choices, column_flag, match_columns
 from combcompare.inputs.matching import Column as Column
+from combcompare.inputs.spill import cells_at, spilled
+from combcompare.inputs.text_dtype import TEXT
 
 T = TypeVar("T")
 _MOST_LISTED = 1000
+_MANY_PROBLEMS = 1_000_000  # beyond which one fault of a row will do
+UNTOLD = "has further faults, too many to tell apart. Mend those above first."
 
 
 class Problem(NamedTuple):
@@ -64,19 +71,25 @@ class Table:
         self.columns = columns
 
     def take(self, indices: np.ndarray) -> "Table":
-        columns = [replace(c, cells=c.cells.iloc[indices].reset_index(drop=True)) for c in self.columns]
+        cells = cells_at(dict(enumerate(column.cells for column in self.columns)), indices)
+        columns = [replace(column, cells=cells[place]) for place, column in enumerate(self.columns)]
         by_index: dict[int, list[Problem]] = {}
         for problem in self.problems:
             by_index.setdefault(problem.row, []).append(problem)
         moved = np.flatnonzero(np.isin(indices, list(by_index)))
         problems = [p._replace(row=int(new)) for new in moved for p in by_index[indices[new]]]
-        return Table(self.source, columns, self.rows[indices], self.positions[indices], problems=problems)
+        rows, positions = spilled(self.rows[indices]), spilled(self.positions[indices])
+        return Table(self.source, columns, rows, positions, problems=problems)
 
     def distinct(self, name: str, parse: Callable[[Any], T]) -> tuple[np.ndarray, list[T]]:
         """Parse each distinct cell once. Returns each row's index into the values: -1 if empty or bad."""
         column = self.get(name)
         if column is None:
             return np.full(len(self), -1), []
+        return self._parsed(column, parse)
+
+    def _parsed(self, column: Column, parse: Callable[[Any], T]) -> tuple[np.ndarray, list[T]]:
+        name = column.name
         codes, cells = pd.factorize(column.cells)
         values: list[T] = []
         places = np.full(len(cells) + 1, -1)
@@ -91,7 +104,7 @@ class Table:
                 unitless = unitless or f"{error}{in_heading}"
                 errors[code] = unitless
             except InputError as error:
-                errors[code] = str(error)
+                errors[code] = str(error) if len(errors) < limits.MAX_FAULTS_TOLD_APART else UNTOLD
         if errors:
             self.reject(np.isin(codes, list(errors)), name, lambda row: errors[codes[row]])
         return places[codes], values
@@ -101,19 +114,20 @@ class Table:
         column = self.get(name)
         if column is None:
             return np.full(len(self), np.nan)
-        assert column.field and column.field.measure
-        if column.cells.dtype.kind in "fiu":
-            raw = column.cells.to_numpy(float, na_value=np.nan)
-            si, good = column.field.measure.convert(raw, column.unit)
-            if (good | np.isnan(raw)).all():
-                return si
-        codes, amounts = self.distinct(name, column.amount)
-        return np.array([*(amount.value for amount in amounts), np.nan])[codes]
+        values = _read_at_once(column)
+        unread = np.isnan(values) & column.cells.notna().to_numpy()
+        if not unread.any():
+            return values
+        rest = column if np.isnan(values).all() else replace(column, cells=column.cells.where(unread))
+        codes, amounts = self._parsed(rest, column.amount)
+        return np.where(unread, np.array([*(amount.value for amount in amounts), np.nan])[codes], values)
 
     def reject(
         self, bad: np.ndarray, name: str, message: str | Callable[[int], str], joint: bool = False
     ) -> None:
         column = self.get(name)
+        if len(self.problems) > _MANY_PROBLEMS and bad.any():
+            bad = bad & ~self.bad_rows()
         self.problems += [
             Problem(
                 row, column.heading if column else name, message(row) if callable(message) else message, joint
@@ -133,19 +147,66 @@ class Table:
 
     def describe_problems(self) -> list[str]:
         """One line for each fault; rows that share it are listed together."""
-        rows_of: dict[tuple[str, str], list[int]] = {}
-        for index, heading, message, _ in sorted(self.problems, key=lambda problem: problem.row):
-            rows_of.setdefault((heading, message), []).append(int(self.rows[index]))
-        if not self.source:
-            return [f"{heading}: {message}" if heading else message for heading, message in rows_of]
-        return [
-            f"{self.source}, {row_list(rows)}" + (f", column {heading!r}" if heading else "") + f": {message}"
-            for (heading, message), rows in rows_of.items()
-        ]
+        faults = Faults()
+        for problem in sorted(self.problems, key=lambda problem: problem.row):
+            faults.add(problem.row, problem)
+        return faults.lines(self)
 
     def raise_problems(self) -> None:
         if self.problems:
             raise error_listing(self.describe_problems())
+
+
+class Faults:
+    """The rows that share each fault, held in a few bytes each however many there are."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, str], array[int]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._rows)
+
+    def add(self, row: int, problem: Problem) -> None:
+        fault = (problem.heading, problem.message)
+        if fault not in self._rows and len(self._rows) >= limits.MAX_FAULTS_TOLD_APART:
+            fault = (problem.heading, UNTOLD)
+        rows = self._rows.setdefault(fault, array("q"))
+        if not rows or rows[-1] != row:
+            rows.append(row)
+
+    def good_rows(self, table: Table) -> np.ndarray:
+        good = np.ones(len(table), bool)
+        for rows in self._rows.values():
+            good[np.asarray(rows)] = False
+        return np.flatnonzero(good)
+
+    def lines(self, table: Table) -> list[str]:
+        if not table.source:
+            return [f"{heading}: {message}" if heading else message for heading, message in self._rows]
+        return [
+            f"{table.source}, {row_list(table.rows[np.asarray(rows)])}"
+            + (f", column {heading!r}" if heading else "")
+            + f": {message}"
+            for (heading, message), rows in self._rows.items()
+        ]
+
+
+def _read_at_once(column: Column) -> np.ndarray:
+    """In SI, the cells that hold a good, plain number. The others are NaN."""
+    assert column.field and column.field.measure
+    measure = column.field.measure
+    if column.cells.dtype.kind in "fiu":
+        si, good = measure.convert(column.cells.to_numpy(float, na_value=np.nan), column.unit)
+        return np.where(good, si, np.nan)
+    values = np.full(len(column.cells), np.nan)
+    if column.cells.dtype == TEXT:
+        from combcompare.inputs.number_columns import numbers_by_unit
+
+        for unit, rows, numbers in numbers_by_unit(column.cells, column.decimal.mark):
+            with suppress(InputError):  # each cell will say so
+                si, good = measure.convert(numbers, measure.in_force(unit, column.whole_unit)[0])
+                values[rows[good]] = si[good]
+    return values
 
 
 def first_given(first: np.ndarray, *others: np.ndarray | float) -> np.ndarray:
@@ -156,7 +217,8 @@ def first_given(first: np.ndarray, *others: np.ndarray | float) -> np.ndarray:
 
 
 def error_listing(lines: list[str], advice: str = "") -> InputError:
-    more = [f"... and {len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
+    over = "over " if any(line.endswith(UNTOLD) for line in lines) else ""
+    more = [f"... and {over}{len(lines) - _MOST_LISTED} more."] if len(lines) > _MOST_LISTED else []
     return InputError("\n".join([*lines[:_MOST_LISTED], *more, advice]).rstrip())
 
 

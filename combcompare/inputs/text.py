@@ -3,12 +3,15 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Literal
 
 from combcompare.errors import InputError, quoted
+from combcompare.inputs import limits
 
+PIECE_BYTES = 2**20
+_PADDING = "\x1a\0"  # at the end of a file
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -66,27 +69,59 @@ def _degree_signs(text: str) -> int:
 def decode(
     data: bytes, sense: Callable[[str], int] = _degree_signs, given: str | None = None
 ) -> tuple[str, str | None]:
-    """The text with plain line ends, and the code page if one had to be guessed.
+    """The text with plain line ends, and the code page if one had to be guessed."""
+    encoding, is_guessed = find_encoding(data, sense, given)
+    return _plain_lines(data.decode(encoding, errors="replace")), encoding if is_guessed else None
 
-    A code page is not marked in the file, so the one in which the text makes most `sense` wins.
-    """
+
+def find_encoding(data: bytes, sense: Callable[[str], int], given: str | None) -> tuple[str, bool]:
+    """And whether it is a guess: a code page is not marked, so the one that makes most `sense` wins."""
     encoding = _marked_encoding(data) or (given and _known_encoding(given))
     if not encoding and b"\0" in data.rstrip(b"\0"):
         raise InputError("is not a text file. Save it as CSV, UTF-8 text or xlsx.")
-    code_page = None
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding or _is_mostly_utf8(data):
-            line = data.count(b"\n", 0, error.start) + 1
-            name = (encoding or "utf-8").removesuffix("-sig").upper()
-            raise InputError(
-                f"row {line}: holds a byte that is not {name}. Retype that row, or name the file's code page"
-                " with --encoding."
-            ) from None
-        code_page = _guess_code_page(data[:65536], sense)
-        text = data.decode(code_page, errors="replace")
-    return _plain_lines(text), code_page
+    bad_byte = _first_bad_byte(data, encoding or "utf-8")
+    if bad_byte is None:
+        return encoding or "utf-8", False
+    if encoding or _is_mostly_utf8(data):
+        line = data.count(b"\n", 0, bad_byte) + 1
+        name = (encoding or "utf-8").removesuffix("-sig").upper()
+        raise InputError(
+            f"row {line}: holds a byte that is not {name}. Retype that row, or name the file's code page"
+            " with --encoding."
+        )
+    return _guess_code_page(data[:65536], sense), True
+
+
+def text_in_pieces(data: bytes, encoding: str) -> Iterator[str]:
+    """The text that `decode` gives, cut at ends of lines, so that the whole is never held."""
+    rest, at_start = "", True
+    for piece in _decoded(data, encoding):
+        text = (rest + piece).lstrip("\ufeff") if at_start else rest + piece
+        at_start = at_start and not text
+        # A carriage return at the very end may yet be followed by its line feed.
+        cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
+        whole, rest = text[:cut], text[cut:]
+        if len(rest) > limits.MAX_TEXT_BYTES:
+            most = limits.MAX_TEXT_BYTES // 2**20
+            raise InputError(f"has a line longer than the limit of {most} MiB. Check that it is a table.")
+        yield _line_feeds(whole)
+    yield _line_feeds(rest.rstrip(_PADDING))
+
+
+def _decoded(data: bytes, encoding: str) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    for end in range(PIECE_BYTES, len(data) + PIECE_BYTES, PIECE_BYTES):
+        yield decoder.decode(data[end - PIECE_BYTES : end], final=end >= len(data))
+
+
+def _first_bad_byte(data: bytes, encoding: str) -> int | None:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for end in range(PIECE_BYTES, len(data) + PIECE_BYTES, PIECE_BYTES):
+        try:
+            decoder.decode(data[end - PIECE_BYTES : end], final=end >= len(data))
+        except UnicodeDecodeError as error:
+            return min(end, len(data)) - len(error.object) + error.start
+    return None
 
 
 def _known_encoding(name: str) -> str:
@@ -96,11 +131,16 @@ def _known_encoding(name: str) -> str:
         raise InputError(
             f"unknown encoding {quoted(name)}. Give one such as utf-8, cp1252, gbk or cp932."
         ) from None
-    return name
+    # A file with a byte-order mark does not get here.
+    return {"utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(codecs.lookup(name).name, name)
 
 
 def _plain_lines(text: str) -> str:
-    return re.sub(r"\r{1,2}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a\0"))
+    return _line_feeds(text.lstrip("\ufeff").rstrip(_PADDING))
+
+
+def _line_feeds(text: str) -> str:
+    return re.sub(r"\r(?:\r?\n)?", "\n", text) if "\r" in text else text
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -116,9 +156,11 @@ def _marked_encoding(data: bytes) -> str | None:
 
 def _is_mostly_utf8(data: bytes) -> bool:
     """Text in a code page seldom forms valid UTF-8 by chance."""
-    text = data.decode(errors="replace")
-    damaged = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
+    damaged = not_ascii = 0
+    for text in _decoded(data, "utf-8"):
+        damaged += text.count("\ufffd")
+        not_ascii += len(text) - len(text.encode("ascii", "ignore"))
+    return not_ascii - damaged >= damaged
 
 
 def _guess_code_page(sample: bytes, sense: Callable[[str], int]) -> str:

@@ -4,31 +4,25 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from combcompare.errors import InputError
 from combcompare.inputs import limits
-from combcompare.inputs.delimited import Row
 from combcompare.inputs.number_formats import as_shown
+from combcompare.inputs.row_batch import CellCount, Row
+from combcompare.inputs.table_file import is_old_workbook
 from combcompare.inputs.xls_and_ods import ods_sheets, xls_sheets
 
 _LAST_ROW = 1_048_576
-_ZIP = b"PK\x03\x04"
-_XLS = (
-    b"\xd0\xcf\x11\xe0",
-    *(b"\x09" + bytes([version]) + b"\x06\x00" for version in (2, 4)),
-    b"\x09\x00\x04\x00",
-)
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, *_XLS))
+_FORMULA = re.compile(rb"[<:]f[\s/>]|<\0")  # the latter is UTF-16, which may hide one
 
 
 def read_sheets(data: bytes, unpacked_limit: int) -> dict[str, list[Row]]:
     """The filled rows of every visible sheet."""
-    if data.startswith(_XLS):
-        return xls_sheets(data)
+    count = CellCount(limits.MAX_WORKBOOK_CELLS, "Save the sheet as CSV.")
+    if is_old_workbook(data):
+        return xls_sheets(data, count)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > unpacked_limit:
@@ -36,18 +30,15 @@ def read_sheets(data: bytes, unpacked_limit: int) -> dict[str, list[Row]]:
                     f"unpacks to more than the limit of {unpacked_limit // 2**20} MiB. Save the sheet as CSV."
                 )
             if "content.xml" in archive.namelist():
-                return ods_sheets(archive)
+                return ods_sheets(archive, count)
             # Programs that write formulas without calculating them store 0, and ask for this.
             stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
-        import openpyxl
-
+            has_formulas = any(_holds_formulas(archive, name) for name in archive.namelist())
         with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
-                for data_only in (True, False)
-            )
+            values = _opened(data, data_only=True)
+            formulas = _opened(data, data_only=False) if has_formulas else None
             return {
-                sheet.title: _rows(sheet, formulas[sheet.title], stale)
+                sheet.title: count.listed(_rows(sheet, formulas and formulas[sheet.title], stale))
                 for sheet in values.worksheets
                 if sheet.sheet_state == "visible"
             }
@@ -57,17 +48,39 @@ def read_sheets(data: bytes, unpacked_limit: int) -> dict[str, list[Row]]:
         raise InputError("is not a readable xlsx or ods workbook. Save it again as xlsx or CSV.") from None
 
 
-def _rows(values: Any, formulas: Any, stale: bool) -> list[Row]:
-    rows = []
-    for sheet in (values, formulas):
+def _opened(data: bytes, data_only: bool) -> Any:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
+    for sheet in book.worksheets:
         sheet.reset_dimensions()  # the stored size is often wrong
-    for number, (cells, typed) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+    return book
+
+
+def _holds_formulas(archive: zipfile.ZipFile, name: str) -> bool:
+    """Reading them takes a second pass, as long as the first."""
+    if not name.lower().endswith(".xml"):
+        return False
+    with archive.open(name) as part:
+        text = b""
+        while more := part.read(2**20):
+            if _FORMULA.search(text := text[-2:] + more):
+                return True
+    return False
+
+
+def _rows(values: Any, formulas: Any, stale: bool) -> Iterator[Row]:
+    pairs = (
+        zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+        if formulas
+        else ((cells, cells) for cells in values.iter_rows())
+    )
+    for number, (cells, typed) in enumerate(pairs, 1):
         if number > _LAST_ROW:
             raise InputError(f"has rows beyond Excel's limit of {_LAST_ROW:,}. Save the sheet as CSV.")
         row = [_value(*pair, stale) for pair in zip(cells[: limits.MAX_COLUMNS + 1], typed, strict=False)]
         if any(cell is not None for cell in row):
-            rows.append((number, row))
-    return rows
+            yield number, row
 
 
 def _value(cell: Any, typed: Any, stale: bool) -> object:

@@ -16,7 +16,7 @@ from combcompare.adapters.user import answers_only
 from combcompare.cases.fields import OWN_EITHER
 from combcompare.cases.own_answers import in_si, misfits
 from combcompare.errors import InputError, located, quoted
-from combcompare.inputs.reader import TableFile, names_a_table
+from combcompare.inputs.table_file import TableFile, names_a_table
 from combcompare.mixture.products import Products
 from combcompare.own_work.examination import is_own
 from combcompare.resources import STUDIES

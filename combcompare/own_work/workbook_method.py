@@ -12,7 +12,7 @@ from combcompare.adapters.registry import METHODS
 from combcompare.cases.fields import CASE, OWN_ANSWER, OWN_EITHER
 from combcompare.errors import InputError, MissingUnitError, located, quoted, unknown
 from combcompare.inputs.measures import Measure
-from combcompare.inputs.reader import TableFile
+from combcompare.inputs.table_file import TableFile
 from combcompare.inputs.units import KINDS, Unit
 from combcompare.mixture.flue_shares import FLUE_GASES
 from combcompare.own_work.workbook_adapter import Wiring, WorkbookAdapter, opened

@@ -18,7 +18,7 @@ import psutil
 
 from combcompare.errors import InputError, quoted
 from combcompare.inputs import limits
-from combcompare.inputs.reader import TableFile
+from combcompare.inputs.table_file import TableFile
 
 _LOOK_EVERY_SECONDS = 0.02
 _SAVE_AS = "Open it in Excel or LibreOffice, save it as .xlsx, and give that file."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from combcompare.cases.fields import CASE, OWN_ANSWER, OWN_EITHER, OWN_HEAT
 from combcompare.errors import InputError, located
-from combcompare.inputs.reader import TableFile
+from combcompare.inputs.table_file import TableFile
 from combcompare.own_work.workbook_audit import Seen
 from combcompare.own_work.workbook_cells import Cell, is_number
 from combcompare.own_work.workbook_fields import FIELDS, unit_shown

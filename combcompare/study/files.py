@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from combcompare.errors import InputError, quoted
+from combcompare.inputs import limits
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import Choices, headings_found, place_of
-from combcompare.inputs.reader import TableFile, read_table
 from combcompare.inputs.table import Table
+from combcompare.inputs.table_file import TableFile
 
 
 @dataclass
@@ -27,8 +28,18 @@ class Files:
     def open(self, typed: str, sheet: str | None = None) -> TableFile:
         return TableFile.open(self.path(typed), sheet, self.encoding)
 
-    def read(self, file: TableFile, vocabulary: Vocabulary, with_own: bool = True) -> Table:
-        table = read_table(file, vocabulary, self.choices if with_own else replace(self.choices, own={}))
+    def read(
+        self,
+        file: TableFile,
+        vocabulary: Vocabulary,
+        with_own: bool = True,
+        limit: limits.TableLimit = limits.STUDY_TABLE,
+    ) -> Table:
+        from combcompare.inputs.reader import read_table
+
+        table = read_table(
+            file, vocabulary, self.choices if with_own else replace(self.choices, own={}), limit
+        )
         self.note(table, file.name, file.data)
         return table
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from combcompare.cases.given import CaseInput
 from combcompare.errors import InputError
-from combcompare.inputs.reader import TableFile
+from combcompare.inputs.table_file import TableFile
 from combcompare.inputs.text import key_of
 from combcompare.study.toml_file import StudyFile, check_study
 

@@ -30,8 +30,8 @@ from combcompare.fuels.book import FuelBook
 from combcompare.inputs import limits
 from combcompare.inputs.account import ColumnRead, account_of
 from combcompare.inputs.guesses import gathering
-from combcompare.inputs.reader import TableFile, names_a_table
 from combcompare.inputs.table import Table
+from combcompare.inputs.table_file import TableFile, names_a_table
 from combcompare.inputs.text import decode, key_of, read_bytes
 from combcompare.resources import STUDIES
 from combcompare.study.files import Files
