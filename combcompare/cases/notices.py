@@ -25,7 +25,7 @@ def table_notices(table: Table, defaults: Table, swept: Collection[str]) -> list
         *small_percentages(defaults),
         *_unused_defaults(table, defaults, swept),
     ]
-    if (ids := table.get("id")) and ids.cells.dropna().duplicated().any():
+    if (ids := table.get("id")) and ids.has_repeats:
         said.append("some ids repeat, so rows of budget.csv cannot be told apart by id alone.")
     return (
         table.notices
@@ -80,11 +80,7 @@ def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> I
 
 def small_percentages(table: Table) -> Iterator[str]:
     loss = table.get("heat_loss")
-    if (
-        loss
-        and not loss.unit
-        and pd.to_numeric(loss.cells, errors="coerce").astype(float).max() >= _MOST_OF_THE_HEAT
-    ):
+    if loss and not loss.unit and pd.to_numeric(loss.cells, errors="coerce").max() >= _MOST_OF_THE_HEAT:
         yield "heat_loss has no unit, so it is a fraction: 1 is the whole LHV. For 1 %, write '1 %'."
     for column in table.columns:
         in_per_cent = column.name in (
@@ -99,7 +95,7 @@ def small_percentages(table: Table) -> Iterator[str]:
             continue
         cells = column.cells
         if cells.dtype.kind not in "fiu":
-            cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce").astype(float)
+            cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce")
         if 0 < (largest := cells.abs().max()) < 1:
             fix = (
                 f" For fractions, add {column_flag(column.heading, column.name, 'fraction')}"

@@ -108,10 +108,7 @@ def _setting(name: str) -> set[str]:
 
 def _is_result(field: Field, column: Column) -> bool:
     is_temperature = field.name in ("T", "T_fuel", "T_oxidizer")
-    is_hot = (
-        is_temperature
-        and pd.to_numeric(column.cells.iloc[:100], errors="coerce").astype(float).median() > HOT
-    )
+    is_hot = is_temperature and pd.to_numeric(column.cells.iloc[:100], errors="coerce").median() > HOT
     return is_hot or ((is_temperature or field.name == "P") and names_a_result(column.heading))
 
 

@@ -85,7 +85,7 @@ def _unused(column: Column, field: Field) -> str:
 
 
 def _all_under(column: Column, limit: float) -> bool:
-    return bool(pd.to_numeric(column.cells.iloc[:100], errors="coerce").astype(float).abs().max() < limit)
+    return bool(pd.to_numeric(column.cells.iloc[:100], errors="coerce").abs().max() < limit)
 
 
 def _field_of(column: Column) -> str:

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from combcompare.errors import InputError
 from combcompare.inputs import limits
 from combcompare.inputs.row_batch import RowBatch
-from combcompare.inputs.spill import Spill, chunks_of, release_pages, spilled
+from combcompare.inputs.spill import Spill, chunks_of, spans, spilled
 from combcompare.inputs.table import Problem
 
 
@@ -82,16 +82,19 @@ def _misfits(
 
 def _refuse_long_text(columns: Iterable[pd.Series], rows: np.ndarray) -> None:
     """Rows are solved a block at a time, and their text is copied into the results of each method."""
-    sizes = np.zeros(len(rows), int)
+    sizes = np.zeros(len(rows) // limits.TEXT_ROWS + 1)
     for cells in columns:
-        if cells.dtype == object:
-            sizes += np.fromiter((len(cell) if isinstance(cell, str) else 0 for cell in cells.array), int)
-        else:
-            sizes += pc.binary_length(pa.chunked_array(chunks_of(cells))).fill_null(0).to_numpy()
-        release_pages()
-    blocks = np.arange(0, len(rows), limits.TEXT_ROWS)
-    if (too_long := blocks[np.add.reduceat(sizes, blocks) > limits.MAX_TEXT_BYTES]).size:
+        for span in spans(len(rows)):
+            blocks = np.arange(span.start, span.stop) // limits.TEXT_ROWS
+            sizes += np.bincount(blocks, _lengths(cells.iloc[span]), len(sizes))
+    if (too_long := limits.TEXT_ROWS * np.flatnonzero(sizes > limits.MAX_TEXT_BYTES)).size:
         raise InputError(
             f"from row {rows[too_long[0]]}, {limits.TEXT_ROWS:,} rows hold more than the limit of"
             f" {limits.MAX_TEXT_BYTES // 2**20} MiB of text. Remove the columns of long text."
         )
+
+
+def _lengths(cells: pd.Series) -> np.ndarray:
+    if cells.dtype == object:
+        return np.array([len(cell) if isinstance(cell, str) else 0 for cell in cells.tolist()])
+    return pc.binary_length(pa.chunked_array(chunks_of(cells))).fill_null(0).to_numpy()

@@ -48,12 +48,12 @@ def score(cells: Sequence, vocabulary: Vocabulary, choices: Choices) -> int:
 
 def find_header(rows: Iterable[Row], vocabulary: Vocabulary, choices: Choices) -> tuple[int, int]:
     """The best header's score and position. On a tie a comment loses, and then the first wins."""
-    ranks = [
-        (score(cells, vocabulary, choices), not _starts_comment(cells), -position)
-        for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN))
-    ]
-    best, _, position = max(ranks, default=(0, False, 0))
-    return best, -position
+    best = (0, False, 0)
+    for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
+        words = sum(isinstance(cell, str) and not cell[0].isdigit() for cell in cells)
+        if choices.typed or choices.own or _ONE_FIELD * words >= best[0]:  # or else it cannot win
+            best = max(best, (score(cells, vocabulary, choices), not _starts_comment(cells), -position))
+    return best[0], -best[2]
 
 
 def first_full_row(rows: Sequence[Row]) -> int:
@@ -67,8 +67,18 @@ def choose_delimiter(text: str, vocabulary: Vocabulary, choices: Choices) -> tup
     """The header's score under it, and the delimiter."""
     head = "\n".join(text[:DELIMITER_WITHIN].split("\n")[:HEADER_WITHIN])
     declared = declared_delimiter(text)
+    # Under a delimiter that the text lacks, a row is one cell, and is slow to be told from a heading.
+    present = [delimiter for delimiter in DELIMITERS if delimiter.strip(" ") and delimiter in head]
+    if present and not declared:
+        points, delimiter = _best_of(present, head, vocabulary, choices)
+        if points > 2 * _ONE_FIELD:
+            return points, delimiter
+    return _best_of([declared] if declared else DELIMITERS, head, vocabulary, choices)
+
+
+def _best_of(delimiters: Sequence[str], head: str, vocabulary: Vocabulary, choices: Choices) -> tuple[int, str]:
     ranks: dict[str, tuple[bool, int, bool]] = {}
-    for delimiter in [declared] if declared else DELIMITERS:
+    for delimiter in delimiters:
         rows = _first_rows(head, delimiter)
         points, header = find_header(rows, vocabulary, choices)
         table = rows and rows[header if points else first_full_row(rows) :]

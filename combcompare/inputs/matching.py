@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from combcompare.document import first_few
@@ -13,6 +14,7 @@ from combcompare.inputs.heading_words import Field, Meaning, unit_in
 from combcompare.inputs.headings import Vocabulary, split_heading
 from combcompare.inputs.measures import TYPED, Amount
 from combcompare.inputs.numbers import DecimalMark, split_value
+from combcompare.inputs.spill import spans
 from combcompare.inputs.text import key_of, plain
 
 IGNORE = "ignore"
@@ -56,6 +58,15 @@ class Column:
     def holds_numbers(self) -> bool:
         cells = [plain(str(cell)) for cell in self.first_filled(20)]
         return 2 * sum(bool(split_value(cell)) for cell in cells) > len(cells)
+
+    @property
+    def has_repeats(self) -> bool:
+        """Told by sorted hashes, which take a tenth of the memory of a set."""
+        hashes = np.concatenate(
+            [np.fromiter(map(hash, map(str, self.cells.iloc[span].dropna().tolist())), np.int64) for span in spans(len(self.cells))]
+        )
+        hashes.sort()
+        return bool((hashes[1:] == hashes[:-1]).any())
 
     def first_filled(self, count: int) -> pd.Series:
         """Most columns show that many near their top, and need not be read to the end."""

@@ -117,7 +117,7 @@ def chunks_of(cells: pd.Series) -> list[pa.Array]:
 
 
 def as_series(text: pa.Array | pa.ChunkedArray) -> pd.Series:
-    return pd.Series(TEXT.construct_array_type()(text), copy=False)
+    return pd.Series(pd.array(text, dtype=TEXT), copy=False)
 
 
 def _temporary_file() -> IO[bytes]:
