@@ -215,7 +215,9 @@ def fuel(
     with located("T_frozen"):
         frozen = T_FROZEN if T_frozen is None else TEMPERATURE.parse(T_frozen)
     book = _book(fuels, thermo, reference_pressure, needs_enthalpy=False)
-    source = _case_source(fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding)
+    source = _case_source(
+        fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding, limit=limits.FUELS_TABLE
+    )
     source.check(skip_bad_rows)
     batch, notices = _checked(source)
     mixture = own_terms(source).mixture_text if len(batch) == 1 else ""

@@ -15,6 +15,7 @@ from combcompare.calculators.boiler_columns import settle_boiler_columns
 from combcompare.calculators.boiler_readings import (
     allow_gaps,
     analyse_boiler,
+    has_stack,
     idle_rows,
     purge_rows,
     without_idle,
@@ -22,6 +23,7 @@ from combcompare.calculators.boiler_readings import (
 from combcompare.calculators.derived import Derived
 from combcompare.calculators.gas_analysis import analyse_gas, balance_exhaust
 from combcompare.calculators.gas_columns import gas_readings
+from combcompare.calculators.log_size import check_length
 from combcompare.calculators.reading_checks import check_units, unused_readings
 from combcompare.calculators.reading_conditions import Conditions, assumed
 from combcompare.calculators.readings import READINGS, Values
@@ -43,6 +45,8 @@ def analyse_readings(
 ) -> pd.DataFrame:
     """The rows with what follows from them, in SI. What was assumed or left out goes to `table.notices`."""
     settle_boiler_columns(table, conditions or Conditions())
+    if table.is_from_file:
+        check_length(table, has_stack(table, conditions or Conditions()))
     _tell_columns(table)
     doubts = unused_readings(table)
     table.notices += doubts

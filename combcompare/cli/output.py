@@ -78,10 +78,10 @@ def emit(form: str, outcome: "Outcome") -> None:
     if form in ("csv", "json"):
         warn(outcome.caveats)
     if form == "csv":
-        _write_utf8(outcome.to_csv())
+        for piece in outcome.csv_pieces():
+            _write_utf8(piece)
     elif form == "json":
-        records = outcome.table.replace([float("inf"), float("-inf")], None).astype(object)
-        print(json.dumps(records.where(records.notna(), None).to_dict("records"), indent=1))
+        _print_json(outcome)
     elif form == "markdown":
         from combcompare.report.formats.markdown import to_markdown
 
@@ -92,6 +92,17 @@ def emit(form: str, outcome: "Outcome") -> None:
         _write_utf8(to_latex(outcome.document()).encode())
     else:
         show(outcome.document())
+
+
+def _print_json(outcome: "Outcome") -> None:
+    """One list, written a piece at a time: as dicts, a row takes some 8 kB."""
+    before = "["
+    for piece in outcome.pieces():
+        records = piece.replace([float("inf"), float("-inf")], None).astype(object)
+        if listed := records.where(records.notna(), None).to_dict("records"):
+            print(before, json.dumps(listed, indent=1).removeprefix("[").removesuffix("\n]"), sep="", end="")
+            before = ","
+    print("[]" if before == "[" else "\n]")
 
 
 def show(blocks: list[Block]) -> None:

@@ -76,7 +76,9 @@ def choose_delimiter(text: str, vocabulary: Vocabulary, choices: Choices) -> tup
     return _best_of([declared] if declared else DELIMITERS, head, vocabulary, choices)
 
 
-def _best_of(delimiters: Sequence[str], head: str, vocabulary: Vocabulary, choices: Choices) -> tuple[int, str]:
+def _best_of(
+    delimiters: Sequence[str], head: str, vocabulary: Vocabulary, choices: Choices
+) -> tuple[int, str]:
     ranks: dict[str, tuple[bool, int, bool]] = {}
     for delimiter in delimiters:
         rows = _first_rows(head, delimiter)
@@ -196,7 +198,8 @@ def without_comments(
     first = vocabulary.match(str(header[0]))
     labelled = first is None or first[0].name == "id"
     heading = next((cell for cell in header if cell is not None), "")
-    hashed, dropped = [], []
+    hashed: list[int] = []
+    dropped: list[int] = []
     for batch in batches:
         starts = batch.first_filled()
         suspect = starts.astype(TEXT).str.startswith(_COMMENT_MARKS) | (starts == heading)

@@ -1,4 +1,4 @@
-"""Sizes beyond which input is refused. All lie well above real use; docs/inputs.md lists them."""
+"""Sizes beyond which input is refused. docs/inputs.md lists them."""
 
 from typing import NamedTuple
 
@@ -33,14 +33,15 @@ class TableLimit(NamedTuple):
             )
 
 
-STUDY_TABLE = TableLimit(4_000_000, 120_000_000)
+STUDY_TABLE = TableLimit(3_000_000, 120_000_000)
 # These hold all their results in memory.
-COMPARED_TABLE = TableLimit(500_000, 20_000_000, "Give it to run_study, or split it.")
-FUELS_TABLE = TableLimit(200_000, 20_000_000)
-READINGS_TABLE = TableLimit(1_000_000, 20_000_000)
+COMPARED_TABLE = TableLimit(250_000, 5_000_000, "Give it to run_study, or split it.")
+FUELS_TABLE = TableLimit(20_000, 20_000_000)
+READINGS_BYTES = 1_900_000_000
 
 MAX_WORKBOOK_CELLS = 25_000_000
-MAX_TEXT_BYTES, TEXT_ROWS = 40 * 2**20, 2_000  # so much text in so many rows
+MAX_LINE_LENGTH = 2**24
+MAX_TEXT_BYTES, TEXT_ROWS = 64 * 2**20, 2_000  # so much text in so many rows
 MAX_FAULTS_TOLD_APART = 100_000
 
 # A workbook whose formulas are run.

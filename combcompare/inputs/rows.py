@@ -46,6 +46,7 @@ def table_from_body(
         body.rows,
         spilled(np.arange(len(body.rows))),
         problems=body.problems + _rows_that_are_no_data(columns),
+        is_from_file=True,
     )
 
 

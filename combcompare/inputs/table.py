@@ -14,8 +14,8 @@ from combcompare.inputs import limits
 from combcompare.inputs.blanks import without_blanks
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import NO_CHOICES, Choices, column_flag, match_columns
-from combcompare.inputs.matching import Column as Column
 from combcompare.inputs.spill import cells_at, spilled
+from combcompare.inputs.table_column import Column as Column
 from combcompare.inputs.text_dtype import TEXT
 
 T = TypeVar("T")
@@ -48,6 +48,7 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     blanks_are_meant: bool = False
     title: str = ""  # whatever stands above the header
+    is_from_file: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)

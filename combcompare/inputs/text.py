@@ -101,8 +101,8 @@ def text_in_pieces(data: bytes, encoding: str) -> Iterator[str]:
         # A carriage return at the very end may yet be followed by its line feed.
         cut = max(text.rfind("\n"), text.rstrip("\r").rfind("\r")) + 1
         whole, rest = text[:cut], text[cut:]
-        if len(rest) > limits.MAX_TEXT_BYTES:
-            most = limits.MAX_TEXT_BYTES // 2**20
+        if len(rest) > limits.MAX_LINE_LENGTH:
+            most = limits.MAX_LINE_LENGTH // 2**20
             raise InputError(f"has a line longer than the limit of {most} MiB. Check that it is a table.")
         yield _line_feeds(whole)
     yield _line_feeds(rest.rstrip(_PADDING))

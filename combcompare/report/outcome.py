@@ -1,7 +1,7 @@
 """What every result of the front door can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -12,6 +12,8 @@ from combcompare.scales import Scale, showing, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_ROWS_IN_A_PIECE = 10_000
 
 
 class Outcome(ABC):
@@ -39,6 +41,20 @@ class Outcome(ABC):
         from combcompare.results.encoding import to_csv
 
         return to_csv(self.table)
+
+    def pieces(self) -> Iterator[pd.DataFrame]:
+        """The table, some rows at a time."""
+        for start in range(0, max(len(self.table), 1), _ROWS_IN_A_PIECE):
+            yield self.table.iloc[start : start + _ROWS_IN_A_PIECE]
+
+    def csv_pieces(self) -> Iterator[bytes]:
+        """What `to_csv` gives, without holding it all."""
+        if len(self.table) <= _ROWS_IN_A_PIECE:
+            yield self.to_csv()
+        else:
+            from combcompare.results.encoding import to_csv
+
+            yield from (to_csv(piece, header=not place) for place, piece in enumerate(self.pieces()))
 
     def __str__(self) -> str:
         from combcompare.report.formats.terminal import to_text

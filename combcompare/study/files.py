@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from combcompare.errors import InputError, quoted
-from combcompare.inputs import limits
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import Choices, headings_found, place_of
 from combcompare.inputs.table import Table
@@ -28,18 +27,10 @@ class Files:
     def open(self, typed: str, sheet: str | None = None) -> TableFile:
         return TableFile.open(self.path(typed), sheet, self.encoding)
 
-    def read(
-        self,
-        file: TableFile,
-        vocabulary: Vocabulary,
-        with_own: bool = True,
-        limit: limits.TableLimit = limits.STUDY_TABLE,
-    ) -> Table:
+    def read(self, file: TableFile, vocabulary: Vocabulary, with_own: bool = True) -> Table:
         from combcompare.inputs.reader import read_table
 
-        table = read_table(
-            file, vocabulary, self.choices if with_own else replace(self.choices, own={}), limit
-        )
+        table = read_table(file, vocabulary, self.choices if with_own else replace(self.choices, own={}))
         self.note(table, file.name, file.data)
         return table
 
