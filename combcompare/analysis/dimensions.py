@@ -154,16 +154,23 @@ def varying(cases: pd.DataFrame) -> list[Dimension]:
     dimensions = []
     for name, cells in cases.items():
         numeric = cells.dtype.kind == "f"
-        codes, values = pd.factorize(cells, sort=numeric)
+        codes, values = _in_order(cells.to_numpy()) if numeric else pd.factorize(cells)
         dimensions.append(
             Dimension(
                 name,
-                values.to_numpy(float if numeric else object),
+                np.asarray(values, float if numeric else object),
                 codes.astype(np.int32),
                 "J/kg" if name == "heat_loss" else "",
             )
         )
     return [dimension for dimension in dimensions if len(dimension) > 1]
+
+
+def _in_order(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As a sorted `pd.factorize`, without its hash table, which takes several times the numbers' room."""
+    missing = np.isnan(numbers)
+    values = np.unique(numbers[~missing])
+    return np.where(missing, -1, np.searchsorted(values, numbers)), values
 
 
 def of_products(dimensions: Sequence[Dimension]) -> list[Dimension]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ from combcompare.errors import InputError, located
 from combcompare.inputs.measures import Measure
 from combcompare.scales import showing
 
+_ROWS_AT_ONCE = 50_000
 MOST_RANGES = 12
 _TOLERANCE = Measure(
     {"temperature difference": (1e-9, 1e4), "fraction": (1e-12, 1.0), "energy per mass": (1e-6, 1e9)},
@@ -80,6 +81,25 @@ class Run(NamedTuple):
     cancelling: list[tuple[Any, Any]]
 
 
+class SingleValues(Sequence[Run]):
+    """The values of a field at which every case holds. A table may have millions, so they stay arrays."""
+
+    def __init__(self, along: Dimension, codes: np.ndarray, good: np.ndarray, lucky: np.ndarray) -> None:
+        counts, bad, marked = (
+            np.bincount(c, minlength=len(along)) for c in (codes, codes[~good], codes[lucky])
+        )
+        passing = (counts > 0) & (bad == 0)
+        self.values, self.cases = along.values[passing], counts[passing].astype(np.int32)
+        self.cancelling = marked[passing] > 0
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, place: Any) -> Any:
+        value = self.values[place]
+        return Run(value, value, int(self.cases[place]), [(value, value)] if self.cancelling[place] else [])
+
+
 class Range(NamedTuple):
     """Where a method holds along a field, with the others `held`: in `holding` of the `cases` there.
 
@@ -88,15 +108,15 @@ class Range(NamedTuple):
 
     held: str
     along: Dimension
-    runs: list[Run]
+    runs: Sequence[Run]
     holding: int
     cases: int
     proved: bool
 
     @property
     def everywhere(self) -> bool:
-        ends = [(run.first, run.last) for run in self.runs]
-        return self.proved and ends == [(self.along.values[0], self.along.values[-1])]
+        whole = (self.along.values[0], self.along.values[-1])
+        return self.proved and [(run.first, run.last) for run in self.runs] == [whole]
 
 
 def view_for(gaps: Gaps, tolerance: Tolerance | None) -> Gaps:
@@ -179,20 +199,22 @@ def _untitled_ranges(gaps: Gaps, method: str, tolerance: Tolerance, most: int) -
     along, held, whole = main_dimension(gaps.dimensions), held_fields(gaps, most), gaps.whole
     proved = along.numeric and method in gaps.refined
     good, lucky = holds(whole, method, tolerance), by_cancellation(whole, method, tolerance)
-    x = positions(next(d for d in whole.dimensions if d.name == along.name))
-    line = line_numbers([d.codes for d in whole.dimensions if d.name != along.name], len(whole))
-    share = padded(whole.gap(method), gaps.noise.get(method, 0.0)) / tolerance.allowed(
-        whole.values[REFERENCE]
-    )
+    if proved:
+        x = positions(next(d for d in whole.dimensions if d.name == along.name))
+        line = line_numbers([d.codes for d in whole.dimensions if d.name != along.name], len(whole))
+        share = padded(whole.gap(method), gaps.noise.get(method, 0.0)) / tolerance.allowed(
+            whole.values[REFERENCE]
+        )
     found = []
     for _, cases in groups(gaps, held):
         own = cases[cases < len(gaps)]
+        runs: Sequence[Run]
         if proved:
             spans = stretches(Points(x[cases], line[cases], share[cases], cases >= len(gaps)), along.values)
             marked = np.unique(x[cases[lucky[cases]]])
             runs = [_run(span, along, x[own], marked) for span in spans if span.first <= span.last]
         else:
-            runs = _single_values(along, along.codes[own], good[own], lucky[own])
+            runs = SingleValues(along, along.codes[own], good[own], lucky[own])
         found.append(Range("", along, runs, int(good[own].sum()), len(own), proved))
     return found
 
@@ -205,24 +227,22 @@ def _run(span: Stretch, along: Dimension, asked: np.ndarray, lucky: np.ndarray) 
     return Run(first, last, int(((asked >= first) & (asked <= last)).sum()), cancelling)
 
 
-def _single_values(along: Dimension, codes: np.ndarray, good: np.ndarray, lucky: np.ndarray) -> list[Run]:
-    counts, marked = np.bincount(codes), set(codes[lucky].tolist())
-    passing = {code: along.values[code] for code in np.setdiff1d(codes, codes[~good]).tolist()}
-    return [
-        Run(value, value, int(counts[code]), [(value, value)] if code in marked else [])
-        for code, value in passing.items()
-    ]
+def range_pieces(gaps: Gaps, tolerance: Tolerance) -> Iterator[pd.DataFrame]:
+    """A row for each range, in SI. It comes in pieces, as there may be one for each case and method."""
+    columns, rows = ["method", "tolerance", "with", "field", "from", "to"], _range_rows(gaps, tolerance)
+    yield pd.DataFrame(list(islice(rows, _ROWS_AT_ONCE)), columns=columns)
+    while piece := list(islice(rows, _ROWS_AT_ONCE)):
+        yield pd.DataFrame(piece, columns=columns)
 
 
-def range_table(gaps: Gaps, tolerance: Tolerance) -> pd.DataFrame:
-    """A row for each range; numbers are SI."""
-    rows = [
-        (method, str(tolerance), spelled_out(found.held), found.along.name, *map(_plain, run[:2]))
-        for method in gaps.judged
-        for found in ranges(gaps, method, tolerance)
-        for run in found.runs
-    ]
-    return pd.DataFrame(rows, columns=["method", "tolerance", "with", "field", "from", "to"])
+def _range_rows(gaps: Gaps, tolerance: Tolerance) -> Iterator[tuple]:
+    for method in gaps.judged:
+        for found in ranges(gaps, method, tolerance):
+            start = (method, str(tolerance), spelled_out(found.held), found.along.name)
+            if isinstance(found.runs, SingleValues):
+                yield from ((*start, value, value) for value in map(_plain, found.runs.values))
+            else:
+                yield from ((*start, _plain(run.first), _plain(run.last)) for run in found.runs)
 
 
 def _plain(end: Any) -> Any:

@@ -20,6 +20,7 @@ from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.mixture.reactants import CONSTRAINTS
 from combcompare.results.between_file import BETWEEN, read_between
+from combcompare.results.case_columns import CaseColumns
 from combcompare.results.cores import cores_for
 from combcompare.results.encoding import restored
 from combcompare.results.large_table import TEXT_COLUMNS, StoredTable, damaged, places_in
@@ -172,7 +173,7 @@ class ResultFolder:
         per_case += [name for name in HEAT_COLUMNS if name in self.stored("results").own_headings]
         if "dT_data_K" in self.stored("results").headings:
             per_case.append("dT_data_K")
-        firsts, start = [], 0
+        columns, start = CaseColumns(self.count), 0
         notes: dict[tuple[str, str, str], tuple[int, list[str]]] = {}
         for chunk in self.stored("results").chunks(["id", "method", "status", "note", *per_row, *per_case]):
             case, method = np.divmod(np.arange(start, start + len(chunk)), width)
@@ -183,11 +184,11 @@ class ResultFolder:
             for name, values in per_row.items():
                 values[here] = chunk[name]
             status[here] = places_in(STATUS_NAMES, chunk["status"])
-            firsts.append(chunk.loc[method == 0, per_case])
+            columns.add(chunk.loc[method == 0, per_case])
             _count_notes(chunk, notes)
         if start != self.count * width:
             raise damaged(self.stored("results").path)
-        cases = pd.concat(firsts, ignore_index=True)
+        cases = columns.frame()
 
         def by_method(values: np.ndarray) -> dict[str, np.ndarray]:
             return dict(zip(self.methods, values.reshape(-1, width).T, strict=True))
@@ -212,7 +213,7 @@ class ResultFolder:
             T=as_steps(answers(IN_TEMPERATURE), rungs.get(SKIPPED)),
             P=by_method(per_row["P_Pa"]),
             status=by_method(status),
-            constraint=places_in(CONSTRAINTS, cases["constraint"]).astype(np.int8),
+            constraint=cases["constraint"].cat.set_categories(CONSTRAINTS).cat.codes.to_numpy(),
             T_complete=self._columns("dissociation", ["T_complete_K"])["T_complete_K"],
             data_spread=cases["dT_data_K"].to_numpy() if "dT_data_K" in cases else None,
         )

@@ -132,6 +132,10 @@ def _count(found: Range) -> int:
 
 
 def _cancelling(found: Range) -> str:
+    if isinstance(runs := found.runs, validity.SingleValues) and len(runs) > _MOST_VALUES:
+        if (count := int(runs.cancelling.sum())) > _MOST_VALUES:
+            return "there" if count == len(runs) else _scattered_in(count, found)
+        return _spans(found, [(value, value) for value in runs.values[runs.cancelling]]) if count else ""
     parts = [part for run in found.runs for part in run.cancelling]
     if not parts:
         return ""
@@ -143,9 +147,13 @@ def _cancelling(found: Range) -> str:
 def _spans(found: Range, ends: list[tuple[Any, Any]]) -> str:
     along = found.along
     if len(ends) > (_MOST_RUNS if found.proved else _MOST_VALUES):
-        return f"in {len(ends)} scattered {'ranges' if found.proved else 'values'} of {along.display.symbol}"
+        return _scattered_in(len(ends), found)
     parts = [" to ".join(dict.fromkeys(_inward(along, *pair))) for pair in ends]
     return f"for {along.display.symbol + ' ' if along.numeric else ''}{listed(parts)}"
+
+
+def _scattered_in(count: int, found: Range) -> str:
+    return f"in {count} scattered {'ranges' if found.proved else 'values'} of {found.along.display.symbol}"
 
 
 def _inward(along: Dimension, first: Any, last: Any) -> list[str]:

@@ -26,19 +26,23 @@ class Wanted(NamedTuple):
 def write_derived(folder: ResultFolder, target: Path, wanted: Wanted) -> list[str]:
     """Returns what there is to say of figures that failed."""
     report, exports, reporter = wanted
-    tables = {"summary": folder.summary}
+    _write(target / "summary.csv", to_csv(folder.summary))
     if folder.tolerance:
-        tables["validity"] = validity.range_table(folder.gaps, folder.tolerance)
-    for name, table in tables.items():
-        _write(target / f"{name}.csv", to_csv(table))
+        with (target / "validity.csv").open("wb") as file:
+            for place, piece in enumerate(validity.range_pieces(folder.gaps, folder.tolerance)):
+                file.write(to_csv(piece, header=not place))
     for name, data in repair_files(folder).items():
         _write(target / name, data)
     if "xlsx" in exports:
         from combcompare.report.formats.xlsx import write_workbook
         from combcompare.report.study.workbook_front import case_rows, opening_lines, range_rows
 
-        sheets: dict[str, Iterable[pd.DataFrame]] = {"cases": [case_rows(folder)]}
-        sheets |= {name: [table] for name, table in tables.items()}
+        sheets: dict[str, Iterable[pd.DataFrame]] = {
+            "cases": [case_rows(folder)],
+            "summary": [folder.summary],
+        }
+        if folder.tolerance:
+            sheets["validity"] = validity.range_pieces(folder.gaps, folder.tolerance)
         if folder.tolerance and folder.gaps.burning.any():
             sheets = {"cases": sheets["cases"], "where it holds": [range_rows(folder)], **sheets}
         sheets |= {name: folder.stored(name).chunks() for name in ("results", "budget", "dissociation")}
