@@ -28,7 +28,7 @@ from combcompare.fuels.book import FuelBook
 from combcompare.inputs import limits
 from combcompare.inputs.account import account_of
 from combcompare.inputs.measures import TEMPERATURE
-from combcompare.inputs.reader import TableFile, read_table
+from combcompare.inputs.table_file import TableFile
 from combcompare.report.flame_results import ComparisonResult, Explanation
 from combcompare.report.pages.own_terms import own_terms
 from combcompare.report.telling import telling_guesses, told, warn
@@ -215,7 +215,9 @@ def fuel(
     with located("T_frozen"):
         frozen = T_FROZEN if T_frozen is None else TEMPERATURE.parse(T_frozen)
     book = _book(fuels, thermo, reference_pressure, needs_enthalpy=False)
-    source = _case_source(fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding)
+    source = _case_source(
+        fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding, limit=limits.FUELS_TABLE
+    )
     source.check(skip_bad_rows)
     batch, notices = _checked(source)
     mixture = own_terms(source).mixture_text if len(batch) == 1 else ""
@@ -483,6 +485,8 @@ def choices(what: str) -> list[str]:
 
 def headings(file: TableFile) -> list[str]:
     """Of a table of cases, those that name no field and so may hold the user's own results."""
+    from combcompare.inputs.reader import read_table
+
     return [column.heading for column in read_table(file, COLUMNS).columns if column.field is None]
 
 

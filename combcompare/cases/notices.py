@@ -25,7 +25,7 @@ def table_notices(table: Table, defaults: Table, swept: Collection[str]) -> list
         *small_percentages(defaults),
         *_unused_defaults(table, defaults, swept),
     ]
-    if (ids := table.get("id")) and ids.cells.dropna().duplicated().any():
+    if (ids := table.get("id")) and ids.has_repeats:
         said.append("some ids repeat, so rows of budget.csv cannot be told apart by id alone.")
     return (
         table.notices

@@ -7,8 +7,8 @@ from pathlib import Path
 from combcompare.errors import InputError, quoted
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import Choices, headings_found, place_of
-from combcompare.inputs.reader import TableFile, read_table
 from combcompare.inputs.table import Table
+from combcompare.inputs.table_file import TableFile
 
 
 @dataclass
@@ -28,6 +28,8 @@ class Files:
         return TableFile.open(self.path(typed), sheet, self.encoding)
 
     def read(self, file: TableFile, vocabulary: Vocabulary, with_own: bool = True) -> Table:
+        from combcompare.inputs.reader import read_table
+
         table = read_table(file, vocabulary, self.choices if with_own else replace(self.choices, own={}))
         self.note(table, file.name, file.data)
         return table
