@@ -56,14 +56,14 @@ def start_up(bench: Bench) -> Iterator[str]:
 
 
 def study(bench: Bench) -> Iterator[str]:
-    count, share = 60_000, 10
-    loop, cases = peers.cea_loop(["CH4"], every_species=True), ordinary(count // share)
+    count = 60_000
+    loop, cases = peers.cea_loop(["CH4"], every_species=True), ordinary(count)
     clock = time.process_time if bench.processor else time.perf_counter
 
     def cea() -> float:
         start = clock()
         loop(cases)
-        return share * (clock() - start)
+        return clock() - start
 
     table = bench.csv("cases", made.methane_cases(count))
     ours, theirs = bench.race(bench.command("run", table, *_BARE), cea)

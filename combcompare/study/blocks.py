@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from combcompare.analysis.uncertainty import Propagation
 
 PER_CASE_TABLES = ("results", "budget", "dissociation", "ladder")
+_KEPT_BYTES = 30 * 2**20
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -46,6 +47,8 @@ def repeatable() -> Iterator[None]:
 
 
 def solve_block(block: Block) -> tuple[int, dict[str, bytes]]:
+    # Freeing one large array teaches glibc to keep a block's memory, rather than fault it in again each time.
+    np.empty(_KEPT_BYTES, np.uint8)
     with repeatable():
         return block.number, _encoded_tables(block)
 

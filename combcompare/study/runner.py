@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet
 
 from combcompare.adapters.protocol import Batch
 from combcompare.analysis.budget import ladder_of
@@ -172,6 +171,8 @@ def _join(parts: Iterator[bytes], path: Path) -> None:
         with path.open("wb") as file:
             file.writelines(parts)
         return
+    import pyarrow.parquet
+
     tables = (pyarrow.parquet.read_table(io.BytesIO(part)) for part in parts)
     first = next(tables)
     with pyarrow.parquet.ParquetWriter(path, first.schema, compression="zstd") as writer:

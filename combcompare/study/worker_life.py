@@ -1,5 +1,6 @@
 """A worker process lives as long as its run. This module is light, as it is the first that a worker loads."""
 
+import gc
 import os
 import signal
 import threading
@@ -12,6 +13,7 @@ _LOOK_EVERY_SECONDS = 0.2
 def serve(parent: int) -> None:
     # Ctrl-C reaches the workers too, but it is the parent that stops them.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # else it keeps looking for garbage among the libraries as they load
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 

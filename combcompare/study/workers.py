@@ -12,27 +12,28 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
 
-import joblib
-
 from combcompare.errors import InputError, missing_extra, quoted
 from combcompare.study.blocks import Block, solve_block
 from combcompare.study.worker_life import serve
 
 Solved = Iterator[tuple[int, dict[str, bytes]]]
-_WORTH_PROCESSES = 8000  # cases: fewer are done before new processes have started
+_WORTH_PROCESSES = 16_000  # cases: fewer are done before new processes have started
 _CONNECT_SECONDS = 3
 _WAIT_FOR_WORKERS_SECONDS = 30
 
 
 def in_processes(blocks: Iterable[Block], cases: int, jobs: int | None) -> Solved:
-    if jobs is None:
-        jobs = joblib.cpu_count() if cases >= _WORTH_PROCESSES else 1
-    if jobs == 1:
+    if jobs == 1 or (jobs is None and cases < _WORTH_PROCESSES):
         return map(solve_block, blocks)
-    return _in_pool(blocks, jobs)
+    import joblib
+
+    jobs = jobs or joblib.cpu_count()
+    return map(solve_block, blocks) if jobs == 1 else _in_pool(blocks, jobs)
 
 
 def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
+    import joblib
+
     tied = {"initializer": serve, "initargs": (os.getpid(),)}
     parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None, **tied)
     try:

@@ -158,3 +158,31 @@ def test_cea_agrees_with_the_reference_sooting_or_not():
     rows = cc.compare(cases, "cea").table.query("method == 'cea'")
     assert (rows["solid_carbon"] > 0).sum() > 30
     assert rows["dT_K"].notna().all() and rows["dT_K"].abs().max() < 4  # what the two data sets explain
+
+
+def solvers_called(monkeypatch):
+    called, solve_one = [], equilibrate._solve_one
+
+    def noted(phase, X, solver, *inputs):
+        called.append(solver)
+        return solve_one(phase, X, solver, *inputs)
+
+    monkeypatch.setattr(equilibrate, "_solve_one", noted)
+    return called
+
+
+@pytest.mark.parametrize("fuel", ["CH4", "H2"])
+def test_an_ordinary_flame_costs_cantera_one_pass(monkeypatch, fuel):
+    """Hydrogen and air at 25 °C have no enthalpy, which a relative tolerance cannot meet."""
+    called = solvers_called(monkeypatch)
+    cc.solve({"fuel": fuel, "phi": np.linspace(0.4, 2, 50)}, "cantera")
+    assert called == [equilibrate.ONE_PASS] * 50
+
+
+def test_a_start_that_is_not_close_is_not_taken_for_the_answer(monkeypatch):
+    cases = {"fuel": "CH4", "phi": [0.6, 1.0, 1.6]}
+    right = cc.solve(cases, "cantera")["T_K"]
+    monkeypatch.setattr("combcompare.adapters.reference.adapter.close_start", lambda problem, near, _: near)
+    called = solvers_called(monkeypatch)
+    np.testing.assert_allclose(cc.solve(cases, "cantera")["T_K"], right, rtol=0, atol=1e-3)
+    assert "element_potential" in called

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import combcompare as cc
-from combcompare.adapters.reference.equilibrate import phase_of
+from combcompare.adapters.reference.equilibrate import DATUM, phase_of
 from combcompare.thermo.loading import default_thermo
 
 AIR = "O2:2, N2:7.52"
@@ -61,7 +61,7 @@ def test_both_states_agree_with_cantera(constraint, T):
         ours = row[["T_K", "P_Pa", "density_kg_m3", "s_J_kg_K", "cp_frozen_J_kg_K", "sound_speed_frozen_m_s"]]
         theirs = [gas.T, gas.P, gas.density, gas.s, gas.cp, gas.sound_speed]
         assert ours.tolist() == pytest.approx(theirs, rel=2e-5)
-        assert [row["h_J_kg"], row["u_J_kg"]] == pytest.approx([gas.h, gas.u], abs=50)
+        assert [row["h_J_kg"], row["u_J_kg"]] == pytest.approx([gas.h - DATUM, gas.u - DATUM], abs=50)
         assert row["Y_O2_dry"] == pytest.approx(gas["O2"].Y[0] / (1 - gas["H2O"].Y[0]), rel=1e-3)
     P, density = gas.P, gas.density
     gas.SP = gas.s, P * 1.001

@@ -11,7 +11,8 @@ import numpy as np
 
 from combcompare.adapters.protocol import Batch
 from combcompare.adapters.reference import estimate
-from combcompare.adapters.reference.equilibrate import SOLVERS, equilibrate
+from combcompare.adapters.reference.close_start import close_start
+from combcompare.adapters.reference.equilibrate import ONE_PASS, SOLVERS, equilibrate
 from combcompare.adapters.reference.problem import Problem, State, by_elements
 from combcompare.adapters.reference.proof import prove
 from combcompare.adapters.reference.search import search
@@ -20,7 +21,7 @@ from combcompare.hand.cooling import solve_cooled
 from combcompare.hand.twelve_species import refuse_unsolvable, twelve_species
 from combcompare.mixture.case_arrays import Cases
 from combcompare.mixture.products import Products, Remark, Status, oxygen_deficit
-from combcompare.mixture.reactants import TP, Reactants
+from combcompare.mixture.reactants import HP, TP, Reactants
 from combcompare.thermo.constants import ELEMENTS, T_COLDEST
 from combcompare.thermo.data import ThermoData
 
@@ -95,7 +96,12 @@ class CanteraAdapter:
                 keep_proved(cases[some], equilibrate(part, start.take(some), chosen[:, some], solver))
 
         start, chosen, usable = estimate.from_hand_result(problem, self.first_guess(problem.reactants))
-        attempt(np.arange(len(problem)), start, chosen | self.twelve_only, usable, SOLVERS[0])
+        chosen |= self.twelve_only
+        # Only under HP does Cantera's Gibbs minimiser keep its start.
+        if (flowing := np.flatnonzero(usable & (problem.reactants.constraint == HP))).size:
+            close = close_start(problem.take(flowing), start.take(flowing), chosen[:, flowing])
+            attempt(flowing, close, chosen[:, flowing], np.isfinite(close.T), ONE_PASS)
+        attempt(np.arange(len(problem)), start, chosen, usable, SOLVERS[0])
 
         if (rest := np.flatnonzero(np.isnan(result.T))).size:
             part = problem.take(rest)

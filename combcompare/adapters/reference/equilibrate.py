@@ -25,6 +25,10 @@ from combcompare.thermo.loading import quiet_cantera
 from combcompare.thermo.species import Species, SpeciesSet
 
 SOLVERS = ("element_potential", "gibbs", "vcs")
+ONE_PASS = "gibbs, from a close start"
+_FEW_STEPS = 10
+# Cantera's test of the energy is relative, and never passes at zero, as for hydrogen and air at 25 °C.
+DATUM = 1e6  # J/kg, added to every enthalpy that Cantera sees
 _IN_USE = threading.RLock()
 
 
@@ -39,7 +43,8 @@ def cantera_in_use() -> Iterator[None]:
 def _cantera_species(species: Species) -> Any:
     """With the same constant cp beyond the data as the hand methods have."""
     edges = np.array([min(T_COLDEST, species.T_min) / 2, *species.edges, T_HOTTEST])
-    regions = np.column_stack([edges[:-1], edges[1:], species.coefficients])
+    raised = species.anchored(enthalpy=species.enthalpy(T_STANDARD) + DATUM * species.molar_mass)
+    regions = np.column_stack([edges[:-1], edges[1:], raised.coefficients])
     made = ct.Species(species.name, {e: n for e, n in zip(ELEMENTS, species.atoms, strict=True) if n})
     made.thermo = ct.Nasa9PolyMultiTempRegion(edges[0], edges[-1], P_STANDARD, [len(regions), *regions.flat])
     return made
@@ -64,9 +69,9 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
     molar_masses = ATOMIC_MASS @ problem.gases.atoms
     mass = molar_masses @ moles
     pressure = reactants.final_pressure(start.T, total)
-    energy, volume = (reactants.energy - solids) / mass, total * R * start.T / pressure / mass
+    energy, volume = (reactants.energy - solids) / mass + DATUM, total * R * start.T / pressure / mass
     # The other solvers refuse UV and are slow at HP. They go at the start's T and P, which the proof checks.
-    constraint = reactants.constraint if solver == SOLVERS[0] else np.full(len(problem), TP)
+    constraint = reactants.constraint if solver in (SOLVERS[0], ONE_PASS) else np.full(len(problem), TP)
     inputs = np.column_stack([constraint, start.T, pressure, energy, volume])
 
     # The chosen amounts, case after case in one array, so that a case costs little besides Cantera's call.
@@ -115,7 +120,10 @@ def _solve_one(
             phase.HP = energy, P
         elif constraint == UV:
             phase.UV = energy, volume
-        phase.equilibrate(CONSTRAINTS[int(constraint)], solver)
+        if solver == ONE_PASS:  # its search for T is slow, so a start that needs one is given up
+            phase.equilibrate(CONSTRAINTS[int(constraint)], "gibbs", max_steps=_FEW_STEPS, max_iter=1)
+        else:
+            phase.equilibrate(CONSTRAINTS[int(constraint)], solver)
     except ct.CanteraError:
         return np.nan
     X[:] = phase.X

@@ -136,7 +136,7 @@ class _Step:
             matrix[:, unknown] *= ~absent
             matrix[unknown, unknown] += absent
             right[unknown] *= ~absent
-        solution = _solve_each(matrix.transpose(2, 0, 1), right.T).T
+        solution = solve_each(matrix.transpose(2, 0, 1), right.T).T
 
         self.potentials = state.potentials + solution[:size]
         self.log_total, self.log_T, self.graphite = solution[amount], solution[heat], solution[carbon] * total
@@ -157,10 +157,10 @@ class _Step:
         return 1 / np.max([np.ones_like(largest), largest / 2, (climbing * ~major).max(axis=0)], axis=0)
 
 
-def _solve_each(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
+def solve_each(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
     try:
         return np.linalg.solve(matrices, right[..., None])[..., 0]
     except np.linalg.LinAlgError:  # one singular case must not stop the others
         if len(right) == 1:
             return np.full_like(right, np.nan)
-        return np.vstack([_solve_each(matrices[[case]], right[[case]]) for case in range(len(right))])
+        return np.vstack([solve_each(matrices[[case]], right[[case]]) for case in range(len(right))])

@@ -24,7 +24,7 @@ class Problem:
         return len(self.reactants)
 
     def take(self, which: np.ndarray) -> "Problem":
-        return replace(self, reactants=self.reactants.take(which))
+        return self if _is_all(which, len(self)) else replace(self, reactants=self.reactants.take(which))
 
     @cached_property
     def atoms(self) -> np.ndarray:
@@ -76,11 +76,20 @@ class State:
         )
 
     def take(self, which: np.ndarray) -> "State":
+        """It may share its arrays with this one."""
+        if _is_all(which, len(self.T)):
+            return self
         return State(*(getattr(self, field.name)[..., which] for field in fields(self)))
 
     def put(self, which: np.ndarray, other: "State") -> None:
+        cases = slice(None) if _is_all(which, len(self.T)) else which
         for field in fields(self):
-            getattr(self, field.name)[..., which] = getattr(other, field.name)
+            getattr(self, field.name)[..., cases] = getattr(other, field.name)
+
+
+def _is_all(which: np.ndarray, count: int) -> bool:
+    """Mostly all cases go the same way, and copying every species' amounts is then much of the cost."""
+    return bool(which.all()) if which.dtype == bool else np.array_equal(which, np.arange(count))
 
 
 def by_elements(
