@@ -1,7 +1,7 @@
 """Whole commands, each as a ratio to a peer in the same run: python -m benchmarks.waiting [JOB ...]
 
-A command and its peer take turns, and the best time of each counts. On a busy machine, --processor compares
-processor time instead.
+A command and its peer take turns, and the turn with the median ratio counts. On a busy machine,
+--processor compares processor time instead.
 """
 
 import argparse
@@ -38,8 +38,8 @@ class Bench:
         return timer
 
     def race(self, ours: Timer, peer: Timer, times: int = 1) -> tuple[float, float]:
-        our_times, peer_times = zip(*((ours(), peer()) for _ in range(times * self.repeats)), strict=True)
-        return min(our_times), min(peer_times)
+        turns = [(ours(), peer()) for _ in range(times * self.repeats)]
+        return sorted(turns, key=lambda turn: turn[0] / turn[1])[len(turns) // 2]
 
     def in_start_ups(self, job: str, *arguments: object) -> str:
         ours, start_up = self.race(self.command(*arguments), self.command(*START_UP))
@@ -69,7 +69,7 @@ def study(bench: Bench) -> Iterator[str]:
     ours, theirs = bench.race(bench.command("run", table, *_BARE), cea)
     job = "`run --no-report --jobs 1`, 60,000 methane cases"
     yield f"| {job} | {ours:.2f} | {theirs / ours:.2f}× the speed of CEA's bare loop |"
-    shared, alone = bench.race(bench.command("run", table, *_BARE[:-1], 2), lambda: ours)
+    shared, alone = bench.race(*(bench.command("run", table, *_BARE[:-1], jobs) for jobs in (2, 1)))
     yield f"| the same with `--jobs 2` | {shared:.2f} | {alone / shared:.2f}× the speed of one core |"
 
 

@@ -1,20 +1,20 @@
 """Methods by name: ours, and those that other packages register."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any, NamedTuple
 
 from combcompare.adapters.by_hand import HandAdapter
-from combcompare.adapters.nasa_cea import CeaAdapter
 from combcompare.adapters.protocol import REFERENCE, Adapter
 from combcompare.adapters.reference.adapter import CanteraAdapter
-from combcompare.adapters.slips import SLIP_CAUSES
 from combcompare.errors import InputError, quoted, unknown
 from combcompare.hand.complete import CLOSURE_CAUSE
 from combcompare.hand.method import MISSING_SPECIES, NO_OPTIONS, Cause, HandMethod, Options, Step
 
-# The modules of combcompare.hand that hold a METHOD. Simplest first: validity maps rank them in this order.
+# The modules of combcompare.hand that hold a METHOD of the same name, with hyphens.
+# Simplest first: validity maps rank them in this order.
 HAND_MODULES = (
     "constant_cp",
     "volumetric",
@@ -40,7 +40,9 @@ class Entry(NamedTuple):
     options: Options = NO_OPTIONS
 
 
-def _entry(method: HandMethod) -> Entry:
+@cache
+def _hand_entry(name: str) -> Entry:
+    method: HandMethod = import_module(f"combcompare.hand.{name.replace('-', '_')}").METHOD
     return Entry(
         method.description,
         make=lambda options: HandAdapter(method, options),
@@ -50,9 +52,8 @@ def _entry(method: HandMethod) -> Entry:
     )
 
 
-_HAND: list[HandMethod] = [import_module(f"combcompare.hand.{name}").METHOD for name in HAND_MODULES]
-HAND_METHODS = tuple(method.name for method in _HAND)
-METHODS = {method.name: _entry(method) for method in _HAND} | {
+HAND_METHODS = tuple(module.replace("_", "-") for module in HAND_MODULES)
+_SOLVERS = {
     "cantera-twelve": Entry(
         "Cantera on the twelve species alone",
         make=lambda _: CanteraAdapter(graphite=False, twelve_only=True),
@@ -67,7 +68,7 @@ METHODS = {method.name: _entry(method) for method in _HAND} | {
     ),
     "cea": Entry(
         "NASA CEA: a second opinion on the reference",
-        make=lambda _: CeaAdapter(),
+        make=lambda _: import_module("combcompare.adapters.nasa_cea").CeaAdapter(),
         step=Step(REFERENCE, Cause("thermo-data", "other thermodynamic data")),
         colour="#999933",
     ),
@@ -78,8 +79,30 @@ METHODS = {method.name: _entry(method) for method in _HAND} | {
         colour="#000000",
     ),
 }
-_STEPS = [entry.step.cause for entry in METHODS.values() if entry.step]
-CAUSES = {cause.name: cause for cause in (*_STEPS, CLOSURE_CAUSE, *SLIP_CAUSES, OWN_WORKING, UNEXPLAINED)}
+
+
+class _Methods(Mapping[str, Entry]):
+    """A hand method's module is loaded when it is first wanted, so that more methods cost no start-up."""
+
+    def __getitem__(self, name: str) -> Entry:
+        return _hand_entry(name) if name in HAND_METHODS else _SOLVERS[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*HAND_METHODS, *_SOLVERS))
+
+    def __len__(self) -> int:
+        return len(HAND_METHODS) + len(_SOLVERS)
+
+
+METHODS = _Methods()
+
+
+@cache
+def known_causes() -> dict[str, Cause]:
+    from combcompare.adapters.slips import SLIP_CAUSES
+
+    steps = [entry.step.cause for entry in METHODS.values() if entry.step]
+    return {cause.name: cause for cause in (*steps, CLOSURE_CAUSE, *SLIP_CAUSES, OWN_WORKING, UNEXPLAINED)}
 
 
 def registered_names() -> list[str]:

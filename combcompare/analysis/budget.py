@@ -15,9 +15,18 @@ Ladder = Sequence[tuple[str, str]]
 Budgets = Mapping[str, Mapping[str, float]]
 """Method -> cause -> kelvins, or J/kg."""
 
-CAUSES = {name: cause.meaning for name, cause in registry.CAUSES.items()}
 SOLVER_STEP = ("twelve-species", "cantera-twelve")
 _NOTICEABLE = 1.0  # grains
+
+
+def meanings() -> dict[str, str]:
+    return {name: cause.meaning for name, cause in registry.known_causes().items()}
+
+
+def __getattr__(name: str) -> dict[str, str]:
+    if name == "CAUSES":  # as it was released
+        return meanings()
+    raise AttributeError(name)
 
 
 def ladder_of(method: Method) -> Ladder:

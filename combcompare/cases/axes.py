@@ -15,6 +15,7 @@ from combcompare.errors import InputError, located, quoted, unknown
 from combcompare.fuels.definition import stream_text
 from combcompare.inputs import limits
 from combcompare.inputs.headings import Field
+from combcompare.inputs.limits import check_size
 from combcompare.inputs.measures import Amount, Measure
 from combcompare.inputs.numbers import split_value
 from combcompare.inputs.table import Column
@@ -124,14 +125,6 @@ def _with_last_unit(values: list[str]) -> list[Any]:
     unit = f" {last[1]}" if last and last[1] else ""
     typed = [value.strip() for value in values]
     return [(value + unit if unit else float(value)) if _BARE.fullmatch(value) else value for value in typed]
-
-
-def check_size(count: int, most_cases: int = limits.MAX_CASES) -> None:
-    if count > most_cases:
-        raise InputError(
-            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer"
-            " points."
-        )
 
 
 def _refuse_fractions(measure: Measure, values: list, unit: str) -> None:

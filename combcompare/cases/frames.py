@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from combcompare.cases.axes import check_size
 from combcompare.cases.column_fields import COLUMNS
 from combcompare.cases.fields import ALTERNATIVES, CASE
 from combcompare.errors import InputError, quoted
 from combcompare.fuels.definition import mixture_text
+from combcompare.inputs.limits import check_size
 from combcompare.inputs.matching import NO_CHOICES, Choices
 from combcompare.inputs.measures import Amount
 from combcompare.inputs.table import Table, table_from_frame

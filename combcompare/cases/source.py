@@ -5,12 +5,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from combcompare.cases.axes import Axis, check_size
 from combcompare.cases.column_roles import settled
 from combcompare.cases.derived_columns import with_fields_derived
 from combcompare.cases.frames import table_of
@@ -25,9 +24,13 @@ from combcompare.fuels.book import FuelBook
 from combcompare.fuels.definition import is_balance
 from combcompare.fuels.keys import FUEL_FIELDS
 from combcompare.inputs.account import ColumnRead, account_of, tell
+from combcompare.inputs.limits import check_size
 from combcompare.inputs.matching import column_flag, headings_found
 from combcompare.inputs.table import Column, Faults, Table, error_listing
 from combcompare.mixture.case_arrays import Cases, as_labels
+
+if TYPE_CHECKING:
+    from combcompare.cases.axes import Axis
 
 _CHECKED_AT_ONCE = 20_000
 _ROW = attrgetter("row")
@@ -51,7 +54,7 @@ class CaseSource:
 
     book: FuelBook
     table: Table
-    axes: Sequence[Axis] = ()
+    axes: Sequence["Axis"] = ()
     defaults: Table = field(default_factory=lambda: NO_DEFAULTS)
     skipped: list[str] = field(default_factory=list)
     account: list[ColumnRead] = field(default_factory=list)
@@ -64,7 +67,7 @@ class CaseSource:
         cls,
         book: FuelBook,
         table: Table | None,
-        axes: Sequence[Axis] = (),
+        axes: Sequence["Axis"] = (),
         case: Mapping[str, Any] | None = None,
         flames: Flames | None = None,
     ) -> "CaseSource":
@@ -225,6 +228,6 @@ def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
     return replace(table, columns=columns), replace(fixed, columns=rest)
 
 
-def _shown_scale(axis: Axis) -> int:
+def _shown_scale(axis: "Axis") -> int:
     """A swept field keeps the meaning of its bare number in the results: per cent stays per cent."""
     return round(1 / axis.field.measure.bare_scale) if axis.kind and axis.field.measure else 1

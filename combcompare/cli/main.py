@@ -12,23 +12,24 @@ from typing import Annotated, Any
 
 import typer
 
-from combcompare.cli import calculations, catalogue, check, flames, options, studies
+from combcompare.cli import options
 from combcompare.cli.output import log_said, make_streams_safe, say
 from combcompare.errors import InputError, InputWarning
 from combcompare.version import __version__
 
-COMMANDS: dict[str, options.Command] = {
-    "check": check.check,
-    "compare": flames.compare,
-    "explain": flames.explain,
-    "run": studies.run,
-    "report": studies.report,
-    "fuel": calculations.fuel,
-    "reaction": calculations.reaction,
-    "exhaust": calculations.exhaust,
-    "validate": catalogue.validate,
-    "list": catalogue.list_things,
-    "gui": catalogue.gui,
+# Each command's module and function.
+COMMANDS = {
+    "check": ("check", "check"),
+    "compare": ("flames", "compare"),
+    "explain": ("flames", "explain"),
+    "run": ("studies", "run"),
+    "report": ("studies", "report"),
+    "fuel": ("calculations", "fuel"),
+    "reaction": ("calculations", "reaction"),
+    "exhaust": ("calculations", "exhaust"),
+    "validate": ("catalogue", "validate"),
+    "list": ("catalogue", "list_things"),
+    "gui": ("catalogue", "gui"),
 }
 
 
@@ -64,8 +65,11 @@ def _application(names: Iterable[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     for name in names:
-        command = COMMANDS[name] if name == "gui" else _after_loading(COMMANDS[name])
-        made.command(name, cls=check.CheckCommand if name == "check" else None)(command)
+        file, function = COMMANDS[name]
+        module = import_module(f"combcompare.cli.{file}")
+        command = getattr(module, function)
+        parser = module.CheckCommand if name == "check" else None
+        made.command(name, cls=parser)(command if name == "gui" else _after_loading(command))
     return made
 
 
@@ -84,7 +88,10 @@ def _after_loading(command: options.Command) -> options.Command:
     return loaded
 
 
-app = _application(COMMANDS)
+def __getattr__(name: str) -> typer.Typer:
+    if name == "app":  # with every command
+        return _application(COMMANDS)
+    raise AttributeError(name)
 
 
 def main() -> None:
@@ -99,7 +106,7 @@ def main() -> None:
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
-            (_application(asked) if asked else app)(prog_name="combcompare")
+            _application(asked or COMMANDS)(prog_name="combcompare")
         except (InputError, OSError) as error:
             say(f"error: {error}")
             sys.exit(2)

@@ -59,3 +59,11 @@ GUI_CASES = 20_000
 TEMPERATURE_RANGE = (10.0, 6000.0)
 PRESSURE_RANGE = (1.0, 1e9)
 PHI_RANGE = (1e-3, 100.0)
+
+
+def check_size(count: int, most_cases: int = MAX_CASES) -> None:
+    if count > most_cases:
+        raise InputError(
+            f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer"
+            " points."
+        )

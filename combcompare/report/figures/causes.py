@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from combcompare.adapters.registry import CAUSES, UNEXPLAINED
+from combcompare.adapters.registry import UNEXPLAINED, known_causes
 from combcompare.analysis.budget import Budgets
 from combcompare.analysis.dimensions import Dimension, Slice
 from combcompare.analysis.dissociation import ONSET_LOSSES, RULE_OF_THUMB
@@ -28,7 +28,7 @@ _LEAST_SHARE = 0.005  # of the tallest layer: a thinner one could not be seen
 
 
 def _colour(cause: str) -> str:
-    return CAUSES.get(cause, UNEXPLAINED).colour
+    return known_causes().get(cause, UNEXPLAINED).colour
 
 
 def waterfall(budgets: Budgets, colours: Mapping[str, str], compared: Compared = IN_TEMPERATURE) -> Figure:

@@ -6,7 +6,7 @@ from typing import Any
 
 from combcompare.adapters.by_hand import HandAdapter
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.budget import CAUSES
+from combcompare.analysis.budget import meanings
 from combcompare.analysis.trials import Working
 from combcompare.document import (
     Block,
@@ -56,9 +56,9 @@ def working_document(working: Working, terms: OwnTerms = NO_TERMS) -> list[Block
     ]
     budgets = case.budgets_of(comparison.budget)
     causes = [
-        f"{cause}: {CAUSES[cause]}."
+        f"{cause}: {meanings()[cause]}."
         for cause in case.causes_that_count(budgets, comparison.compared)
-        if cause in CAUSES
+        if cause in meanings()
     ]
     dissociation = case.dissociation_in_heat if comparison.exits[0] else case.dissociation
     reasons = [

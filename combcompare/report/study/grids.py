@@ -7,7 +7,7 @@ import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import METHODS, OWN_WORKING
-from combcompare.analysis.budget import CAUSES
+from combcompare.analysis.budget import meanings
 from combcompare.analysis.dissociation import ONSET_LOSSES, RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.compared import IN_HEAT
@@ -131,7 +131,7 @@ def cause_ranges(gaps: Gaps) -> Grid:
             cause,
             bare_gap(np.nanmin(shares), gaps.compared),
             bare_gap(np.nanmax(shares), gaps.compared),
-            CAUSES.get(cause, merged),
+            meanings().get(cause, merged),
         ]
         for method in gaps.judged
         for cause, shares in gaps.whole.causes(method).items()
