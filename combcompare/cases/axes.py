@@ -58,10 +58,12 @@ class Axis:
         return rounded
 
     def column(self, points: np.ndarray) -> Column:
+        used, places = np.unique(points, return_inverse=True)
         if self.listed:
-            cells = [self.listed[point] for point in points.tolist()]
+            distinct = (self.listed[point] for point in used.tolist())
         else:
-            cells = [Amount(value, self.kind, self.basis) for value in self.values[points].tolist()]
+            distinct = (Amount(value, self.kind, self.basis) for value in self.values[used].tolist())
+        cells = np.fromiter(distinct, object, len(used))[places]
         return Column(self.field.name, pd.Series(cells, dtype=object), self.field)
 
 

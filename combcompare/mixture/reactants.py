@@ -52,6 +52,11 @@ class Reactants:
         return replace(self, **arrays)
 
     @cached_property
+    def worked_out(self) -> dict[str, Any]:
+        """Where a method may keep what a second caller would want of these very reactants."""
+        return {}
+
+    @cached_property
     def expansion(self) -> np.ndarray:
         """R under UV and 0 otherwise, so that h - expansion * T is the energy that a gas conserves."""
         return R * (self.constraint == UV)

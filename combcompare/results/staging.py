@@ -21,15 +21,16 @@ LOCK = "lock"  # inside UNFINISHED
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
+def whole_file(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
     """The file appears when the block ends, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
     try:
         with draft.open("wb") as file:
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -54,7 +55,7 @@ class Staging:
 
     def __init__(self, out: Path) -> None:
         self.out = out
-        self.root = out / UNFINISHED
+        self.root = out.absolute() / UNFINISHED  # workers may have been started in another folder
         # Named for their run, so that two runs cannot mix their results even on a disk without locks.
         self.new = self.root / "new" / str(os.getpid())  # the files to be moved into place
         self._blocks = self.root / "blocks"
@@ -130,15 +131,16 @@ class Staging:
                 )
 
     def has_block(self, number: int, part: str | None = None) -> bool:
-        """One that lacks this `part` was made by an earlier release, and would not fit the others."""
+        """Whole, and with this `part`: one that lacks it is an earlier release's, and fits no others."""
         try:
             with zipfile.ZipFile(self._block(number)) as archive:
-                return part is None or part in archive.namelist()
+                return (part is None or part in archive.namelist()) and archive.testzip() is None
         except (FileNotFoundError, zipfile.BadZipFile):
             return False
 
     def keep_block(self, number: int, parts: dict[str, bytes]) -> None:
-        with whole_file(self._block(number)) as file, zipfile.ZipFile(file, "w") as archive:
+        # A block that a power cut damages is only solved again, so nothing waits for the disk.
+        with whole_file(self._block(number), durable=False) as file, zipfile.ZipFile(file, "w") as archive:
             for name, data in parts.items():
                 archive.writestr(name, data)
 

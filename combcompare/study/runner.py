@@ -4,9 +4,11 @@ import io
 import math
 import platform
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +29,7 @@ from combcompare.errors import InputError, unknown
 from combcompare.mixture.flue_shares import FLUE_GASES
 from combcompare.mixture.reactants import TP
 from combcompare.results.between_file import BETWEEN, between_table
+from combcompare.results.cores import cores_for
 from combcompare.results.encoding import to_csv
 from combcompare.results.folder import FORMAT_VERSION, ResultFolder
 from combcompare.results.skipped_step import SKIPPED
@@ -85,22 +88,22 @@ def solve_study(study: Study, staging: Staging, options: RunOptions, also_writte
         missing = [number for number in range(count) if not staging.has_block(number, SKIPPED)]
         also = _heat_columns(study) if count > 1 else []
         blocks = (_block(study, number, options.table_format, also) for number in missing)
-        solved = (
-            workers.on_cluster(blocks, client)
+        kept = (
+            starmap(staging.keep_block, workers.on_cluster(blocks, client))
             if client
-            else workers.in_processes(blocks, len(missing) * BLOCK, options.jobs)
+            else workers.in_processes(blocks, staging.keep_block, len(missing) * BLOCK, options.jobs)
         )
         report = options.progress or (lambda done, total: None)
         report(min((count - len(missing)) * BLOCK, len(study.source)), len(study.source))
         try:
-            for done, (number, parts) in enumerate(solved, count - len(missing) + 1):
-                staging.keep_block(number, parts)
+            for done, _ in enumerate(kept, count - len(missing) + 1):
                 report(min(done * BLOCK, len(study.source)), len(study.source))
         finally:
             drift = _note_drift(study, staging, options, fingerprint)
     folder = staging.fresh_folder()
-    for table in PER_CASE_TABLES:
-        _join(staging.block_parts(table, count), folder / f"{table}.{options.table_format}")
+    with ThreadPoolExecutor(cores_for(options.jobs)) as pool:
+        paths = [folder / f"{table}.{options.table_format}" for table in PER_CASE_TABLES]
+        list(pool.map(_join, (staging.block_parts(table, count) for table in PER_CASE_TABLES), paths))
     for name, frame in _small_tables(study).items():
         (folder / f"{name}.csv").write_bytes(to_csv(frame))
     manifest = _manifest(study, options.table_format, fingerprint) | drift

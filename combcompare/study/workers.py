@@ -6,8 +6,9 @@ import re
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
 from typing import Any
@@ -16,22 +17,29 @@ from combcompare.errors import InputError, missing_extra, quoted
 from combcompare.study.blocks import Block, solve_block
 from combcompare.study.worker_life import serve
 
+Keep = Callable[[int, dict[str, bytes]], None]
 Solved = Iterator[tuple[int, dict[str, bytes]]]
 _WORTH_PROCESSES = 16_000  # cases: fewer are done before new processes have started
 _CONNECT_SECONDS = 3
 _WAIT_FOR_WORKERS_SECONDS = 30
 
 
-def in_processes(blocks: Iterable[Block], cases: int, jobs: int | None) -> Solved:
+def in_processes(blocks: Iterable[Block], keep: Keep, cases: int, jobs: int | None) -> Iterator[None]:
+    """Yields as each block is kept. Workers store their own, which spares sending them back."""
+    work = partial(_solve_and_keep, keep)
     if jobs == 1 or (jobs is None and cases < _WORTH_PROCESSES):
-        return map(solve_block, blocks)
+        return map(work, blocks)
     import joblib
 
     jobs = jobs or joblib.cpu_count()
-    return map(solve_block, blocks) if jobs == 1 else _in_pool(blocks, jobs)
+    return map(work, blocks) if jobs == 1 else _in_pool(work, blocks, jobs)
 
 
-def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
+def _solve_and_keep(keep: Keep, block: Block) -> None:
+    keep(*solve_block(block))
+
+
+def _in_pool(work: Callable[[Block], None], blocks: Iterable[Block], jobs: int) -> Iterator[None]:
     import joblib
 
     tied = {"initializer": serve, "initargs": (os.getpid(),)}
@@ -39,7 +47,7 @@ def _in_pool(blocks: Iterable[Block], jobs: int) -> Solved:
     try:
         # joblib warns of the blocks that an interruption drops.
         with warnings.catch_warnings(action="ignore"):
-            yield from parallel(joblib.delayed(solve_block)(block) for block in blocks)
+            yield from parallel(map(joblib.delayed(work), blocks))
     except BrokenExecutor:
         raise InputError(
             "a worker process died, perhaps for lack of memory. Go on with --resume and fewer --jobs."

@@ -64,9 +64,11 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
     reactants = problem.reactants
     solids = start.graphite * reactants.thermo.graphite.enthalpy(start.T)[0]
     solids += reactants.ash_heat_capacity * (start.T - T_STANDARD)
-    moles = start.moles * chosen
+    rows = np.flatnonzero(chosen.any(axis=1))  # a few of all the gases
+    used = chosen[rows]
+    moles = start.moles[rows] * used
     total = moles.sum(axis=0)
-    molar_masses = ATOMIC_MASS @ problem.gases.atoms
+    molar_masses = ATOMIC_MASS @ problem.gases.atoms[:, rows]
     mass = molar_masses @ moles
     pressure = reactants.final_pressure(start.T, total)
     energy, volume = (reactants.energy - solids) / mass + DATUM, total * R * start.T / pressure / mass
@@ -75,7 +77,7 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
     inputs = np.column_stack([constraint, start.T, pressure, energy, volume])
 
     # The chosen amounts, case after case in one array, so that a case costs little besides Cantera's call.
-    amounts, ends = moles.T[chosen.T], np.cumsum(chosen.sum(axis=0)).tolist()
+    amounts, ends = moles.T[used.T], np.cumsum(used.sum(axis=0)).tolist()
     spans, values = list(map(slice, [0, *ends], ends)), inputs.tolist()
     T = np.full(len(problem), np.nan)
     with cantera_in_use():
@@ -83,9 +85,10 @@ def equilibrate(problem: Problem, start: State, chosen: np.ndarray, solver: str)
             if any(pattern):
                 phase = _phase_for(problem.gases, pattern)
                 T[cases] = [_solve_one(phase, amounts[spans[case]], solver, *values[case]) for case in cases]
-    fractions = np.zeros(chosen.T.shape)
-    fractions[chosen.T] = amounts
-    return replace(start, T=T, moles=fractions.T * (mass / (fractions @ molar_masses)))
+    fractions, found = np.zeros(used.T.shape), np.zeros(chosen.shape)
+    fractions[used.T] = amounts
+    found[rows] = fractions.T * (mass / (fractions @ molar_masses))
+    return replace(start, T=T, moles=found)
 
 
 def _sharing_species(chosen: np.ndarray) -> dict[bytes, list[int]]:

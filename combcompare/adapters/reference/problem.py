@@ -45,8 +45,11 @@ class Problem:
 
     def implied_moles(self, state: "State", gibbs: np.ndarray) -> np.ndarray:
         """What the element potentials say of every species: ln p = Σ a λ - G/RT."""
-        pressures = np.exp(np.clip(self.atoms.T @ state.potentials - gibbs, -200, 50))
-        return pressures * self.moles_per_bar(state.T, state.moles.sum(axis=0))
+        moles = self.atoms.T @ state.potentials  # one large array, changed in place
+        moles -= gibbs
+        np.exp(moles.clip(-200, 50, out=moles), out=moles)
+        moles *= self.moles_per_bar(state.T, state.moles.sum(axis=0))
+        return moles
 
     def energy_error(self, state: "State") -> np.ndarray:
         """The energy surplus of a state, in kelvins of a gas with cp = 4 R."""
@@ -100,7 +103,7 @@ def by_elements(
     for pattern in np.unique(patterns[patterns > 0]).tolist():
         cases = np.flatnonzero(patterns == pattern)
         present, rows, subset = _made_of(gases, pattern)
-        yield cases, rows, Problem(reactants.take(cases), present, subset, graphite and bool(present[CARBON]))
+        yield cases, rows, Problem(reactants, present, subset, graphite and bool(present[CARBON])).take(cases)
 
 
 @lru_cache(maxsize=256)
