@@ -215,8 +215,9 @@ def fuel(
     with located("T_frozen"):
         frozen = T_FROZEN if T_frozen is None else TEMPERATURE.parse(T_frozen)
     book = _book(fuels, thermo, reference_pressure, needs_enthalpy=False)
+    limit = limits.FUELS_SHOWN_WHOLE if all else limits.FUELS_TABLE
     source = _case_source(
-        fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding, limit=limits.FUELS_TABLE
+        fuel, fields, book, choices_for(columns), sheet=sheet, encoding=encoding, limit=limit
     )
     source.check(skip_bad_rows)
     batch, notices = _checked(source)

@@ -9,7 +9,6 @@ from combcompare.analysis.comparison import Comparison
 from combcompare.calculators.isothermal import gas_at_equilibrium
 from combcompare.calculators.readings import GASES
 
-_LONG_LOG = 10_000
 _MANY_CASES = 2_000  # distinct ones, from which a call to Cantera for each is worth saving
 _BLOCK = 4_000
 
@@ -18,8 +17,6 @@ def predicted_gas(frozen: Batch, air_ratio: np.ndarray) -> dict[str, np.ndarray]
     """The dry mole fraction of each of GASES. A log repeats itself, and each distinct case is solved once."""
     usable, cases = (air_ratio > 0.2) & (air_ratio < 1e3), frozen.cases
     phi = np.where(usable, 1 / air_ratio, 1.0)
-    if len(phi) > _LONG_LOG:
-        phi = phi.round(5)  # moves a prediction by about 1 ppm of the gas
     streams = cases.fuel.index * len(cases.oxidizer.distinct) + cases.oxidizer.index
     _, first, places = np.unique(streams + 1j * phi, return_index=True, return_inverse=True)
     distinct = Batch(replace(cases, phi=phi).take(first), frozen.thermo)

@@ -37,6 +37,7 @@ STUDY_TABLE = TableLimit(3_000_000, 120_000_000)
 # These hold all their results in memory.
 COMPARED_TABLE = TableLimit(250_000, 5_000_000, "Give it to run_study, or split it.")
 FUELS_TABLE = TableLimit(20_000, 20_000_000)
+FUELS_SHOWN_WHOLE = TableLimit(10_000, 10_000_000, "Leave out --all, as CSV has every quantity; or split it.")
 READINGS_BYTES = 1_900_000_000
 
 MAX_WORKBOOK_CELLS = 25_000_000

@@ -66,3 +66,10 @@ def test_times_of_day_in_every_form():
     times = ["12:30 AM", "7:15:36", "08:00:01,8", "12:00 pm", "1:30PM", None]
     hours = [0.5, 7.26, 8.0005, 12, 13.5, np.nan]
     assert clock(pd.DataFrame({"time": times})).tolist() == pytest.approx(hours, nan_ok=True)
+
+
+def test_a_long_log_predicts_what_a_slice_of_it_does():
+    readings = {"O2 [%]": np.linspace(0.01, 0.5, 10_050)}
+    whole = cc.exhaust(readings, fuel="CH4").table[:20]
+    part = cc.exhaust({"O2 [%]": readings["O2 [%]"][:20]}, fuel="CH4").table
+    np.testing.assert_allclose(whole["X_O2_predicted"], part["X_O2_predicted"], rtol=0, atol=5e-8)
