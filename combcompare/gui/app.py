@@ -2,15 +2,41 @@
 
 import streamlit as st
 
-from combcompare.gui import fuel_and_exhaust, my_file, one_case, sweep
+from combcompare.gui import (
+    boxes,
+    check_my_work,
+    fuel_and_exhaust,
+    my_file,
+    one_case,
+    reactions,
+    study_shelf,
+    sweep,
+)
+
+_PAGES = {
+    "One case": one_case.page,
+    "Check my work": check_my_work.page,
+    "Sweep": sweep.page,
+    "My file": my_file.page,
+    "Fuel and exhaust": fuel_and_exhaust.page,
+    "Reaction": reactions.page,
+    "Studies": study_shelf.page,
+}
+# A laptop's screen should hold the answer and its figure.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] { padding: 4.2rem 2.5rem 3rem }
+[data-testid=stSidebarHeader] { height: 2.2rem; margin: 0 }
+[data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] { gap: 0.6rem }
+[data-testid=stMarkdownContainer] :is(td, th) { padding: 0.15rem 0.6rem !important; font-size: 0.93rem }
+</style>"""
 
 if __name__ == "__main__":
     st.set_page_config("combcompare", layout="wide", initial_sidebar_state=340)
-    st.sidebar.title("combcompare")
+    st.html(_STYLE)
     pages = [
-        st.Page(one_case.page, title="One case", url_path="one-case", default=True),
-        st.Page(sweep.page, title="Sweep", url_path="sweep"),
-        st.Page(my_file.page, title="My file", url_path="my-file"),
-        st.Page(fuel_and_exhaust.page, title="Fuel and exhaust", url_path="fuel-and-exhaust"),
+        st.Page(page, title=title, url_path=title.lower().replace(" ", "-"), default=not place)
+        for place, (title, page) in enumerate(_PAGES.items())
     ]
-    st.navigation(pages, position="top").run()
+    chosen = st.navigation(pages, position="top")
+    with boxes.in_address(chosen.title):
+        chosen.run()

@@ -4,7 +4,7 @@ import streamlit as st
 
 from combcompare import api
 from combcompare.gui import forms
-from combcompare.gui.display import input_errors_shown, show, show_notices
+from combcompare.gui.display import failures_shown, show, show_notices
 
 _READINGS = {"CO2 [%]": "9.8", "CO [%]": "0.02", "O2 [%]": "3.5", "HC [ppm]": "0"}
 _DEFINED = "your fuel"
@@ -14,7 +14,7 @@ def page() -> None:
     with st.sidebar:
         fuel, oxidizer = forms.fuel_form(), forms.oxidizer_form()
     sheet, exhaust = st.tabs(["Heating values, air and flue gas", "λ from analyser readings"])
-    with sheet, input_errors_shown():
+    with sheet, failures_shown():
         columns = st.columns(3)
         air = forms.given(
             air_ratio=columns[0].text_input("Air ratio λ", "1.2"),
@@ -23,7 +23,7 @@ def page() -> None:
         flow = columns[2].text_input("Fuel flow", placeholder="100 kg/h")
         everything = st.toggle("Every quantity")
         show(api.fuel({**fuel, **air, "oxidizer": oxidizer}, flow=flow or None, all=everything).document())
-    with exhaust, input_errors_shown():
+    with exhaust, failures_shown():
         typed = {
             name: column.text_input(name, value)
             for column, (name, value) in zip(st.columns(4), _READINGS.items(), strict=True)

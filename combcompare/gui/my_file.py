@@ -5,7 +5,7 @@ import streamlit as st
 from combcompare import api
 from combcompare.document import Heading
 from combcompare.gui import forms, runs
-from combcompare.gui.display import input_errors_shown, show, show_notices
+from combcompare.gui.display import failures_shown, show, show_notices
 from combcompare.inputs import limits
 from combcompare.report.figures import style
 from combcompare.report.pages.understood import columns_grids
@@ -30,7 +30,7 @@ def page() -> None:
         )
         st.code(_EXAMPLE, None)
         return
-    with input_errors_shown():
+    with failures_shown():
         left, right = st.columns(2)
         spare = api.headings(file)
         own = left.selectbox("Column of your own flame temperatures", spare, None, placeholder="none")

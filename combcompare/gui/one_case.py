@@ -1,30 +1,89 @@
 """One case: every method beside the reference, the error budget, the composition and the working."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Heading
-from combcompare.gui import forms
-from combcompare.gui.display import input_errors_shown, show
-from combcompare.report.figures import style
+from combcompare.document import Block, Heading, Paragraph
+from combcompare.gui import labels
+from combcompare.gui.display import failures_shown, figure_of, show, show_notices
+from combcompare.gui.downloads import offer, offer_made
+from combcompare.gui.shared_case import sidebar
+from combcompare.report.flame_results import ComparisonResult, Explanation, PropertiesResult
+from combcompare.report.formats.html import to_html
+from combcompare.report.formats.latex import to_latex
+from combcompare.report.formats.markdown import to_markdown
 from combcompare.report.pages import case
+from combcompare.report.pages.state_properties import properties_blocks
+from combcompare.scales import showing
+
+_FORMATS: dict[str, tuple[str, Callable[[list[Block]], str]]] = {
+    "Download the working": ("html", to_html),
+    "As Markdown": ("md", to_markdown),
+    "As LaTeX": ("tex", to_latex),
+}
 
 
 def page() -> None:
-    with st.sidebar:
-        fields, methods = forms.case_form(), forms.methods_form()
-    with input_errors_shown():
-        explanation = api.explain(fields, methods)
-        comparison = explanation.comparison
-        rows, budgets = comparison.table, case.budgets_of(comparison.budget)
-        show([Heading(case.describe(rows.iloc[0], comparison.terms)), *case.side_by_side(rows)])
-        budget, composition, working = st.tabs(["Error budget", "Composition", "Working"])
-        with composition:
-            show(case.composition(rows))
-        with working:
-            show(explanation.document()[2:])
-        with budget:
-            if budgets:
-                with style.drawing():
-                    show([style.picture(explanation.plot(), "budget", "Each step drops one assumption.")])
-            show([*case.budget_blocks(budgets), *case.dissociation(comparison.dissociation.iloc[0])])
+    shared = sidebar()
+    with failures_shown(), showing(shared.scale):
+        found = api.compare(shared.fields, **shared.settings())
+        rows, title = found.table, case.describe(found.table.iloc[0], found.terms)
+        show([Heading(title)])
+        show_notices(found.notices)
+        beyond = f"Beyond {found.tolerance}: {', '.join(found.beyond) or 'none'}."
+        show([*case.side_by_side(rows, found.batch.cases), *([Paragraph(beyond)] if found.tolerance else [])])
+        # Only the tab that is open is worked out.
+        tabs = st.tabs(list(_VIEWS), key="view of the case", on_change="rerun")
+        for tab, view in zip(tabs, _VIEWS.values(), strict=True):
+            if tab.open:
+                with tab:
+                    view(found, title)
+        offer("Download the table", "results.csv", found.to_csv())
+
+
+def _budget(found: ComparisonResult, title: str) -> None:
+    budgets = case.budgets_of(found.budget)
+    if found.table["constraint"].iloc[0] == "TP" or not case.causes_that_count(budgets, found.compared):
+        show([Paragraph("There is no gap to explain here. See Composition.")])
+        return
+    losses = case.dissociation_in_heat if found.exits.any() else case.dissociation
+    show([figure_of(Explanation(found), "budget", "Each step drops one assumption.")], title)
+    show([*case.budget_blocks(budgets, found.compared), *losses(found.dissociation.iloc[0])])
+
+
+def _composition(found: ComparisonResult, _: str) -> None:
+    show(case.composition(found.table))
+
+
+def _working(found: ComparisonResult, _: str) -> None:
+    working = Explanation(found).document()
+    with st.container(horizontal=True):
+        for label, (suffix, render) in _FORMATS.items():
+            offer_made(label, f"working.{suffix}", partial(render, working))
+    show(working[2:])
+
+
+def _properties(found: ComparisonResult, _: str) -> None:
+    show(properties_blocks(found.properties, found.terms.scale))
+    offer("Download the properties", "properties.csv", PropertiesResult(found).to_csv())
+
+
+def _uncertainty(found: ComparisonResult, title: str) -> None:
+    show(found.uncertainty_blocks())
+    if not found.propagation:
+        box = f"“{labels.UNCERTAINTY}” at the foot of the sidebar"
+        show([Paragraph(f"To weigh the gaps against your inputs, fill in {box}: phi=0.02, lhv=2 %, say.")])
+    elif found.gaps.burning.any():
+        show([figure_of(found, "uncertainty", "Each gap against what the inputs leave open.")], title)
+
+
+_VIEWS = {
+    "Error budget": _budget,
+    "Composition": _composition,
+    "Working": _working,
+    "Properties": _properties,
+    "Uncertainty": _uncertainty,
+}

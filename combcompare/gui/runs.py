@@ -1,14 +1,19 @@
 """Studies run for the browser, in temporary folders, and their downloads."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import streamlit as st
 import tomli_w
 
 from combcompare import api
+from combcompare.gui.downloads import offer, offer_made
 from combcompare.report.formats.html import to_html
 from combcompare.report.study.sections import study_report
+
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -17,22 +22,28 @@ class Run:
     keeper: tempfile.TemporaryDirectory  # removes the folder when the run is forgotten
 
 
+def latest(slot: str, inputs: Any, make: Callable[[], _Made]) -> _Made:
+    """Each visitor keeps the latest result of each kind, so that a change of view solves nothing."""
+    kept = st.session_state.get(f"latest {slot}")
+    if kept is None or kept[0] != inputs:
+        with st.spinner("Solving"):
+            kept = st.session_state[f"latest {slot}"] = inputs, make()
+    return kept[1]
+
+
 def run(study: "api.Study") -> Run:
-    """Each visitor keeps their latest run, so that a change of view solves nothing."""
-    fingerprint, latest = st.session_state.get("latest run", (None, None))
-    if fingerprint != study.fingerprint():
+    def solve() -> Run:
         keeper = tempfile.TemporaryDirectory(prefix="combcompare-")
-        latest = Run(api.run_study(study, keeper.name, jobs=1, report=False), keeper)
-        st.session_state["latest run"] = (study.fingerprint(), latest)
-    return latest
+        return Run(api.run_study(study, keeper.name, jobs=1, report=False), keeper)
+
+    return latest("run", (study.fingerprint(), study.resolved()), solve)
 
 
 def downloads(done: Run) -> None:
-    """Each file is made only when it is asked for."""
+    folder = done.folder
     with st.container(horizontal=True):
-        for label, name, make in (
-            ("Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()),
-            ("Download the report", "report.html", lambda: to_html(study_report(done.folder))),
-            ("Download the study file", "study.toml", lambda: tomli_w.dumps(done.folder.study)),
-        ):
-            st.download_button(label, make, name, on_click="ignore")
+        offer_made(
+            "Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()
+        )
+        offer_made("Download the report", "report.html", lambda: to_html(study_report(done.folder)))
+        offer("Download the study file", "study.toml", tomli_w.dumps(folder.study))

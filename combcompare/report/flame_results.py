@@ -79,7 +79,7 @@ class ComparisonResult(Comparison, Drawable):
     def document(self) -> list[Block]:
         with showing(self.units or shown()):
             blocks = case.case_document(self, self.terms) if len(self.batch) == 1 else self._many_cases()
-            blocks += self._uncertainty()
+            blocks += self.uncertainty_blocks()
             if self.shows_properties:
                 from combcompare.report.pages.state_properties import properties_blocks
 
@@ -88,7 +88,7 @@ class ComparisonResult(Comparison, Drawable):
                 )
             return blocks
 
-    def _uncertainty(self) -> list[Block]:
+    def uncertainty_blocks(self) -> list[Block]:
         if not (self.propagation or self.scatter):
             return []
         from combcompare.report.pages.input_uncertainty import scatter_words, uncertainty_blocks
@@ -119,10 +119,16 @@ class ComparisonResult(Comparison, Drawable):
             return super().__repr__()
 
     def _figure(self) -> "Figure":
-        from combcompare.report.figures import band, glance
+        from combcompare.report.figures import band
 
         if self.propagation and self.gaps.burning.any():
             return band.band(self.gaps, self.table)
+        return self.flames_figure()
+
+    def flames_figure(self) -> "Figure":
+        """One case's error budget, or the temperatures of many."""
+        from combcompare.report.figures import glance
+
         rows = self.table.set_axis(np.arange(len(self.batch)).repeat(len(self.methods)))
         return glance.flames(self.gaps, lambda cases: rows.loc[cases])
 
@@ -152,7 +158,7 @@ class Explanation(Drawable):
             return working_document(work_out(self.comparison), self.comparison.terms)
 
     def _figure(self) -> "Figure":
-        return self.comparison.plot()
+        return self.comparison.flames_figure()
 
     def __repr__(self) -> str:
         rows = self.comparison.table

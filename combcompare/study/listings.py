@@ -12,7 +12,7 @@ from combcompare.fuels.streams import heating_value
 from combcompare.fuels.ultimate import BASES
 from combcompare.study.study import bundled_studies
 from combcompare.study.toml_file import parse_study
-from combcompare.thermo.loading import default_thermo
+from combcompare.thermo.loading import NAMED, default_thermo
 
 
 def fuels() -> pd.DataFrame:
@@ -61,6 +61,7 @@ CHOICES = {
     "methods": [name for name in METHODS if name != REFERENCE],
     "hand methods": list(HAND_METHODS),
     "default methods": list(DEFAULT_METHODS),
+    "data": list(NAMED),
     "bases": list(BASES),
     "mixture fields": list(MIXTURE_FIELDS),
     "species": list(FRACTIONS),

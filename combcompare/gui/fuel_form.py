@@ -1,0 +1,76 @@
+"""The fuel of the shared case: from the library, as a mixture, or by its analysis."""
+
+from functools import cache
+from typing import Any
+
+import streamlit as st
+
+from combcompare import api
+from combcompare.gui import boxes, labels
+
+_LIBRARY, _MIXTURE, _ANALYSIS = _WAYS = ("Library", "Mixture", "Analysis")
+_OWN_DATA = {
+    "hhv": "33.2 MJ/kg",
+    "lhv": "42.6 MJ/kg",
+    "hhv_v": "33.1 MJ/kg",
+    "lhv_v": "42.7 MJ/kg",
+    "hf": "-250 kJ/mol",
+    "cp": "2 kJ/kg/K",
+    "moisture": "% as received",
+    "air_dried_moisture": "%",
+    "ash": "%",
+    "formula": "C10.3H20.6",
+    "phase": "gas, liquid or solid",
+    "correlation": "boie or dulong",
+}
+
+
+@cache
+def library() -> dict[str, str]:
+    """Each fuel's entry in the list, which is what a search looks through."""
+    entries = {}
+    for fuel in api.listing("fuels").table.itertuples():
+        formula = [] if fuel.formula == "mixture" else [fuel.formula]
+        entries[fuel.name] = " · ".join(dict.fromkeys([fuel.name, *formula, *filter(None, [fuel.also])]))
+    return entries
+
+
+def fuel_form(disabled: bool = False) -> dict[str, str]:
+    held = boxes.held()
+    if "way" not in held:
+        is_listed = held.get("fuel", "methane") in library()
+        held["way"] = _ANALYSIS if "ultimate" in held else _LIBRARY if is_listed else _MIXTURE
+    way = boxes.steering("way", "Fuel", _WAYS, _LIBRARY, st.radio, horizontal=True, disabled=disabled)
+    if way == _ANALYSIS:
+        return _analysis(disabled)
+    if way == _LIBRARY:
+        if held.get("fuel") not in library():
+            held.pop("fuel", None)
+        looks: dict[str, Any] = {
+            "format_func": library().get,
+            "help": "Type a name, an alias or a formula to search.",
+        }
+        fuel = boxes.choice("fuel", "Library fuel", list(library()), "methane", disabled=disabled, **looks)
+    else:
+        advice = "A formula or a name will do too. For mass fractions, start with 'mass:'."
+        fuel = boxes.text("fuel", "Mixture, by mole", "CH4:0.9, H2:0.1", help=advice, disabled=disabled)
+    boxes.put_in_address("fuel", fuel)
+    return {"fuel": fuel}
+
+
+def own_data() -> dict[str, str]:
+    """What else may be said of a fuel, with examples. An analysis has its heating value beside it instead."""
+    beside = "hhv" if boxes.held()["way"] == _ANALYSIS else ""
+    return {name: example for name, example in _OWN_DATA.items() if name != beside}
+
+
+def _analysis(disabled: bool) -> dict[str, str]:
+    example = "C:80, H:5, O:4.5, N:1.5, S:1, ash:8"
+    ultimate = boxes.text("ultimate", labels.FIELDS["ultimate"], example, disabled=disabled)
+    boxes.put_in_address("ultimate", ultimate)
+    empty = "33.2 MJ/kg, or empty for a correlation"
+    return {
+        "ultimate": ultimate,
+        "basis": boxes.choice("basis", labels.FIELDS["basis"], api.choices("bases"), disabled=disabled),
+        "hhv": boxes.text("hhv", labels.FIELDS["hhv"], placeholder=empty, disabled=disabled),
+    }

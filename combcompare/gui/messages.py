@@ -1,0 +1,80 @@
+"""The library's messages name flags and fields. Here they come to name the page's own controls."""
+
+import re
+import shlex
+from collections.abc import Callable
+
+from combcompare.gui import labels
+
+_CHOICE = r"""("[^"]*"|(?:'[^']*'|"'")+)"""  # as a shell would take it
+
+
+def _named(label: str) -> str:
+    return f"“{label}”"
+
+
+def _column(found: re.Match[str]) -> str:
+    heading, _, meaning = (
+        shlex.split(found["choice"])[0] if found["choice"][0] == "'" else found["choice"][1:-1]
+    ).rpartition("=")
+    which = "its column" if heading == "HEADING" else _named(heading)
+    meaning = meaning.replace("FIELD", "the right field").replace(" [UNIT]", " and its unit")
+    verb = "setting" if found["lead"] in ("with ", "as in ", "by ") else "set"
+    lead = {"with ": "by ", "as in ": "as by ", "by ": "by "}.get(found["lead"], "")
+    if found["lead"] == "Add ":
+        verb = "Set"
+    return f"{lead}{verb} {which} to {meaning} under {_named(labels.COLUMNS)}"
+
+
+_OWN = _named(labels.OWN_COLUMN)
+_PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r"add --skip-bad-rows", f"tick {_named(labels.SKIP)}"),
+    (r"with --column HEADING=ignore", f"under {_named(labels.COLUMNS)}"),
+    (rf"(?P<lead>[Aa]dd |with |as in |by |)--column (?P<choice>{_CHOICE})", _column),
+    (r"(?:with )?--column\b", f"under {_named(labels.COLUMNS)}"),
+    (r'add --own-column "([^"]*)"', f"choose it as {_OWN}"),
+    (r"(?:with )?--own-column(?: HEADING)?", f"as {_OWN} of a table"),
+    (r"(?:with|use) --sheet", f"in {_named(labels.SHEET)}"),
+    (r"with --encoding", f"in {_named(labels.ENCODING)}"),
+    (r"add --phi", "fill in the mixture in the sidebar"),
+    (r"add --basis (\S+)", rf"set {_named('Basis')} to \1"),
+    (r"with --fuel CH4|\(--fuel\)|by --fuel", "in the sidebar"),
+    (r'set oxidizer = "none" \(--oxidizer none\)', f"set {_named('Oxidizer')} to none"),
+    (
+        r"\(--lhv, a column, or \[fuels.NAME\] in a study\)",
+        f"under {_named(labels.OWN_FUEL)}, or as a column",
+    ),
+    (r"give HC_carbons \(--HC-carbons\)", f"fill in {_named(labels.HC_CARBONS)}"),
+    (r"give reference_O2 \(--reference-O2\)", f"fill in {_named(labels.REFERENCE_O2)}"),
+    (r"give air_O2 \(--air-O2 21\)", f"set {_named(labels.AIR_O2)} to 21"),
+    (
+        r"the table \(--format csv\), and in the plot \(--plot FILE\)",
+        "the table to download, and in the figure",
+    ),
+    (r"--format csv adds", "the table to download adds"),
+    (r"--all \(all=True in Python\)|--all\b", _named(labels.EVERYTHING)),
+    (r"run again with --thermo glenn", f"choose glenn as {_named(labels.DATA)}"),
+    (r" \(--thermo glenn\)| With --out, diagnosis.csv has them all\.|--strict judges these too\.", ""),
+    (r"with --mine(?: \'2076 K\')?", f"as {_named(labels.MINE)}"),
+    (r"--mine\b", _named(labels.MINE)),
+    (r"with --cell and --answer", f"under {_named(labels.CELLS)} and {_named(labels.ANSWER)}"),
+    (r"with --cell\b", f"under {_named(labels.CELLS)}"),
+    (r',? as in --answer "[^"]*"', f" as {_named(labels.ANSWER)}"),
+    (r'as in --residual "([^"]*)"', rf"as in “\1” for {_named(labels.RESIDUAL)}"),
+    (r"with --residual", f"as {_named(labels.RESIDUAL)}"),
+    (r"--repair: ", ""),
+    (r"(?m)^\[(?:case|sweep)\]: |^(?:case|sweep): ", ""),
+    (rf"(?m)^({'|'.join(labels.FIELDS)}): ", lambda found: f"{labels.FIELDS[found[1]]}: "),
+]
+
+
+def in_page_terms(message: str) -> str:
+    """
+    >>> in_page_terms("To run the other rows, add --skip-bad-rows.")
+    'To run the other rows, tick “Leave out bad rows”.'
+    >>> in_page_terms('If it is meant as P, add --column "Rig pressure=P [bar]"')
+    'If it is meant as P, set “Rig pressure” to P [bar] under “How each column is read”'
+    """
+    for pattern, words in _PHRASES:
+        message = re.sub(pattern, words, message)
+    return message

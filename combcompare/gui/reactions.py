@@ -1,0 +1,5 @@
+"""ΔH, ΔU, ΔG and K of an equation."""
+
+
+def page() -> None:
+    raise NotImplementedError

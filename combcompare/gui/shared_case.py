@@ -1,0 +1,200 @@
+"""The one case of every page, in the sidebar. The boxes gather text; the library reads it."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from combcompare import api
+from combcompare.gui import boxes, labels
+from combcompare.gui.fuel_form import fuel_form, own_data
+from combcompare.scales import Scale, read_scale
+
+_MIXTURES = {
+    "phi": "1",
+    "air_ratio": "1.2",
+    "excess_air": "20 %",
+    "air_fuel_ratio": "20",
+    "flue_O2": "3 %",
+    "flue_CO2": "10 %",
+    "T_target": "1800 K",
+}
+_USUAL = {"T_fuel": "25 °C", "T_oxidizer": "25 °C", "P": "1 atm", "humidity": "dry, or 60 %RH"}
+_HEAT = {"T_products": "180 °C", "heat_loss": "10 % of the LHV", "fuel_flow": "50 kg/h", "egr": "10 %"}
+_CONSTRAINTS = {"HP": "burner", "UV": "closed vessel", "TP": "given T"}
+_OXIDIZERS = ("air", "dry-air", "O2", "none")
+_NITROGEN, _MIXTURE = "O2 and N2", "Mixture"
+_UNITS = {"K": "K", "degC": "°C", "degF": "°F"}
+_BARE = re.compile(r"[+-]?\d+([.,]\d*)?")
+
+
+@dataclass(frozen=True)
+class Shared:
+    """`fields` are those of the case that are filled in and that the page uses."""
+
+    fields: dict[str, str]
+    methods: list[str]
+    units: str
+    tolerance: str | None
+    uncertainty: str | None
+    thermo: str
+
+    @property
+    def scale(self) -> Scale:
+        return read_scale(self.units)
+
+    def settings(self, *names: str) -> dict[str, Any]:
+        """As the front door's keywords; by default all."""
+        return {name: getattr(self, name) for name in names or [*vars(self)][1:]}
+
+
+def sidebar(unused: Collection[str] = (), note: str = "") -> Shared:
+    """The `unused` fields and settings are greyed, and keep their values.
+
+    'fuel' stands for all that defines one, and any field that sets the mixture for all that do.
+    """
+    with st.sidebar:
+        units = _units_form()
+        if note:
+            st.caption(note)
+        fuel = fuel_form("fuel" in unused)
+        fields = {"oxidizer": _oxidizer_form("oxidizer" in unused)}
+        if fields["oxidizer"] != "none":
+            fields |= _mixture_form(any(name in unused for name in _MIXTURES))
+        fields |= _state_form(unused)
+        fields |= _folded("Heat and recirculation", _HEAT, unused)
+        fuel |= _folded(labels.OWN_FUEL, own_data(), own_data() if "fuel" in unused else ())
+        settings = _settings_form(unused)
+    fields |= {} if "fuel" in unused else fuel
+    return Shared(
+        {name: text for name, text in fields.items() if text and name not in unused}, units=units, **settings
+    )
+
+
+def with_unit(typed: str) -> str:
+    """A bare temperature is on the scale that was chosen. The unit goes into the box, for all to see."""
+    units = boxes.held().get("units", "K")
+    return (
+        f"{typed} {_UNITS[units]}" if units != "K" and units in _UNITS and _BARE.fullmatch(typed) else typed
+    )
+
+
+def field_box(name: str, default: str = "", **looks: Any) -> str:
+    tidy = with_unit if name.partition("_")[0] == "T" else str
+    return boxes.text(name, looks.pop("label", labels.FIELDS[name]), default, tidy, **looks)
+
+
+def _units_form() -> str:
+    title, choice = st.columns([3, 4], vertical_alignment="center")
+    title.markdown("### The case")
+    with choice:
+        looks: dict[str, Any] = {"format_func": _UNITS.get, "label_visibility": "collapsed"}
+        return boxes.choice("units", "Units", list(_UNITS), widget=st.segmented_control, **looks)
+
+
+def _oxidizer_form(disabled: bool) -> str:
+    held = boxes.held()
+    if "oxidizer kind" not in held:
+        held["oxidizer kind"] = (
+            held.get("oxidizer", "air") if held.get("oxidizer", "air") in _OXIDIZERS else _MIXTURE
+        )
+    kinds = [*_OXIDIZERS[:-1], _NITROGEN, _MIXTURE, "none"]
+    advice = "With none, the fuel is the whole feed."
+    kind = boxes.steering(
+        "oxidizer kind", "Oxidizer", kinds, "air", st.selectbox, help=advice, disabled=disabled
+    )
+    if kind == _MIXTURE:
+        oxidizer = boxes.text("oxidizer", "Oxidizer mixture, by mole", "O2:0.3, CO2:0.7", disabled=disabled)
+    elif kind == _NITROGEN:
+        oxidizer = "O2:1, N2:" + boxes.text("N2", "Moles of N2 per mole of O2", "3.76", disabled=disabled)
+        boxes.put_in_address("N2", None)
+    else:
+        oxidizer = kind
+    boxes.put_in_address("oxidizer", None if oxidizer == "air" else oxidizer)
+    return oxidizer
+
+
+def _mixture_form(disabled: bool) -> dict[str, str]:
+    held = boxes.held()
+    held.setdefault("set by", next((name for name in _MIXTURES if name in held), "phi"))
+    left, right = st.columns([3, 2])
+    with left:
+        looks: dict[str, Any] = {"format_func": labels.FIELDS.get, "disabled": disabled}
+        name = boxes.steering("set by", "Mixture set by", list(_MIXTURES), "phi", st.selectbox, **looks)
+    with right:
+        value = field_box(name, _MIXTURES[name], label_visibility="hidden", disabled=disabled)
+    boxes.put_in_address(name, value)
+    return {} if disabled else {name: value}
+
+
+def _state_form(unused: Collection[str]) -> dict[str, str]:
+    above = st.container()
+    looks = {"captions": [*_CONSTRAINTS.values()], "horizontal": True, "disabled": "constraint" in unused}
+    constraint = boxes.choice("constraint", "Constraint", list(_CONSTRAINTS), None, st.radio, **looks)
+    with above:
+        if constraint == "TP":
+            given = field_box("T", "2000 K", label="T of the products", disabled="T" in unused)
+            fields = {"T": given} | _in_pairs({name: _USUAL[name] for name in ("P", "humidity")}, unused)
+        else:
+            both = field_box("T", disabled="T" in unused) if boxes.held().get("T") else ""
+            fields = {"T": both} | _in_pairs(
+                _USUAL | (dict.fromkeys(("T_fuel", "T_oxidizer"), both) if both else {}), unused
+            )
+    return fields | {"constraint": constraint}
+
+
+def _in_pairs(examples: Mapping[str, str], unused: Collection[str]) -> dict[str, str]:
+    fields = {}
+    for place, (name, example) in enumerate(examples.items()):
+        if place % 2 == 0:
+            columns = st.columns(2, vertical_alignment="bottom")
+        with columns[place % 2]:
+            fields[name] = field_box(name, placeholder=example, disabled=name in unused)
+    return fields
+
+
+def _folded(title: str, examples: Mapping[str, str], unused: Collection[str]) -> dict[str, str]:
+    with _fold(title, examples):
+        return _in_pairs({name: f"e.g. {example}" for name, example in examples.items()}, unused)
+
+
+def _fold(title: str, names: Collection[str]) -> Any:
+    """Open from the start if anything in it is set, so that nothing counts unseen."""
+    is_set = any(boxes.held().get(name) for name in names)
+    opened = st.session_state.setdefault("folds opened", set())
+    opened |= {title} if is_set else set()
+    return st.expander(title, expanded=title in opened)
+
+
+def _settings_form(unused: Collection[str]) -> dict[str, Any]:
+    def looks(name: str, advice: str) -> dict[str, Any]:
+        return {"help": advice, "disabled": name in unused}
+
+    with _fold("Methods, uncertainty and data", ("methods", "tolerance", "uncertainty", "thermo")):
+        methods = boxes.several(
+            "methods",
+            labels.METHODS,
+            api.choices("methods"),
+            api.choices("default methods"),
+            accept_new_options=True,
+            **looks("methods", "For options, type one such as constant-cp(cp_at=1200 K)."),
+        )
+        tolerance = boxes.text(
+            "tolerance",
+            labels.TOLERANCE,
+            placeholder="e.g. 20 K",
+            **looks("tolerance", "The gap that you accept: 20 K, 1 % or 500 kJ/kg."),
+        )
+        uncertainty = boxes.text(
+            "uncertainty",
+            labels.UNCERTAINTY,
+            placeholder="e.g. phi=0.02, T=10 K, lhv=2 %",
+            **looks("uncertainty", "One standard deviation of each input that you doubt."),
+        )
+        thermo = boxes.choice("thermo", labels.DATA, api.choices("data"), disabled="thermo" in unused)
+    typed = {"tolerance": tolerance, "uncertainty": uncertainty}
+    return {"methods": methods, "thermo": thermo} | {
+        name: None if name in unused else text or None for name, text in typed.items()
+    }

@@ -1,0 +1,5 @@
+"""The bundled studies."""
+
+
+def page() -> None:
+    raise NotImplementedError
