@@ -1,0 +1,37 @@
+"""What a visitor does and sees. Tests that use the browser carry IN_BROWSER, and so share one server."""
+
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+IN_BROWSER = pytest.mark.xdist_group("browser")
+expect.set_options(timeout=60_000)
+
+
+def sees(page, text):
+    expect(page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+
+def settled(page):
+    """While a page is drawn again, the old stands beside the new."""
+    page.wait_for_function(
+        "document.querySelector('[data-test-script-state=notRunning]')"
+        " && !document.querySelector('[data-stale=true]')"
+    )
+
+
+def download(page, label):
+    button = page.get_by_role("button", name=label).locator("visible=true")
+    button.first.wait_for()
+    settled(page)
+    with page.expect_download() as started:
+        button.last.click()
+    return Path(started.value.path()).read_bytes()
+
+
+def upload(page, name, content):
+    data = content.encode("cp1252") if isinstance(content, str) else content
+    page.locator("input[type=file]").last.set_input_files(
+        {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+    )
