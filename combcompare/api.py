@@ -327,6 +327,13 @@ def open_study(
     return load_study({} if study is None else study, chosen, most_cases)
 
 
+def open_sent_study(name: str, data: bytes, *, units: str | None = None) -> "Study":
+    """The same of an uploaded study file. It may name no other file, and keeps to the browser's limit."""
+    from combcompare.study.sent_study import load_sent_study
+
+    return load_sent_study(name, data, units, limits.GUI_CASES)
+
+
 def run_study(
     study: "TableInput | Mapping[str, Any] | Study | None" = None,
     out: str | Path | None = None,
@@ -482,6 +489,14 @@ def choices(what: str) -> list[str]:
     from combcompare.study.listings import CHOICES
 
     return list(CHOICES[what])
+
+
+def named_fuel(keys: Mapping[str, Any]) -> tuple[str, Fuels]:
+    """A name for the fuel that a case's keys describe, and the `fuels` that define it, if it needs any."""
+    from combcompare.calculators.exhaust import with_own_fuel
+
+    name, fuels, _ = with_own_fuel(keys.get("fuel"), None, keys)
+    return ("fuel", {"fuel": fuels[name]}) if fuels else (name, None)
 
 
 def headings(file: TableFile) -> list[str]:

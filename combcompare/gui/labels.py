@@ -46,4 +46,26 @@ OWN_COLUMN = "Column of your own results"
 MINE, CELLS, ANSWER, RESIDUAL = "Your answer", "Input cells", "Answer cell", "Cell that must become zero"
 
 # Fuel and exhaust.
-EVERYTHING, REFERENCE_O2, AIR_O2, HC_CARBONS = "Every quantity", "Reference O2", "O2 in air", "Carbons in HC"
+EVERYTHING, UNKNOWN_FUEL = "Every quantity", "The fuel is unknown"
+CONDITIONS = {
+    "T_stack": "Stack temperature",
+    "T_air": "Air temperature",
+    "reference_O2": "Reference O2",
+    "P_air": "Air pressure",
+    "air_O2": "O2 in air",
+    "HC_carbons": "Carbons in HC",
+    "T_frozen": "Chemistry freezes at",
+    "fuel_density": "Fuel density",
+    "orifice": "Orifice constant",
+}
+
+# Reaction.
+CONSTANTS = "Your own constants"
+REACTION = {
+    "T": "Temperature",
+    "hf": "Enthalpies of formation",
+    "cp": "Heat capacities",
+    "cp_over_R": "cp/R = A + BT + CT²",
+    "boils": "Boiling points and latent heats",
+    "dH": "Heat of reaction at 25 °C",
+}

@@ -27,6 +27,7 @@ def _column(found: re.Match[str]) -> str:
 
 
 _OWN = _named(labels.OWN_COLUMN)
+_CONDITION = "|".join(labels.CONDITIONS)
 _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"add --skip-bad-rows", f"tick {_named(labels.SKIP)}"),
     (r"with --column HEADING=ignore", f"under {_named(labels.COLUMNS)}"),
@@ -38,15 +39,22 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"with --encoding", f"in {_named(labels.ENCODING)}"),
     (r"add --phi", "fill in the mixture in the sidebar"),
     (r"add --basis (\S+)", rf"set {_named('Basis')} to \1"),
+    (r"give fuel \(--fuel\)", f"untick {_named(labels.UNKNOWN_FUEL)}"),
+    (r"(?<=heating value\. )Name the fuel \(--fuel\)", f"Untick {_named(labels.UNKNOWN_FUEL)}"),
     (r"with --fuel CH4|\(--fuel\)|by --fuel", "in the sidebar"),
     (r'set oxidizer = "none" \(--oxidizer none\)', f"set {_named('Oxidizer')} to none"),
     (
         r"\(--lhv, a column, or \[fuels.NAME\] in a study\)",
         f"under {_named(labels.OWN_FUEL)}, or as a column",
     ),
-    (r"give HC_carbons \(--HC-carbons\)", f"fill in {_named(labels.HC_CARBONS)}"),
-    (r"give reference_O2 \(--reference-O2\)", f"fill in {_named(labels.REFERENCE_O2)}"),
-    (r"give air_O2 \(--air-O2 21\)", f"set {_named(labels.AIR_O2)} to 21"),
+    (r"give air_O2 \(--air-O2 21\)", f"set {_named(labels.CONDITIONS['air_O2'])} to 21"),
+    (rf"give ({_CONDITION}) \(--[\w-]+\)", lambda found: f"fill in {_named(labels.CONDITIONS[found[1]])}"),
+    (rf"(?m)^({_CONDITION}): ", lambda found: f"{labels.CONDITIONS[found[1]]}: "),
+    (
+        r"Give its (hf|cp): --\w+ '(.*)'",
+        lambda found: f"Type {found[2]} in {_named(labels.REACTION[found[1]])}, under {_named(labels.CONSTANTS)}",
+    ),
+    (r"(?<=Remove cases, which names a table)\.", "; “My file” takes such a table."),
     (
         r"the table \(--format csv\), and in the plot \(--plot FILE\)",
         "the table to download, and in the figure",

@@ -1,5 +1,70 @@
-"""ΔH, ΔU, ΔG and K of an equation."""
+"""ΔH, ΔU, ΔG and K of an equation, or of the case's fuel in oxygen."""
+
+import re
+from typing import Any
+
+import streamlit as st
+
+from combcompare import api
+from combcompare.document import Paragraph
+from combcompare.gui import boxes, labels, runs
+from combcompare.gui.display import failures_shown, figure_of, show, show_notices
+from combcompare.gui.downloads import offer
+from combcompare.gui.parts import all_but, fold, fuel_in_words, fuel_of, in_words, naming
+from combcompare.gui.shared_case import sidebar, with_unit
+
+_BY_SPECIES = {
+    "hf": "H2O(l)=-285.95 kJ/mol, CO2=-393.5 kJ/mol",
+    "cp": "CO2=40 J/mol/K, O2=30 J/mol/K",
+    "cp_over_R": "CO2=3.2; 5.1e-3; -1.7e-6",
+    "boils": "H2O=373 K; 539 cal/g",
+}
+_EXAMPLES = _BY_SPECIES | {"dH": "-286 kJ"}
+_NEXT_SPECIES = re.compile(r"[,;](?=\s*[A-Za-z][^,;=]*=)")
+_KEEP_PHASES = "Let liquids stay liquid above their boiling points"
 
 
 def page() -> None:
-    raise NotImplementedError
+    left, right = st.columns([3, 1])
+    with left:
+        equation = boxes.text(
+            "equation",
+            "Equation",
+            placeholder="CO + 0.5 O2 -> CO2; or leave it empty to burn the case's fuel in oxygen",
+            help="Without coefficients it is balanced for you. A liquid ends in (l); C and S are the solids.",
+        )
+    with right:
+        T = boxes.text("T_reaction", labels.REACTION["T"], "", with_unit, placeholder="25 °C") or "25 °C"
+    constants, keep_phases = _constants_form()
+    if equation:
+        shared = sidebar(all_but("thermo"), "An equation needs only the units and the data.")
+    else:
+        shared = sidebar(all_but("fuel", "thermo"), "The fuel burns in just enough oxygen.")
+    with failures_shown(), naming(labels.REACTION):
+        fuel = fuel_of(shared.fields)
+        name, fuels = (equation, None) if equation else api.named_fuel(fuel)
+        keys: dict[str, Any] = {"keep_phases": keep_phases, "fuels": fuels, **shared.settings("units", "thermo")}
+        keys |= {key: _NEXT_SPECIES.split(text) if key in _BY_SPECIES else text for key, text in constants.items()}
+        found = api.reaction(name, T, **keys)
+        said = [f"{name} is {fuel_in_words(fuel)}"] if fuels else []
+        said += in_words(constants, labels.REACTION) + ([_KEEP_PHASES] if keep_phases else [])
+        show_notices(found.notices)
+        heading, *answer = found.document()
+        show([heading, *([Paragraph("; ".join(said) + ".")] if said else []), *answer])
+        offer("Download the table", "reaction.csv", found.to_csv())
+        caption = "The heat of reaction against temperature."
+        figure = runs.latest("reaction", (name, T, keys), lambda: figure_of(found, "reaction", caption))
+        show([figure], "; ".join([f"{found.reaction.equation} at {T}", *said, f"{shared.thermo} data"]))
+
+
+def _constants_form() -> tuple[dict[str, str], bool]:
+    constants = {}
+    with fold(labels.CONSTANTS, [*map("own_{}".format, _EXAMPLES), "keep_phases"]):
+        for place, (key, example) in enumerate(_EXAMPLES.items()):
+            if place % 2 == 0:
+                columns = st.columns(2, vertical_alignment="bottom")
+            with columns[place % 2]:
+                constants[key] = boxes.text(f"own_{key}", labels.REACTION[key], placeholder=f"e.g. {example}")
+        with columns[1]:
+            keep_phases = boxes.switch("keep_phases", _KEEP_PHASES)
+    return {key: text for key, text in constants.items() if text}, keep_phases

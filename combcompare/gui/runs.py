@@ -46,4 +46,5 @@ def downloads(done: Run) -> None:
             "Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()
         )
         offer_made("Download the report", "report.html", lambda: to_html(study_report(done.folder)))
+        offer_made("Download as xlsx", "results.xlsx", lambda: done.folder.to_xlsx())
         offer("Download the study file", "study.toml", tomli_w.dumps(folder.study))

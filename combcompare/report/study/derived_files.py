@@ -34,19 +34,7 @@ def write_derived(folder: ResultFolder, target: Path, wanted: Wanted) -> list[st
     for name, data in repair_files(folder).items():
         _write(target / name, data)
     if "xlsx" in exports:
-        from combcompare.report.formats.xlsx import write_workbook
-        from combcompare.report.study.workbook_front import case_rows, opening_lines, range_rows
-
-        sheets: dict[str, Iterable[pd.DataFrame]] = {
-            "cases": [case_rows(folder)],
-            "summary": [folder.summary],
-        }
-        if folder.tolerance:
-            sheets["validity"] = validity.range_pieces(folder.gaps, folder.tolerance)
-        if folder.tolerance and folder.gaps.burning.any():
-            sheets = {"cases": sheets["cases"], "where it holds": [range_rows(folder)], **sheets}
-        sheets |= {name: folder.stored(name).chunks() for name in ("results", "budget", "dissociation")}
-        write_workbook(target / "results.xlsx", sheets, opening_lines(folder))
+        write_xlsx(folder, target / "results.xlsx")
     if not (report or {"tex", "pdf"} & set(exports)):
         return []
     blocks = reporter(folder, "pdf" in exports)
@@ -65,6 +53,22 @@ def write_derived(folder: ResultFolder, target: Path, wanted: Wanted) -> list[st
     if "tex" in exports:
         _write_latex_tables(blocks, target / "tables", Path(folder.manifest["origin"]).stem)
     return [block.text for block in blocks if isinstance(block, MissingFigure)]
+
+
+def write_xlsx(folder: ResultFolder, path: Path) -> None:
+    from combcompare.report.formats.xlsx import write_workbook
+    from combcompare.report.study.workbook_front import case_rows, opening_lines, range_rows
+
+    sheets: dict[str, Iterable[pd.DataFrame]] = {
+        "cases": [case_rows(folder)],
+        "summary": [folder.summary],
+    }
+    if folder.tolerance:
+        sheets["validity"] = validity.range_pieces(folder.gaps, folder.tolerance)
+    if folder.tolerance and folder.gaps.burning.any():
+        sheets = {"cases": sheets["cases"], "where it holds": [range_rows(folder)], **sheets}
+    sheets |= {name: folder.stored(name).chunks() for name in ("results", "budget", "dissociation")}
+    write_workbook(path, sheets, opening_lines(folder))
 
 
 def _write_latex_tables(blocks: list[Block], target: Path, study: str) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from combcompare.analysis import validity
@@ -61,6 +62,14 @@ class StudyResult(ResultFolder, Drawable):
 
     def document(self) -> list[Block]:
         return [*self.findings(), Paragraph(f"See {self.start_page}")]
+
+    def to_xlsx(self) -> bytes:
+        """The workbook that `export="xlsx"` adds, without changing the folder."""
+        from combcompare.report.study.derived_files import write_xlsx
+
+        with TemporaryDirectory() as scratch:
+            write_xlsx(self, path := Path(scratch, "results.xlsx"))
+            return path.read_bytes()
 
     def _figure(self) -> "Figure":
         from combcompare.report.figures import glance

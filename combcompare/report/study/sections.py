@@ -26,6 +26,7 @@ from combcompare.report.study.verdict import Verdict, verdicts
 from combcompare.results.folder import ResultFolder
 from combcompare.scales import showing
 
+REPRODUCTION = "How to reproduce it"
 _MOST_ONSET_CURVES = 8
 
 
@@ -113,7 +114,7 @@ def _folded(pictures: Pictures) -> dict[str, Iterable[Block]]:
         "How the table was read": columns_grids(
             [ColumnRead(**c) for c in folder.manifest.get("columns", [])]
         ),
-        "How to reproduce it": provenance.reproduction(folder),
+        REPRODUCTION: provenance.reproduction(folder),
     }
 
 

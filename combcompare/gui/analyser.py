@@ -1,0 +1,144 @@
+"""Analyser readings, typed or uploaded: a boiler's losses and efficiency, emissions and the air ratio."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from combcompare import api
+from combcompare.document import Fold, Heading, Paragraph, fixed
+from combcompare.gui import boxes, labels, runs
+from combcompare.gui.display import failures_shown, figure_of, show, show_notices
+from combcompare.gui.downloads import offer_made
+from combcompare.gui.parts import all_but, fold, fuel_in_words, fuel_of, in_words
+from combcompare.gui.shared_case import Shared, sidebar, with_unit
+from combcompare.gui.uploads import Upload, table_upload
+from combcompare.report.calculator_results import ExhaustResult
+from combcompare.report.pages.understood import columns_grids
+from combcompare.scales import showing
+
+_TYPED, _TABLE = "typed", "table"
+_WAYS = {_TYPED: "One reading", _TABLE: "A table or a log"}
+_GASES = {"O2": "%", "CO2": "%", "CO": "%", "NOx": "ppm", "HC": "ppm"}
+_RARE_GASES = {"H2": "%", "CH4": "%", "N2": "%", "THC": "ppm", "NO": "ppm", "NO2": "ppm", "SO2": "ppm"}
+_RARE_CONDITIONS = {"P_air": "1 atm", "air_O2": "21 %", "HC_carbons": "6, or 1 for THC", "T_frozen": "1740 K"}
+_OF_A_BENCH = {"fuel_density": "0.74 kg/L", "orifice": "6.7991"}
+_IN_THE_CASE = {"T_stack": "T_products", "T_air": "T_oxidizer"}
+_ANSWERS = {
+    "stack_loss_lhv": "Stack loss, of the LHV",
+    "efficiency_lhv": "Boiler efficiency, LHV",
+    "efficiency_hhv": "Boiler efficiency, HHV",
+}
+
+
+def view() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        looks: dict[str, Any] = {"horizontal": True, "format_func": _WAYS.get, "label_visibility": "collapsed"}
+        is_typed = boxes.choice("readings", "Readings", list(_WAYS), None, st.radio, **looks) == _TYPED
+        is_unknown = boxes.switch("unknown_fuel", labels.UNKNOWN_FUEL, help="O2 and CO2 then show its H/C.")
+    upload, gases = None, {}
+    if is_typed:
+        gases = _gases_form(_GASES)
+    else:
+        with failures_shown():
+            upload = table_upload("A row for each reading, under headings such as O2 [%], CO [ppm], T_stack [°C]", "readings")
+    conditions = _conditions_form(is_typed)
+    rare = _RARE_CONDITIONS | ({} if is_typed else _OF_A_BENCH)
+    with fold("More gases and conditions" if is_typed else "More conditions", [*rare, "wet", *map("read_{}".format, _RARE_GASES)]):
+        if is_typed:
+            gases |= _gases_form(_RARE_GASES)
+            if boxes.switch("wet", "The readings are of the wet gas"):
+                gases = {heading.replace(" [", " wet ["): text for heading, text in gases.items()}
+        conditions |= _boxes(rare)
+    # The case's own temperatures serve where the boxes here are empty.
+    borrowed = {name: field for name, field in _IN_THE_CASE.items() if not conditions[name]}
+    both = ["T"] if "T_air" in borrowed and boxes.held().get("constraint") != "TP" else []
+    used = ["oxidizer", *borrowed.values(), *both, *([] if is_unknown else ["fuel"])]
+    shared = sidebar(all_but(*used), "The readings set the mixture.")
+    conditions |= {name: shared.fields.get(field, "") for name, field in borrowed.items()}
+    conditions["T_air"] = conditions["T_air"] or shared.fields.get("T", "")
+    if upload or gases:
+        with failures_shown(), showing(shared.scale):
+            _results(upload or gases, {name: text for name, text in conditions.items() if text}, shared)
+    elif is_typed:
+        show([Paragraph("Type a reading. O2 or CO2 alone is enough.")])
+
+
+def _gases_form(units: Mapping[str, str]) -> dict[str, str]:
+    typed = {}
+    for column, (gas, unit) in zip(st.columns(len(units)), units.items(), strict=True):
+        with column:
+            heading, usual = f"{gas} [{unit}]", "3" if gas == "O2" else ""
+            typed[heading] = boxes.text(f"read_{gas}", heading, usual, placeholder="or 40 ppm" if gas == "CO" else None)
+    return {heading: text for heading, text in typed.items() if text}
+
+
+def _conditions_form(is_typed: bool) -> dict[str, str]:
+    exit_T, inlet_T = (boxes.held().get(field) for field in _IN_THE_CASE.values())
+    examples = {
+        "T_stack": exit_T or ("for the stack loss" if is_typed else "if no column gives it"),
+        "T_air": inlet_T or ("25 °C" if is_typed else "if no column gives it"),
+        "reference_O2": "e.g. 3 %, for CO, NOx and SO2",
+    }
+    return _boxes(examples, {"T_stack": "180 °C"} if is_typed and not exit_T else {})
+
+
+def _boxes(examples: Mapping[str, str], defaults: Mapping[str, str] = {}) -> dict[str, str]:
+    typed = {}
+    for column, (name, example) in zip(st.columns(len(examples)), examples.items(), strict=True):
+        with column:
+            tidy = with_unit if name.startswith("T_") else str
+            typed[name] = boxes.text(name, labels.CONDITIONS[name], defaults.get(name, ""), tidy, placeholder=example)
+    return typed
+
+
+def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shared: Shared) -> None:
+    fuel, oxidizer = fuel_of(shared.fields), shared.fields["oxidizer"]
+    keys: dict[str, Any] = {"oxidizer": oxidizer, **fuel, **conditions}
+    inputs = (readings, keys)
+    if isinstance(readings, Upload):
+        table: Any = readings.file
+        keys = keys | {"columns": readings.columns, "skip_bad_rows": readings.skip_bad_rows}
+        read = [readings.file.name]
+    else:
+        table, read = readings, [_reading_in_words(*reading) for reading in readings.items()]
+    found = runs.latest("readings", inputs, lambda: api.exhaust(table, **keys))
+    burnt = fuel_in_words(fuel) if fuel else "An unknown fuel"
+    if "fuel" in (column.field for column in found.columns_read):
+        burnt = f"Each row's own fuel, or else {burnt},"
+    case = f"{burnt} in {oxidizer}: {', '.join([*read, *in_words(conditions, labels.CONDITIONS)])}"
+    show([Heading(case, 2)])
+    if len(found.table) == 1:
+        _headline(found.table.iloc[0])
+    show_notices(found.notices)
+    show(found.document())
+    if isinstance(readings, Upload):
+        show([Fold("How the table was read", columns_grids(found.columns_read))])
+    offer_made("Download the table", "exhaust.csv", found.to_csv)
+    _figure(found, (inputs, shared.units), case)
+
+
+def _reading_in_words(heading: str, text: str) -> str:
+    """
+    >>> _reading_in_words("CO [%]", "0.02"), _reading_in_words("CO [%]", "40 ppm")
+    ('CO 0.02 %', 'CO 40 ppm')
+    """
+    gas, _, unit = heading.removesuffix("]").partition(" [")
+    return f"{gas} {text} {unit}" if text[-1].isdigit() and " " not in text else f"{gas} {text}"
+
+
+def _headline(reading: pd.Series) -> None:
+    known = reading.dropna()
+    answers = {title: f"{fixed(100 * known[name], 2)} %" for name, title in _ANSWERS.items() if name in known}
+    if "lambda_balance" in known:
+        answers[labels.FIELDS["air_ratio"]] = fixed(known["lambda_balance"], 3)
+    if "fuel_H_per_C" in known:
+        answers["The fuel's H/C"] = fixed(known["fuel_H_per_C"], 2)
+    for column, (title, value) in zip(st.columns(4 if len(answers) < 5 else 5), answers.items(), strict=False):
+        column.metric(title, value)
+
+
+def _figure(found: ExhaustResult, inputs: Any, case: str) -> None:
+    figure = runs.latest("exhaust figure", inputs, lambda: figure_of(found, "exhaust", "What the readings show."))
+    show([figure], case)
