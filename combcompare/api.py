@@ -42,6 +42,8 @@ if TYPE_CHECKING:
     from combcompare.report.study.finished import StudyResult as StudyResult
     from combcompare.report.workbook_result import WorkbookListing
     from combcompare.study.study import Study as Study
+    from combcompare.study.table_preview import Preview as Preview
+    from combcompare.study.table_preview import SeenColumn as SeenColumn
 
 Fuels: TypeAlias = Mapping[str, Mapping[str, Any]] | None
 Methods: TypeAlias = MethodChoice | Iterable[MethodChoice] | None
@@ -489,6 +491,15 @@ def headings(file: TableFile) -> list[str]:
     from combcompare.inputs.reader import read_table
 
     return [column.heading for column in read_table(file, COLUMNS).columns if column.field is None]
+
+
+def preview(
+    file: TableFile, kind: str = "cases", columns: Columns = None, own_columns: Sequence[str] = ()
+) -> "Preview":
+    """Each column of a table of 'cases', 'fuels' or 'readings' as it is read, even if that is refused."""
+    from combcompare.study.table_preview import preview_of
+
+    return preview_of(file, kind, choices_for(columns, own_columns), _book())
 
 
 @telling_guesses

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from combcompare.errors import InputError, located, quoted, unknown
 from combcompare.inputs import layout, limits
-from combcompare.inputs.body import gathered, too_many_columns
+from combcompare.inputs.body import Body, gathered, too_many_columns
 from combcompare.inputs.delimited import filled_batches, filled_rows
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import NO_CHOICES, Choices, column_flag, headings_found
@@ -30,12 +30,42 @@ class _Rows(NamedTuple):
     delimiter: str | None = None
 
 
+class Cells(NamedTuple):
+    """A table as it lies in its file, before any column is given a meaning."""
+
+    headings: list[str]
+    units: dict[int, str]
+    body: Body
+    delimiter: str | None
+    title: str
+    notices: list[str]
+    is_turned: bool
+
+
 def read_table(
     file: TableFile,
     vocabulary: Vocabulary,
     choices: Choices = NO_CHOICES,
     limit: limits.TableLimit = limits.STUDY_TABLE,
 ) -> Table:
+    return table_of_cells(file.name, read_cells(file, vocabulary, choices, limit), vocabulary, choices)
+
+
+def table_of_cells(source: str, cells: Cells, vocabulary: Vocabulary, choices: Choices) -> Table:
+    table = table_from_body(
+        source,
+        cells.headings,
+        cells.body,
+        units=cells.units,
+        vocabulary=vocabulary,
+        delimiter=cells.delimiter,
+        choices=choices,
+    )
+    table.title, table.notices = cells.title, [f"{source}: {notice}" for notice in cells.notices]
+    return table
+
+
+def read_cells(file: TableFile, vocabulary: Vocabulary, choices: Choices, limit: limits.TableLimit) -> Cells:
     notices: list[str] = []
     with located(file.name):
         rows = _rows_of(file, vocabulary, choices, notices)
@@ -54,18 +84,8 @@ def read_table(
         body = gathered(
             batches, headings, rows.delimiter, limit._replace(rows=min(limit.rows, file.row_limit))
         )
-    table = table_from_body(
-        file.name,
-        headings,
-        body,
-        units=units or {},
-        vocabulary=vocabulary,
-        delimiter=rows.delimiter,
-        choices=choices,
-    )
-    table.title = " ".join(str(cell) for _, cells in above[-5:] for cell in cells if cell is not None)
-    table.notices = [f"{file.name}: {notice}" for notice in notices]
-    return table
+    title = " ".join(str(cell) for _, cells in above[-5:] for cell in cells if cell is not None)
+    return Cells(headings, units or {}, body, rows.delimiter, title, notices, bool(turned))
 
 
 def _rows_of(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices: list[str]) -> _Rows:

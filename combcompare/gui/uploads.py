@@ -1,0 +1,164 @@
+"""An uploaded table, and the boxes that correct how it is read. They start afresh with each file."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from combcompare import api
+from combcompare.document import first_few
+from combcompare.errors import InputError, quoted
+from combcompare.gui import labels, runs
+from combcompare.inputs import limits
+from combcompare.inputs.matching import IGNORE
+from combcompare.inputs.table_file import TABLE_SUFFIXES, TableFile, is_workbook
+from combcompare.report.formats.markdown import escape
+
+_COLUMNS_AT_ONCE = 25
+_WIDTHS = (4, 3, 3, 2)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """`columns` are the corrections, and `own` is the column of the user's results.
+
+    `seen` is None for a file in which no table is found; whoever reads the file then says why.
+    """
+
+    file: TableFile
+    columns: dict[str, str] = field(default_factory=dict)
+    skip_bad_rows: bool = False
+    own: str | None = None
+    seen: "api.Preview | None" = None
+    key: str = ""  # for further boxes that belong to this file
+
+
+def uploaded(label: str, suffixes: tuple[str, ...], key: str) -> tuple[TableFile, str] | None:
+    """The file within the browser's limits, and what tells this upload from any other."""
+    upload = st.file_uploader(label, list(suffixes), key=f"upload of {key}")
+    if upload is None:
+        return None
+    file = TableFile(upload.name, upload.getvalue(), None, limits.GUI_UNPACKED_BYTES, limits.GUI_CASES)
+    return file, upload.file_id
+
+
+def table_upload(label: str, kind: str, asks_own: bool = False) -> Upload | None:
+    """`kind` is 'cases', 'fuels' or 'readings'."""
+    left, right = st.columns([3, 2])
+    with left:
+        found = uploaded(label, TABLE_SUFFIXES, kind)
+    if found is None:
+        return None
+    file, key = found
+    with right:
+        own_box, other = st.columns([3, 2]) if asks_own else (st.container(), st.container())
+        if is_workbook(file.data):
+            sheet = other.text_input(labels.SHEET, placeholder="automatic", key=f"sheet {key}")
+            file = replace(file, sheet=sheet.strip() or None)
+        else:
+            advice = "If names look wrong, give the file's own, such as cp1251."
+            page = other.text_input(labels.ENCODING, placeholder="automatic", help=advice, key=f"page {key}")
+            file = replace(file, encoding=page.strip() or None)
+        skip = st.checkbox(labels.SKIP, key=f"skip {key}")
+    key = f"{key} {file.sheet} {file.encoding}"
+    plain = _preview("as it comes", Upload(file), kind)
+    if plain is None:
+        return Upload(file, skip_bad_rows=skip, key=key)
+    own = _own_column(own_box, plain, key) if asks_own else None
+    upload = Upload(file, _corrections(plain, key, own), skip, own, plain, key)
+    if upload.columns or own:
+        upload = replace(upload, seen=_preview("as corrected", upload, kind))
+    _column_boxes(upload)
+    return upload
+
+
+def _preview(slot: str, upload: Upload, kind: str) -> "api.Preview | None":
+    def read() -> "api.Preview | None":
+        try:
+            return api.preview(upload.file, kind, upload.columns, [upload.own] if upload.own else [])
+        except InputError:
+            return None
+
+    return runs.latest(f"table {slot}", (upload, kind), read)
+
+
+def _own_column(place: Any, seen: "api.Preview", key: str) -> str | None:
+    """The columns that name no field come first."""
+    names = {c.handle: c.heading for c in sorted(seen.columns, key=lambda column: bool(column.field))}
+    return place.selectbox(
+        labels.OWN_COLUMN, list(names), None, names.get, key=f"own {key}", placeholder="none"
+    )
+
+
+def _typed(key: str) -> dict[tuple[str, str], Any]:
+    """By column and box. It is kept apart from the boxes, as those of a wide table are not all drawn."""
+    if st.session_state.get("corrections", (None,))[0] != key:
+        st.session_state["corrections"] = key, {}
+    return st.session_state["corrections"][1]
+
+
+def _corrections(seen: "api.Preview", key: str, own: str | None) -> dict[str, str]:
+    typed, found = _typed(key), {}
+    for column in seen.columns:
+        name = typed.get((column.handle, "field"))
+        unit = typed.get((column.handle, "unit"), "").strip("[] ")
+        if column.handle == own:
+            name = "own" if unit else None
+        elif unit:
+            name = name or column.field
+        if name:
+            found[column.handle] = f"{name} [{unit}]" if unit and name != IGNORE else name
+    return found
+
+
+def _column_boxes(upload: Upload) -> None:
+    seen, state = upload.seen, st.session_state
+    assert seen
+    if seen.is_refused:  # and it stays open while the user mends it
+        state["columns opened"] = upload.key
+    with st.expander(labels.COLUMNS, expanded=state.get("columns opened") == upload.key):
+        start, count = 0, len(seen.columns)
+        if count > _COLUMNS_AT_ONCE:
+            start = st.selectbox(
+                "Columns",
+                range(0, count, _COLUMNS_AT_ONCE),
+                format_func=lambda first: f"{first + 1} to {min(first + _COLUMNS_AT_ONCE, count)}",
+                key=f"first column {upload.key}",
+            )
+        with st.container(gap="xsmall"):
+            titles = ("Heading and first cells", "Our reading", "Read it as", "Unit")
+            for place, title in zip(st.columns(_WIDTHS), titles, strict=True):
+                place.caption(title)
+            for column in seen.columns[start : start + _COLUMNS_AT_ONCE]:
+                _row(column, [IGNORE, *seen.fields], upload)
+    st.caption(escape(_in_a_line(seen)))
+
+
+def _row(column: "api.SeenColumn", fields: list[str], upload: Upload) -> None:
+    typed, handle = _typed(upload.key), column.handle
+
+    def tied(box: str, empty: str | None) -> dict[str, Any]:
+        key = f"{box} of {handle} in {upload.key}"
+        st.session_state.setdefault(key, typed.get((handle, box), empty))
+        keep = {"on_change": lambda: typed.update({(handle, box): st.session_state[key]})}
+        return {"key": key, "label_visibility": "collapsed"} | keep
+
+    heading, reading, field_box, unit_box = st.columns(_WIDTHS, vertical_alignment="center")
+    first = "; ".join(cell[:20] for cell in column.first_cells) or "empty"
+    heading.text(f"{column.heading[:60]}:  {first}")
+    reading.text(_reading(column) or "not used")
+    is_own, name = handle == upload.own, escape(handle)
+    looks: dict[str, Any] = {"placeholder": "as we read it", "disabled": is_own}
+    chosen = field_box.selectbox(f"Field of {name}", fields, None, **looks, **tied("field", None))
+    has_no_field = not is_own and (chosen == IGNORE or not (chosen or column.field))
+    unit_box.text_input(f"Unit of {name}", placeholder="e.g. °C", disabled=has_no_field, **tied("unit", ""))
+
+
+def _reading(column: "api.SeenColumn") -> str:
+    return f"{column.field} in {column.unit}" if column.unit else column.field
+
+
+def _in_a_line(seen: "api.Preview") -> str:
+    read = first_few([_reading(column) for column in seen.columns if column.field], 12)
+    unused = first_few([quoted(column.heading) for column in seen.columns if not column.field], 6)
+    return f"Read: {read or 'no column'}." + (f" Not used: {unused}." if unused else "")
