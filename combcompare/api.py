@@ -494,10 +494,14 @@ def choices(what: str) -> list[str]:
 
 
 def named_fuel(keys: Mapping[str, Any]) -> tuple[str, Fuels]:
-    """A name for the fuel that a case's keys describe, and the `fuels` that define it, if it needs any."""
+    """What an equation calls the fuel that a case's keys describe, and any `fuels` that define it."""
     from combcompare.calculators.exhaust import with_own_fuel
 
     name, fuels, _ = with_own_fuel(keys.get("fuel"), None, keys)
+    if not name:
+        raise InputError("no fuel is given. Name one, or give an equation.")
+    if not fuels and set(name) & set(":=%"):  # a mixture, which would garble an equation
+        return "fuel", {"fuel": {"blend": name}}
     return ("fuel", {"fuel": fuels[name]}) if fuels else (name, None)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Fold, Heading, Paragraph, fixed
+from combcompare.document import Heading, Paragraph, fixed
 from combcompare.gui import boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
@@ -15,7 +15,6 @@ from combcompare.gui.parts import all_but, fold, fuel_in_words, fuel_of, in_word
 from combcompare.gui.shared_case import Shared, sidebar, with_unit
 from combcompare.gui.uploads import Upload, table_upload
 from combcompare.report.calculator_results import ExhaustResult
-from combcompare.report.pages.understood import columns_grids
 from combcompare.scales import showing
 
 _TYPED, _TABLE = "typed", "table"
@@ -25,6 +24,7 @@ _RARE_GASES = {"H2": "%", "CH4": "%", "N2": "%", "THC": "ppm", "NO": "ppm", "NO2
 _RARE_CONDITIONS = {"P_air": "1 atm", "air_O2": "21 %", "HC_carbons": "6, or 1 for THC", "T_frozen": "1740 K"}
 _OF_A_BENCH = {"fuel_density": "0.74 kg/L", "orifice": "6.7991"}
 _IN_THE_CASE = {"T_stack": "T_products", "T_air": "T_oxidizer"}
+_USUAL, _USUAL_IN_F = {"T_stack": "180 °C", "T_air": "25 °C"}, {"T_stack": "356 °F", "T_air": "77 °F"}
 _ANSWERS = {
     "stack_loss_lhv": "Stack loss, of the LHV",
     "efficiency_lhv": "Boiler efficiency, LHV",
@@ -34,18 +34,25 @@ _ANSWERS = {
 
 def view() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        looks: dict[str, Any] = {"horizontal": True, "format_func": _WAYS.get, "label_visibility": "collapsed"}
+        looks: dict[str, Any] = {
+            "horizontal": True,
+            "format_func": _WAYS.get,
+            "label_visibility": "collapsed",
+        }
         is_typed = boxes.choice("readings", "Readings", list(_WAYS), None, st.radio, **looks) == _TYPED
         is_unknown = boxes.switch("unknown_fuel", labels.UNKNOWN_FUEL, help="O2 and CO2 then show its H/C.")
     upload, gases = None, {}
     if is_typed:
         gases = _gases_form(_GASES)
     else:
-        with failures_shown():
-            upload = table_upload("A row for each reading, under headings such as O2 [%], CO [ppm], T_stack [°C]", "readings")
-    conditions = _conditions_form(is_typed)
+        label = "A row for each reading, under headings such as O2 [%], CO [ppm] and T_stack [°C]"
+        upload = table_upload(label, "readings")
+    conditions = _conditions_form(is_typed, is_unknown)
     rare = _RARE_CONDITIONS | ({} if is_typed else _OF_A_BENCH)
-    with fold("More gases and conditions" if is_typed else "More conditions", [*rare, "wet", *map("read_{}".format, _RARE_GASES)]):
+    with fold(
+        "More gases and conditions" if is_typed else "More conditions",
+        [*rare, "wet", *map("read_{}".format, _RARE_GASES)],
+    ):
         if is_typed:
             gases |= _gases_form(_RARE_GASES)
             if boxes.switch("wet", "The readings are of the wet gas"):
@@ -58,7 +65,9 @@ def view() -> None:
     shared = sidebar(all_but(*used), "The readings set the mixture.")
     conditions |= {name: shared.fields.get(field, "") for name, field in borrowed.items()}
     conditions["T_air"] = conditions["T_air"] or shared.fields.get("T", "")
-    if upload or gases:
+    if not (is_unknown or fuel_of(shared.fields).keys() & {"fuel", "ultimate", "formula"}):
+        st.error(f"No fuel is given. Name one in the sidebar, or tick “{labels.UNKNOWN_FUEL}”.")
+    elif upload or gases:
         with failures_shown(), showing(shared.scale):
             _results(upload or gases, {name: text for name, text in conditions.items() if text}, shared)
     elif is_typed:
@@ -70,18 +79,23 @@ def _gases_form(units: Mapping[str, str]) -> dict[str, str]:
     for column, (gas, unit) in zip(st.columns(len(units)), units.items(), strict=True):
         with column:
             heading, usual = f"{gas} [{unit}]", "3" if gas == "O2" else ""
-            typed[heading] = boxes.text(f"read_{gas}", heading, usual, placeholder="or 40 ppm" if gas == "CO" else None)
+            typed[heading] = boxes.text(
+                f"read_{gas}", heading, usual, placeholder="or 40 ppm" if gas == "CO" else None
+            )
     return {heading: text for heading, text in typed.items() if text}
 
 
-def _conditions_form(is_typed: bool) -> dict[str, str]:
-    exit_T, inlet_T = (boxes.held().get(field) for field in _IN_THE_CASE.values())
+def _conditions_form(is_typed: bool, is_unknown: bool) -> dict[str, str]:
+    held = boxes.held()
+    both = held.get("T") if held.get("constraint") != "TP" else None
+    of_the_case = {"T_stack": held.get("T_products"), "T_air": held.get("T_oxidizer") or both}
+    usual = _USUAL_IN_F if held.get("units") == "degF" else _USUAL
     examples = {
-        "T_stack": exit_T or ("for the stack loss" if is_typed else "if no column gives it"),
-        "T_air": inlet_T or ("25 °C" if is_typed else "if no column gives it"),
-        "reference_O2": "e.g. 3 %, for CO, NOx and SO2",
+        name: T or (f"e.g. {usual[name]}" if is_typed else "if no column gives it")
+        for name, T in of_the_case.items()
     }
-    return _boxes(examples, {"T_stack": "180 °C"} if is_typed and not exit_T else {})
+    defaults = {name: usual[name] for name, T in of_the_case.items() if is_typed and not (T or is_unknown)}
+    return _boxes(examples | {"reference_O2": "e.g. 3 %, for CO, NOx and SO2"}, defaults)
 
 
 def _boxes(examples: Mapping[str, str], defaults: Mapping[str, str] = {}) -> dict[str, str]:
@@ -89,12 +103,14 @@ def _boxes(examples: Mapping[str, str], defaults: Mapping[str, str] = {}) -> dic
     for column, (name, example) in zip(st.columns(len(examples)), examples.items(), strict=True):
         with column:
             tidy = with_unit if name.startswith("T_") else str
-            typed[name] = boxes.text(name, labels.CONDITIONS[name], defaults.get(name, ""), tidy, placeholder=example)
+            typed[name] = boxes.text(
+                name, labels.CONDITIONS[name], defaults.get(name, ""), tidy, placeholder=example
+            )
     return typed
 
 
 def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shared: Shared) -> None:
-    fuel, oxidizer = fuel_of(shared.fields), shared.fields["oxidizer"]
+    fuel, oxidizer = fuel_of(shared.fields), shared.fields.get("oxidizer", "air")
     keys: dict[str, Any] = {"oxidizer": oxidizer, **fuel, **conditions}
     inputs = (readings, keys)
     if isinstance(readings, Upload):
@@ -113,8 +129,6 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
         _headline(found.table.iloc[0])
     show_notices(found.notices)
     show(found.document())
-    if isinstance(readings, Upload):
-        show([Fold("How the table was read", columns_grids(found.columns_read))])
     offer_made("Download the table", "exhaust.csv", found.to_csv)
     _figure(found, (inputs, shared.units), case)
 
@@ -135,10 +149,14 @@ def _headline(reading: pd.Series) -> None:
         answers[labels.FIELDS["air_ratio"]] = fixed(known["lambda_balance"], 3)
     if "fuel_H_per_C" in known:
         answers["The fuel's H/C"] = fixed(known["fuel_H_per_C"], 2)
-    for column, (title, value) in zip(st.columns(4 if len(answers) < 5 else 5), answers.items(), strict=False):
+    for column, (title, value) in zip(
+        st.columns(4 if len(answers) < 5 else 5), answers.items(), strict=False
+    ):
         column.metric(title, value)
 
 
 def _figure(found: ExhaustResult, inputs: Any, case: str) -> None:
-    figure = runs.latest("exhaust figure", inputs, lambda: figure_of(found, "exhaust", "What the readings show."))
+    figure = runs.latest(
+        "exhaust figure", inputs, lambda: figure_of(found, "exhaust", "What the readings show.")
+    )
     show([figure], case)

@@ -1,21 +1,26 @@
-"""Heating values, air and flue gas; and, on its second tab, what an analyser's readings show."""
+"""Heating values, air and flue gas; and, on a second tab, what an analyser's readings show."""
+
+from typing import Any
 
 import streamlit as st
 
 from combcompare import api
+from combcompare.document import Heading, Picture
 from combcompare.gui import analyser, boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
-from combcompare.gui.downloads import offer
-from combcompare.gui.parts import fold, fuel_in_words, fuel_of, in_words, naming, open_tab
+from combcompare.gui.downloads import offer_made
+from combcompare.gui.parts import fuel_in_words, fuel_of, in_words, naming, open_tab
 from combcompare.gui.shared_case import sidebar, with_unit
 from combcompare.gui.uploads import Upload, table_upload
-from combcompare.report.calculator_results import FuelResult
-from combcompare.report.pages.understood import columns_grids
-from combcompare.document import Fold
+from combcompare.report.calculator_results import FuelResult, FuelsResult
 
-_TABS = {"fuel": "Heating values, air and flue gas", "readings": "Stack loss, efficiency and λ from analyser readings"}
+_TABS = {
+    "fuel": "Heating values, air and flue gas",
+    "readings": "Stack loss, efficiency and λ from analyser readings",
+}
+_WAYS = {"case": "The case's fuel", "table": "A table of fuels"}
 _FOR_ROWS = {"ash": "balance", "moisture": "10 %", "basis": "dry", "correlation": "boie"}
-_MOST_SHOWN_WHOLE = 20
+_OF_THE_FLAME = {"T_fuel", "constraint", "egr", "heat_loss"}
 
 
 def page() -> None:
@@ -28,38 +33,73 @@ def page() -> None:
 
 
 def _fuel_sheet() -> None:
-    upload, is_readable = None, False
-    with st.expander("A table of fuels instead"), failures_shown():
-        upload = table_upload("A row for each fuel: a name, or C, H, O, N, S and perhaps a measured HHV", "fuels")
-        is_readable = True
-    for_rows = _for_rows_form() if upload else {}
-    shared = sidebar(_unused(bool(upload)), "The case fills in what the table leaves out." if upload else "")
-    answer = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+        looks: dict[str, Any] = {
+            "horizontal": True,
+            "format_func": _WAYS.get,
+            "label_visibility": "collapsed",
+        }
+        is_table = boxes.choice("fuels", "Fuels", list(_WAYS), None, st.radio, **looks) == "table"
         everything = boxes.switch("all", labels.EVERYTHING)
-        frozen = boxes.text(
-            "T_frozen", labels.CONDITIONS["T_frozen"], "", with_unit, placeholder="1740 K, if rich", width=200
-        )
-    if not is_readable:
-        answer.error("The table of fuels above cannot be read. Mend it, or remove it.")
+    label = "A row for each fuel: its name, or its C, H, O, N and S in mass %, and perhaps a measured HHV"
+    upload = table_upload(label, "fuels") if is_table else None
+    has_fuels = is_table and not (upload and _is_of_conditions(upload))
+    for_rows = _for_rows_form() if upload and has_fuels else {}
+    note = "The case fills in what the table leaves out." if is_table else ""
+    shared = sidebar(_unused() | ({"fuel"} if has_fuels else set()), note)
+    if is_table and not upload:
         return
-    with failures_shown():
+    answer = st.container()
+    with st.expander("A rich flue gas", expanded=bool(boxes.held().get("T_frozen"))):
+        frozen = boxes.text("T_frozen", labels.CONDITIONS["T_frozen"], "", with_unit, placeholder="1740 K")
+    with answer, failures_shown(), naming({"flow": labels.FIELDS["fuel_flow"]}):
         keys = {"T_frozen": frozen or None, "all": everything, **shared.settings("units", "thermo")}
         fields = shared.fields | for_rows
-        inputs = (fields, keys, upload)
-        with answer, failures_shown(), naming({"flow": labels.FIELDS["fuel_flow"]}):
-            found = None
-            found = runs.latest("fuels", inputs, lambda: _sheets(upload, fields, keys))
-            show_notices(found.notices)
-            show(found.document())
-        if found is None:
-            return
-        if upload:
-            show([Fold("How the table was read", columns_grids(found.columns_read))])
-        offer("Download the table", "fuel.csv", found.to_csv())
-        if isinstance(found, FuelResult):
-            case = f"{fuel_in_words(fuel_of(fields))} {found.sheet.conditions}"
-        else:
-            case = ", ".join([upload.file.name if upload else "", *in_words(for_rows, labels.FIELDS)])
-        caption = "The hand formulas against the reference."
-        show([runs.latest("fuel figure", inputs, lambda: figure_of(found, "fuel", caption))], case)
+        inputs = (upload, fields, keys)
+        found = runs.latest("fuels", inputs, lambda: _sheets(upload, fields, keys))
+        show_notices(found.notices)
+        case = _case(found, upload, fields)
+        show([*([Heading(case, 1)] if upload else []), *found.document()])
+        offer_made("Download the table", "fuel.csv", found.to_csv)
+        show([runs.latest("fuel figure", inputs, lambda: _figure(found))], case)
+
+
+def _is_of_conditions(upload: Upload) -> bool:
+    """A table of air ratios, say, is one of the case's fuel."""
+    fields = {column.field for column in upload.seen.columns} - {"", "id"} if upload.seen else set()
+    return bool(fields) and fields <= {"relative_humidity", *all_but("fuel")}
+
+
+def _for_rows_form() -> dict[str, str]:
+    typed = {}
+    for column, (name, example) in zip(st.columns(len(_FOR_ROWS)), _FOR_ROWS.items(), strict=True):
+        with column:
+            label = f"{labels.FIELDS[name]}, if a row has none"
+            typed[name] = boxes.text(f"rows_{name}", label, placeholder=f"e.g. {example}")
+    return {name: text for name, text in typed.items() if text}
+
+
+def _unused() -> set[str]:
+    held, settings = boxes.held(), {"methods", "tolerance", "uncertainty"}
+    if held.get("set by", "T_target" if "T_target" in held else "") == "T_target":  # the flame sets the air
+        return settings
+    return settings | _OF_THE_FLAME | ({"T"} if held.get("constraint") == "TP" else set())
+
+
+def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any]) -> FuelResult | FuelsResult:
+    if upload:
+        return api.fuel(
+            upload.file, columns=upload.columns, skip_bad_rows=upload.skip_bad_rows, **keys, **fields
+        )
+    return api.fuel(fields, **keys)
+
+
+def _figure(found: FuelResult | FuelsResult) -> Picture:
+    return figure_of(found, "fuel", "What each hand formula gives.")
+
+
+def _case(found: FuelResult | FuelsResult, upload: Upload | None, fields: dict[str, str]) -> str:
+    if isinstance(found, FuelResult):
+        return f"{fuel_in_words(fuel_of(fields))} {found.sheet.conditions}"
+    assert upload
+    return ", ".join([upload.file.name, *in_words(fuel_of(fields), labels.FIELDS)])

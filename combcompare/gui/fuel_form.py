@@ -23,6 +23,7 @@ _OWN_DATA = {
     "phase": "gas, liquid or solid",
     "correlation": "boie or dulong",
 }
+FUEL_KEYS = ("fuel", "ultimate", "basis", *_OWN_DATA)
 
 
 @cache

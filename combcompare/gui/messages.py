@@ -52,7 +52,9 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (rf"(?m)^({_CONDITION}): ", lambda found: f"{labels.CONDITIONS[found[1]]}: "),
     (
         r"Give its (hf|cp): --\w+ '(.*)'",
-        lambda found: f"Type {found[2]} in {_named(labels.REACTION[found[1]])}, under {_named(labels.CONSTANTS)}",
+        lambda found: (
+            f"Type {found[2]} in {_named(labels.REACTION[found[1]])}, under {_named(labels.CONSTANTS)}"
+        ),
     ),
     (r"(?<=Remove cases, which names a table)\.", "; “My file” takes such a table."),
     (

@@ -8,22 +8,18 @@ import streamlit as st
 
 from combcompare.errors import InputError
 from combcompare.gui import boxes, labels
-from combcompare.gui.fuel_form import own_data
+from combcompare.gui.fuel_form import FUEL_KEYS
 
 _SETTINGS = ("methods", "tolerance", "uncertainty", "thermo")
 
 
 def all_but(*used: str) -> set[str]:
     """What the sidebar greys on a page that uses only these."""
-    return {*labels.FIELDS, *_SETTINGS} - {*used, *(_fuel_keys() if "fuel" in used else ())}
+    return {*labels.FIELDS, *_SETTINGS} - {*used, *(FUEL_KEYS if "fuel" in used else ())}
 
 
 def fuel_of(fields: Mapping[str, str]) -> dict[str, str]:
-    return {name: fields[name] for name in _fuel_keys() if name in fields}
-
-
-def _fuel_keys() -> list[str]:
-    return ["fuel", "ultimate", "basis", *own_data(), "hhv"]
+    return {name: fields[name] for name in FUEL_KEYS if name in fields}
 
 
 def in_words(typed: Mapping[str, str], names: Mapping[str, str]) -> list[str]:
@@ -36,7 +32,8 @@ def fuel_in_words(fuel: Mapping[str, str]) -> str:
     'wood (Moisture 30 %)'
     """
     keys = dict(fuel)
-    name, details = keys.pop("fuel", "your fuel"), ", ".join(in_words(keys, labels.FIELDS))
+    name = keys.pop("fuel", "") or (f"{keys.pop('ultimate')} by mass" if "ultimate" in keys else "your fuel")
+    details = ", ".join(in_words(keys, labels.FIELDS))
     return f"{name} ({details})" if details else name
 
 

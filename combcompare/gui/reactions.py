@@ -43,10 +43,16 @@ def page() -> None:
     with failures_shown(), naming(labels.REACTION):
         fuel = fuel_of(shared.fields)
         name, fuels = (equation, None) if equation else api.named_fuel(fuel)
-        keys: dict[str, Any] = {"keep_phases": keep_phases, "fuels": fuels, **shared.settings("units", "thermo")}
-        keys |= {key: _NEXT_SPECIES.split(text) if key in _BY_SPECIES else text for key, text in constants.items()}
+        keys: dict[str, Any] = {
+            "keep_phases": keep_phases,
+            "fuels": fuels,
+            **shared.settings("units", "thermo"),
+        }
+        keys |= {
+            key: _NEXT_SPECIES.split(text) if key in _BY_SPECIES else text for key, text in constants.items()
+        }
         found = api.reaction(name, T, **keys)
-        said = [f"{name} is {fuel_in_words(fuel)}"] if fuels else []
+        said = [f"The fuel is {fuel_in_words(fuel)}"] if fuels else []
         said += in_words(constants, labels.REACTION) + ([_KEEP_PHASES] if keep_phases else [])
         show_notices(found.notices)
         heading, *answer = found.document()
@@ -54,7 +60,8 @@ def page() -> None:
         offer("Download the table", "reaction.csv", found.to_csv())
         caption = "The heat of reaction against temperature."
         figure = runs.latest("reaction", (name, T, keys), lambda: figure_of(found, "reaction", caption))
-        show([figure], "; ".join([f"{found.reaction.equation} at {T}", *said, f"{shared.thermo} data"]))
+        at = f"at {shared.scale.temperature(found.reaction.T):.6g} {shared.scale.unit}"
+        show([figure], "; ".join([f"{found.reaction.equation} {at}", *said, f"{shared.thermo} data"]))
 
 
 def _constants_form() -> tuple[dict[str, str], bool]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import dropwhile
 
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Beside, Block, Fold, Heading, Paragraph
+from combcompare.document import Beside, Block, Fold, Paragraph
 from combcompare.gui import boxes, runs
 from combcompare.gui.display import failures_shown, show, show_notices
 from combcompare.gui.downloads import offer
@@ -79,13 +80,7 @@ def _main_figures(folder: "api.StudyResult") -> Iterable[Block]:
 
 def _whole_report(folder: "api.StudyResult") -> Iterator[Block]:
     """From its first figure on, as the findings are on the page already."""
-    blocks = study_report(folder)
-    start = next(
-        place
-        for place, block in enumerate(blocks)
-        if isinstance(block, Beside | Fold) or (isinstance(block, Heading) and block.text not in (folder.title, "Findings"))
-    )
-    for block in blocks[start:]:
+    for block in dropwhile(lambda block: not isinstance(block, Beside | Fold), study_report(folder)):
         if isinstance(block, Beside):
             yield from block.right
         elif not (isinstance(block, Fold) and block.title == REPRODUCTION):
@@ -97,7 +92,13 @@ def _validation() -> None:
     if "validation" not in state:
         asking = st.empty()
         with asking.container():
-            show([Paragraph("Published values beside ours, each with its origin and its gap. It takes a while.")])
+            show(
+                [
+                    Paragraph(
+                        "Published values beside ours, each with its origin and its gap. It takes a while."
+                    )
+                ]
+            )
             if not st.button("Run the published cases", type="primary"):
                 return
         with st.spinner("Solving"):

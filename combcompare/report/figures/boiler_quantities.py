@@ -6,6 +6,7 @@ import pandas as pd
 
 from combcompare.calculators.emissions import MOLAR_MASS
 from combcompare.document import fixed
+from combcompare.scales import SCALES, shown
 from combcompare.thermo.constants import T_ICE
 
 SIEGERT_HOLDS = 0.005  # of the LHV: half a point of efficiency
@@ -16,6 +17,15 @@ class Shown(NamedTuple):
     factor: float = 100.0
     decimals: int = 2
     offset: float = 0.0
+
+    @property
+    def here(self) -> "Shown":
+        """A boiler's temperatures are in °C, unless people are shown °F."""
+        if "°C" not in self.heading or shown() != SCALES["F"]:
+            return self
+        return Shown(
+            self.heading.replace("°C", "°F"), shown().per_kelvin, self.decimals, shown().temperature(0.0)
+        )
 
     def of(self, value: float) -> str:
         return fixed(self.factor * value + self.offset, self.decimals)

@@ -10,7 +10,7 @@ from combcompare.calculators.analyser_log import CHOSEN_CLOCK, TIME_OF_DAY, firi
 from combcompare.calculators.emissions import MOLAR_MASS
 from combcompare.errors import InputError
 from combcompare.report.figures import style
-from combcompare.report.figures.boiler_quantities import SIEGERT_HOLDS, SUMMARISED, at_reference
+from combcompare.report.figures.boiler_quantities import SIEGERT_HOLDS, SUMMARISED, Shown, at_reference
 from combcompare.thermo.constants import T_ICE
 
 _OVER_TIME = {
@@ -43,10 +43,12 @@ def over_time(readings: pd.DataFrame, times: pd.Series | None) -> Figure:
     figure, grid = style.panels(len(drawn), 1, height=1.3 if len(drawn) > 1 else 2.3, sharex=True)
     for axes, (title, curves) in zip(grid[:, 0], drawn.items(), strict=True):
         for rank, (column, name) in enumerate(curves.items()):
-            y = np.where(on, SUMMARISED[column].factor * rows[column] + SUMMARISED[column].offset, np.nan)
+            how = SUMMARISED[column].here
+            y = np.where(on, how.factor * rows[column] + how.offset, np.nan)
             _trace(axes, x, y, style.series(rank)["color"], style.label(name))
         _shade(axes, x, ~on)
-        axes.set_ylabel(style.label(f"{title}, {at_reference(rows)}" if "mg" in title else title, 16))
+        name = f"{title}, {at_reference(rows)}" if "mg" in title else Shown(title).here.heading
+        axes.set_ylabel(style.label(name, 16))
         if "lambda_balance" not in curves:
             axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1.2)
     grid[-1, 0].set_xlabel(style.label(str(times.name).removeprefix(CHOSEN_CLOCK)))

@@ -35,7 +35,9 @@ def _by_reading(readings: pd.DataFrame, columns: Mapping[str, Shown], caption: s
     first, times = readings.iloc[:most], time_headings(readings.columns)[:1]
     cells = {"reading": [str(number) for number in first.index + 1]}
     cells |= {name: ["" if pd.isna(time) else str(time) for time in first[name]] for name in times}
-    cells |= {how.heading: [*map(how.of, first[name])] for name, how in columns.items() if name in first}
+    cells |= {
+        how.here.heading: [*map(how.here.of, first[name])] for name, how in columns.items() if name in first
+    }
     cut = f" (the first {most} of {len(readings)})" if len(readings) > most else ""
     return Grid(list(cells), [list(row) for row in zip(*cells.values(), strict=True)], caption + cut, "r")
 
@@ -66,7 +68,7 @@ def log_blocks(readings: pd.DataFrame, times: pd.Series | None) -> Iterator[Bloc
         idle += " Check the fuel, or leave a failed cell unread with --column HEADING=ignore."
     yield Paragraph(f"{counted(len(readings), 'reading')}{span}.{idle}")
     rows = [
-        [SUMMARISED[str(name)].heading, *map(SUMMARISED[str(name)].of, row.iloc[1:]), f"{row['count']:,.0f}"]
+        [(how := SUMMARISED[str(name)].here).heading, *map(how.of, row.iloc[1:]), f"{row['count']:,.0f}"]
         for name, row in summary(readings, SUMMARISED).iterrows()
         if name not in LOSSES or row["min"] or row["max"]
     ]
