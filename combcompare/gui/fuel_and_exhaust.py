@@ -9,7 +9,7 @@ from combcompare.document import Heading, Picture
 from combcompare.gui import analyser, boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
-from combcompare.gui.parts import fuel_in_words, fuel_of, in_words, naming, open_tab
+from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words, naming, open_tab
 from combcompare.gui.shared_case import sidebar, with_unit
 from combcompare.gui.uploads import Upload, table_upload
 from combcompare.report.calculator_results import FuelResult, FuelsResult

@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.gui.driving import IN_BROWSER, download, sees, upload
 
+pytestmark = pytest.mark.filterwarnings("ignore::combcompare.errors.InputWarning")  # the page shows them
 SAMPLES = "sample,C,H,O,N,S,HHV [MJ/kg]\npine,50.3,6.1,43.0,0.2,0.0,20.1\nlignite,62.0,4.5,21.0,0.9,1.1,\n"
 # Methane in O2 + 3.76 N2 leaves 8.52 mol of dry gas at λ = 1, and takes 9.52 mol of air.
 LAMBDA_AT_3_PERCENT = 1 + 8.52 / 9.52 * 0.03 / (1 / 4.76 - 0.03)
@@ -130,5 +131,5 @@ def test_a_link_runs_a_bundled_study_whose_files_come(visit):
     page = visit("studies?study=furnace-heat&units=degC")
     sees(page, "Download the figure")
     assert tomllib.loads(download(page, "Download the study file").decode())["units"] == "degC"
-    results = pd.read_excel(io.BytesIO(download(page, "Download as xlsx")), "results")
-    assert results["case"].nunique() == 39
+    results = pd.read_excel(io.BytesIO(download(page, "Download as xlsx")), "results", engine="openpyxl")
+    assert results["id"].nunique() == 39
