@@ -29,8 +29,8 @@ def main() -> None:
     with front_end() as (browser, address):
         for title, path, view in (
             ("One case", "", None),
-            ("Sweep, 200 points: temperature", "sweep", "Temperature"),
-            ("Sweep, 200 points: mole fractions", "sweep", "Mole fractions"),
+            ("Sweep, 201 points: temperature", "sweep", "Temperature"),
+            ("Sweep, 201 points: mole fractions", "sweep", "Mole fractions"),
         ):
             page = browser.new_page(viewport={"width": 1400, "height": 1000})
             page.goto(f"{address}/{path}")

@@ -9,6 +9,7 @@ from combcompare import api
 from combcompare.gui import boxes, labels
 
 _LIBRARY, _MIXTURE, _ANALYSIS = _WAYS = ("Library", "Mixture", "Analysis")
+_LONGEST_FORMULA = 12  # a longer one is an analysis, which nobody searches by
 _OWN_DATA = {
     "hhv": "33.2 MJ/kg",
     "lhv": "42.6 MJ/kg",
@@ -30,7 +31,7 @@ def library() -> dict[str, str]:
     """Each fuel's entry in the list, which is what a search looks through."""
     entries = {}
     for fuel in api.listing("fuels").table.itertuples():
-        formula = [] if fuel.formula == "mixture" else [fuel.formula]
+        formula = [] if fuel.formula == "mixture" or len(fuel.formula) > _LONGEST_FORMULA else [fuel.formula]
         entries[fuel.name] = " · ".join(dict.fromkeys([fuel.name, *formula, *filter(None, [fuel.also])]))
     return entries
 
@@ -44,14 +45,16 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
     if way == _ANALYSIS:
         return _analysis(disabled)
     if way == _LIBRARY:
-        if held.get("fuel") not in library():
-            held.pop("fuel", None)
+        if held.get("fuel", "methane") not in library():
+            held["mixture put aside"] = held.pop("fuel")
         looks: dict[str, Any] = {
             "format_func": library().get,
             "help": "Type a name, an alias or a formula to search.",
         }
         fuel = boxes.choice("fuel", "Library fuel", list(library()), "methane", disabled=disabled, **looks)
     else:
+        if "mixture put aside" in held:
+            held["fuel"] = held.pop("mixture put aside")
         advice = "A formula or a name will do too. For mass fractions, start with 'mass:'."
         fuel = boxes.text("fuel", "Mixture, by mole", "CH4:0.9, H2:0.1", help=advice, disabled=disabled)
     boxes.put_in_address("fuel", fuel)

@@ -10,11 +10,12 @@ from combcompare.document import Block, Heading, Paragraph
 from combcompare.gui import labels
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer, offer_made
+from combcompare.gui.fuel_form import library
 from combcompare.gui.shared_case import sidebar
 from combcompare.report.flame_results import ComparisonResult, Explanation, PropertiesResult
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.latex import to_latex
-from combcompare.report.formats.markdown import to_markdown
+from combcompare.report.formats.markdown import escape, to_markdown
 from combcompare.report.pages import case
 from combcompare.report.pages.state_properties import properties_blocks
 from combcompare.scales import showing
@@ -30,8 +31,13 @@ def page() -> None:
     shared = sidebar()
     with failures_shown(), showing(shared.scale):
         found = api.compare(shared.fields, **shared.settings())
-        rows, title = found.table, case.describe(found.table.iloc[0], found.terms)
+        rows, first = found.table, found.table.iloc[0]
+        # A library mixture goes by its name, and its parts follow in small print.
+        parts = first["substance"] if first["fuel"] in library() and " + " in first["substance"] else ""
+        title = case.describe(first.replace(parts, first["fuel"]) if parts else first, found.terms)
         show([Heading(title)])
+        if parts:
+            st.caption(escape(f"By mole: {parts}"))
         show_notices(found.notices)
         beyond = f"Beyond {found.tolerance}: {', '.join(found.beyond) or 'none'}."
         show([*case.side_by_side(rows, found.batch.cases), *([Paragraph(beyond)] if found.tolerance else [])])

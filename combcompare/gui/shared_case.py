@@ -64,7 +64,7 @@ def sidebar(unused: Collection[str] = (), note: str = "") -> Shared:
         if fields["oxidizer"] != "none":
             fields |= _mixture_form(any(name in unused for name in _MIXTURES))
         fields |= _state_form(unused)
-        fields |= _folded("Heat and recirculation", _HEAT, unused)
+        fields |= _folded("Heat and more", _HEAT | ({} if "T" in fields else {"T": "500 K"}), unused)
         fuel |= _folded(labels.OWN_FUEL, own_data(), own_data() if "fuel" in unused else ())
         settings = _settings_form(unused)
     fields |= {} if "fuel" in unused else fuel
@@ -87,8 +87,8 @@ def field_box(name: str, default: str = "", **looks: Any) -> str:
 
 
 def _units_form() -> str:
-    title, choice = st.columns([3, 4], vertical_alignment="center")
-    title.markdown("### The case")
+    title, choice = st.columns(2, vertical_alignment="center", gap=None)
+    title.markdown("### combcompare")
     with choice:
         looks: dict[str, Any] = {"format_func": _UNITS.get, "label_visibility": "collapsed"}
         return boxes.choice("units", "Units", list(_UNITS), widget=st.segmented_control, **looks)
@@ -138,8 +138,8 @@ def _state_form(unused: Collection[str]) -> dict[str, str]:
             given = field_box("T", "2000 K", label="T of the products", disabled="T" in unused)
             fields = {"T": given} | _in_pairs({name: _USUAL[name] for name in ("P", "humidity")}, unused)
         else:
-            both = field_box("T", disabled="T" in unused) if boxes.held().get("T") else ""
-            fields = {"T": both} | _in_pairs(
+            both = boxes.held().get("T")
+            fields = _in_pairs(
                 _USUAL | (dict.fromkeys(("T_fuel", "T_oxidizer"), both) if both else {}), unused
             )
     return fields | {"constraint": constraint}

@@ -46,7 +46,7 @@ def test_heat_properties_and_uncertainty(visit):
 
 
 @pytest.mark.parametrize(
-    ("typed", "found"), [("CH4", "methane (CH4"), ("natural", "natural-gas"), ("kerosene", "jet-a")]
+    ("typed", "found"), [("CH4", "methane (CH4"), ("natural", "arzew-gas"), ("kerosene", "jet-fuel")]
 )
 def test_fuels_are_found_by_formula_name_and_alias(visit, typed, found):
     page = visit("?fuel=coal")
