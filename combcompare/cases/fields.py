@@ -26,7 +26,7 @@ OWN_EITHER = replace(OWN_ANSWER, ranges={**OWN_ANSWER.ranges, **OWN_HEAT.ranges}
 
 HEAT_LOSS = Measure(
     {
-        "fraction": (0, 1),
+        "fraction": (0, 10),  # preheat and condensing water can give off more than the LHV
         "energy per mass": (0, 2e8),
         "energy per mole": (0, 1e8),
         "energy per normal volume": (0, 1e9),
@@ -34,6 +34,8 @@ HEAT_LOSS = Measure(
     },
     "'10 %' of the LHV, '5 MJ/kg' or '80 kJ/mol'",
     own_units=dict.fromkeys(("% LHV", "% of LHV", "% of the LHV"), Unit(0.01)),
+    bare_maximum=1,
+    bare_advice=lambda n: f"a bare {n:g} is {n:g} times the LHV; write its unit, such as '{n:g} %'.",
 )
 FUEL_FLOW = Measure(
     dict.fromkeys(("mass flow", "mole flow", "normal volume flow"), (1e-15, 1e9)), "'50 kg/h' or '100 Nm3/h'"

@@ -32,7 +32,8 @@ class Amount(NamedTuple):
 class Measure:
     """`ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
 
-    A bare number under `bare_minimum` is refused with `bare_advice`, as it probably means another unit.
+    A bare number under `bare_minimum` or over `bare_maximum` is refused with `bare_advice`, as it probably
+    means another unit.
     `usual` is the SI range that settles whether '1,013' holds a decimal mark or a thousands separator.
     A fraction's `share` is 'mass' or 'volume', and a unit that says the other is refused. `bases` are those
     that a unit may name. `own_units` hold for this measure alone.
@@ -47,6 +48,7 @@ class Measure:
     share: str = ""
     bases: tuple[str, ...] = ()
     own_units: Mapping[str, Unit] = field(default_factory=dict)
+    bare_maximum: float = math.inf
 
     def parse(self, value: object, unit: str = "", decimal: DecimalMark = TYPED) -> float:
         return self.read(value, unit, decimal).value
@@ -61,7 +63,7 @@ class Measure:
         number = self._choose(numbers, conversion, kind, decimal, value)
         if not math.isfinite(number):
             raise InputError(f"{quoted(value)} is not a finite number. Write one, such as {self.example}.")
-        if not unit and self.bare_advice and abs(number) < self.bare_minimum:
+        if not unit and self.bare_advice and (abs(number) < self.bare_minimum or number > self.bare_maximum):
             raise MissingUnitError(self.bare_advice(number))
         si = number * conversion.scale + conversion.offset
         low, high = self.ranges[kind]
@@ -86,7 +88,9 @@ class Measure:
         si = numbers * conversion.scale + conversion.offset
         low, high = self.ranges[kind]
         good = (si >= low) & (si <= high)
-        return si, good if unit else good & (np.abs(numbers) >= self.bare_minimum)
+        return si, good if unit else good & (np.abs(numbers) >= self.bare_minimum) & (
+            numbers <= self.bare_maximum
+        )
 
     def knows(self, unit: str, any_word: bool = True) -> bool:
         return self._find(unit, any_word) is not None

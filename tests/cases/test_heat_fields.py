@@ -97,3 +97,18 @@ def test_a_heat_that_is_nearly_right_is_not_blamed_on_two_slips():
 def test_a_bare_loss_that_may_mean_per_cent(cli):
     assert "1 is the whole LHV" in cli("compare CH4 --heat-loss 1").err
     assert "whole LHV" not in cli("compare CH4 --heat-loss 0.1").err
+
+
+@pytest.mark.parametrize(
+    ("share", "T", "status"), [(1.05, 298.15, "ok"), (1.2, 1000, "ok"), (1.8, 298.15, "not-applicable")]
+)
+def test_a_loss_above_the_lhv_is_the_same_in_any_unit(share, T, status):
+    losses = [f"{100 * share} %", f"{50.025 * share:.4f} MJ/kg"]
+    found = cc.solve(cc.Case("CH4", T=T, heat_loss=losses), "cantera")
+    assert found["status"].tolist() == [status] * 2
+    assert found["T_K"][0] == pytest.approx(found["T_K"][1], abs=0.1, nan_ok=True)
+
+
+def test_a_bare_column_of_losses_above_one_is_refused():
+    with pytest.raises(cc.InputError, match="a bare 5 is 5 times the LHV"):
+        cc.solve(pd.DataFrame({"fuel": "CH4", "heat_loss": [0.1, 5]}), "cantera")
