@@ -13,6 +13,7 @@ from combcompare.document import first_few
 from combcompare.errors import quoted
 from combcompare.inputs.account import doubts
 from combcompare.inputs.heading_words import Field, unit_in
+from combcompare.inputs.headings import split_heading
 from combcompare.inputs.matching import Column, column_flag
 from combcompare.inputs.qualifiers import split_qualifiers
 from combcompare.inputs.table import Table
@@ -38,6 +39,7 @@ _HINTS = {
     "basis": "basis",
 }
 _LEAVING = re.compile("flue|stack|exhaust|abgas|fumée", re.IGNORECASE)
+_OUTLET = re.compile(r"(?<![a-z])(t|temp|temperature)?(out|outlet|exit)(?![a-z])", re.IGNORECASE)
 _ONE_WAY = (
     (*MIXTURE_FIELDS, "fuel_air_ratio"),
     ("humidity", "relative_humidity"),
@@ -69,12 +71,15 @@ def _meant_as(column: Column, table: Table, given: set[str]) -> Field | None:
         likely = [COLUMNS.fields["air_ratio"]]
     else:
         likely = [*COLUMNS.resembles(column.heading), *hinted]
+    if key_of(split_heading(column.heading)[0]) in ("tout", "tempout"):
+        likely = [COLUMNS.fields["T"]]
     if given & set(COMPONENTS) and key_of(column.heading).startswith("bal"):
         likely = [COLUMNS.fields["N2"]]
     likely = [field for field in likely if field.name not in ("T_products", "T_target", "fuel_flow")]
     for field in [column.likely] if column.likely else [*likely, *_by_unit(column)]:
-        if field.name == "T" and _LEAVING.search(column.heading):
-            if "T_products" in given or not column.holds_numbers or _is_result(field, column):
+        if field.name == "T" and (_LEAVING.search(column.heading) or _OUTLET.search(column.heading)):
+            is_flame = _is_hot(column) or names_a_result(_OUTLET.sub(" ", column.heading))
+            if "T_products" in given or not column.holds_numbers or is_flame:
                 return None
             return COLUMNS.fields["T_products"]
         if field.name == "id" or bool(field.measure) != column.holds_numbers:
@@ -108,8 +113,13 @@ def _setting(name: str) -> set[str]:
 
 def _is_result(field: Field, column: Column) -> bool:
     is_temperature = field.name in ("T", "T_fuel", "T_oxidizer")
-    is_hot = is_temperature and pd.to_numeric(column.cells.iloc[:100], errors="coerce").median() > HOT
-    return is_hot or ((is_temperature or field.name == "P") and names_a_result(column.heading))
+    if is_temperature and _is_hot(column):
+        return True
+    return (is_temperature or field.name == "P") and names_a_result(column.heading)
+
+
+def _is_hot(column: Column) -> bool:
+    return bool(pd.to_numeric(column.cells.iloc[:100], errors="coerce").median() > HOT)
 
 
 def _as_part(field: Field, column: Column, table: Table, given: set[str]) -> Field | None:

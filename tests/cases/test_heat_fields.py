@@ -112,3 +112,16 @@ def test_a_loss_above_the_lhv_is_the_same_in_any_unit(share, T, status):
 def test_a_bare_column_of_losses_above_one_is_refused():
     with pytest.raises(cc.InputError, match="a bare 5 is 5 times the LHV"):
         cc.solve(pd.DataFrame({"fuel": "CH4", "heat_loss": [0.1, 5]}), "cantera")
+
+
+@pytest.mark.parametrize("heading", ["T_out", "Tout", "T_out [degC]", "T out (K)", "gas temp out"])
+def test_a_cool_outlet_is_pointed_out_in_python_too(heading):
+    with pytest.warns(cc.InputWarning, match="If it is meant as T_products"):
+        found = cc.solve(pd.DataFrame({"fuel": ["CH4"], "phi": 1, heading: 450}), "enthalpy-balance")
+    assert "heat_J_kg" not in found
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_outlet_as_hot_as_a_flame_is_taken_for_a_result():
+    found = cc.solve(pd.DataFrame({"fuel": ["CH4"], "phi": 1, "T_out": 2200}), "enthalpy-balance")
+    assert found["T_out"][0] == 2200
