@@ -1,6 +1,7 @@
 """Whole columns of typed numbers at once. Whatever is not plain is left to be read cell by cell."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from combcompare.inputs import limits
-from combcompare.inputs.numbers import proved_marks
+from combcompare.inputs.numbers import mark_in
 from combcompare.inputs.spill import chunks_of, spans, spilled
 from combcompare.inputs.text import plain
 from combcompare.inputs.text_dtype import TEXT
@@ -43,26 +44,49 @@ def numbers_by_unit(cells: pd.Series, mark: str) -> Iterator[tuple[str, np.ndarr
             yield plain(unit), rows[codes == code], numbers[codes == code]
 
 
-def marks_proved_by(cells: pd.Series) -> set[str]:
-    """The decimal marks that a column's text proves. A workbook's true numbers prove none."""
-    marks: set[str] = set()
+class Tally(NamedTuple):
+    cells: int
+    first: int  # its index in the column
+
+
+class Marks(NamedTuple):
+    """By mark: the cells that prove it to be the decimal one, and those like '1,013' that leave it open."""
+
+    proved: dict[str, Tally]
+    open: dict[str, Tally]
+
+
+def marks_in(cells: pd.Series) -> Marks:
+    """Of a column's text. A workbook's true numbers have none."""
+    marks = Marks({}, {})
     for span in spans(len(cells)):
         texts = cells.iloc[span]
         if texts.dtype == object:
-            texts = pd.Series([cell for cell in texts.array if isinstance(cell, str)], dtype=TEXT)
-        marks |= proved_marks(map(plain, _shapes(_as_arrow(texts).drop_null())))
+            texts = pd.Series([cell if isinstance(cell, str) else None for cell in texts.array], dtype=TEXT)
+        text = _as_arrow(texts)
+        shapes = _shapes(text.drop_null())
+        distinct, counts = (part.to_pylist() for part in shapes.value_counts().flatten())
+        for shape, count in zip(distinct, counts, strict=True):
+            mark, is_proof = mark_in(plain(shape))
+            if not mark:
+                continue
+            tallies = marks.proved if is_proof else marks.open
+            if mark not in tallies:
+                filled = np.flatnonzero(texts.notna().to_numpy())
+                tallies[mark] = Tally(0, span.start + int(filled[shapes.index(shape).as_py()]))
+            tallies[mark] = tallies[mark]._replace(cells=tallies[mark].cells + count)
     return marks
 
 
-def _shapes(text: pa.Array) -> list[str]:
-    """The distinct cells once every digit is 1, but for a leading 0. The marks that they prove are the same.
+def _shapes(text: pa.Array) -> pa.Array:
+    """The cells once every digit is 1, but for a leading 0. The marks that they prove are the same.
 
-    >>> _shapes(pa.array(["0,85", "0,07", "20.5 K"], pa.large_string()))
-    ['0,11', '11.1 K']
+    >>> _shapes(pa.array(["0,85", "0,07", "20.5 K"], pa.large_string())).to_pylist()
+    ['0,11', '0,11', '11.1 K']
     """
     _, offsets, data = text.buffers()
     if not len(text) or data is None:
-        return []
+        return text
     characters = np.frombuffer(data, np.uint8)
     starts = np.frombuffer(offsets, np.int64)[text.offset : text.offset + len(text) + 1]
     characters, starts = characters[starts[0] : starts[-1]], starts - starts[0]
@@ -70,9 +94,7 @@ def _shapes(text: pa.Array) -> list[str]:
     goes_on = np.append(False, is_digit | np.isin(characters, list(b".,"), kind="sort"))
     goes_on[starts] = False
     shapes = np.where(is_digit & (goes_on[:-1] | (characters != _ZERO)), np.uint8(_ONE), characters)
-    return (
-        pa.LargeStringArray.from_buffers(len(text), *map(pa.py_buffer, (starts, shapes))).unique().to_pylist()
-    )
+    return pa.LargeStringArray.from_buffers(len(text), *map(pa.py_buffer, (starts, shapes)))
 
 
 def _as_arrow(cells: pd.Series) -> pa.Array:

@@ -41,10 +41,20 @@ def readings(number: str) -> dict[str, float]:
     }
 
 
+def mark_in(text: str) -> tuple[str, bool]:
+    """The mark that matters in a value, if any, and whether the value proves it to be the decimal one.
+
+    >>> mark_in("1.013,5 hPa"), mark_in("1.101"), mark_in("1101")
+    ((',', True), ('.', False), ('', False))
+    """
+    found = readings(parts[0]) if (parts := split_value(text)) else {}
+    if len(found) == 1:
+        return min(found), True
+    if len(set(found.values())) == 2:
+        return min(found, key=lambda mark: abs(found[mark])), False
+    return "", False
+
+
 def proved_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these values prove to be in use."""
-    marks: set[str] = set()
-    for text in texts:
-        if (parts := split_value(text)) and len(found := readings(parts[0])) == 1:
-            marks.update(found)
-    return marks
+    return {mark for mark, is_proof in map(mark_in, texts) if is_proof}

@@ -64,7 +64,7 @@ def read_table(
         choices=choices,
     )
     table.title = " ".join(str(cell) for _, cells in above[-5:] for cell in cells if cell is not None)
-    table.notices = [f"{file.name}: {notice}" for notice in notices]
+    table.notices[:0] = [f"{file.name}: {notice}" for notice in notices]
     return table
 
 

@@ -1,17 +1,21 @@
 """From the rows under a header to a table: stray rows found, and each column's decimal mark settled."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from combcompare.document import counted
+from combcompare.errors import quoted
 from combcompare.inputs.body import Body
 from combcompare.inputs.headings import Vocabulary
 from combcompare.inputs.matching import Choices, Column, match_columns
-from combcompare.inputs.number_columns import marks_proved_by, plain_numbers
-from combcompare.inputs.numbers import DecimalMark
+from combcompare.inputs.number_columns import Marks, marks_in, plain_numbers
+from combcompare.inputs.numbers import DecimalMark, readings, split_value
 from combcompare.inputs.spill import spans, spilled
 from combcompare.inputs.table import Problem, Table
+from combcompare.inputs.text import plain
 from combcompare.inputs.text_dtype import TEXT
 
 NO_VALUES = "holds no values"
@@ -40,11 +44,17 @@ def table_from_body(
         {position: units.get(place, "") for position, (place, _, _) in enumerate(kept)},
         choices,
     )
+    marks = [marks_in(c.cells if _is_numeric(c) else c.cells.iloc[:5000]) for c in columns]
     return Table(
         source,
-        [_as_numbers(column, vocabulary) for column in _with_decimal_marks(columns, delimiter)],
+        [
+            # One that may yet be carried along stays as it was typed.
+            column if column.name in vocabulary.tentative else as_numbers(column)
+            for column in _with_decimal_marks(columns, marks, delimiter)
+        ],
         body.rows,
         spilled(np.arange(len(body.rows))),
+        notices=[f"{source}: {said}" for said in _decided_by_few(columns, marks, body.rows, delimiter)],
         problems=body.problems + _rows_that_are_no_data(columns),
         is_from_file=True,
     )
@@ -66,32 +76,58 @@ def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
     ]
 
 
-def _with_decimal_marks(columns: list[Column], delimiter: str | None) -> list[Column]:
+def _with_decimal_marks(columns: list[Column], marks: list[Marks], delimiter: str | None) -> list[Column]:
     """A column's own numbers decide its decimal mark; failing that the file's, and then the delimiter."""
-    marks = [
-        marks_proved_by(c.cells if c.field and c.field.measure else c.cells.iloc[:5000]) for c in columns
-    ]
-    numeric = [found for c, found in zip(columns, marks, strict=True) if c.field and c.field.measure]
-    in_file = set().union(*numeric)
-    fallback = DecimalMark("," if delimiter == ";" and not in_file else ".")
-    if len(in_file) == 1:
-        fallback = DecimalMark(in_file.pop(), "file")
+    fallback = _mark_of_file(columns, marks, delimiter)
     return [
-        replace(column, decimal=DecimalMark(min(found), "column") if len(found) == 1 else fallback)
-        for column, found in zip(columns, marks, strict=True)
+        replace(column, decimal=DecimalMark(min(own), "column") if len(own) == 1 else fallback)
+        for column, (own, _) in zip(columns, marks, strict=True)
     ]
 
 
-def _as_numbers(column: Column, vocabulary: Vocabulary) -> Column:
-    """A column of plain numbers is converted at once, which spares reading it cell by cell.
+def _mark_of_file(columns: list[Column], marks: list[Marks], delimiter: str | None) -> DecimalMark:
+    proved = {
+        mark for c, found in zip(columns, marks, strict=True) if _is_numeric(c) for mark in found.proved
+    }
+    if len(proved) == 1:
+        return DecimalMark(proved.pop(), "file")
+    return DecimalMark("," if delimiter == ";" and not proved else ".")
 
-    One that may yet be carried along stays as it was typed.
-    """
-    return column if column.name in vocabulary.tentative else as_numbers(column)
+
+def _decided_by_few(
+    columns: list[Column], marks: list[Marks], rows: np.ndarray, delimiter: str | None
+) -> Iterator[str]:
+    """Where a few cells make more of them read as thousands, or otherwise than the rest of the file."""
+    for place, (column, found) in enumerate(zip(columns, marks, strict=True)):
+        if not (_is_numeric(column) and len(found.proved) == 1):
+            continue
+        ((decimal, proof),) = found.proved.items()
+        for mark, swayed in found.open.items():
+            others = [*marks[:place], Marks({}, {}), *marks[place + 1 :]]
+            is_expected = mark == decimal == _mark_of_file(columns, others, delimiter).mark
+            if swayed.cells > proof.cells and not is_expected:
+                decider, example = (str(column.cells.iloc[tally.first]) for tally in (proof, swayed))
+                number = _number_in(example, decimal)
+                yield (
+                    f"column {column.heading!r}: {quoted(decider)} in row {rows[proof.first]} makes"
+                    f" {decimal!r} its decimal mark, so {counted(swayed.cells, 'cell')} such as"
+                    f" {quoted(example)} are read like {number:g}. If that is wrong, retype that cell and any like it."
+                )
+
+
+def _number_in(cell: str, decimal: str) -> float:
+    parts = split_value(plain(cell))
+    assert parts
+    return readings(parts[0])[decimal]
+
+
+def _is_numeric(column: Column) -> bool:
+    return bool(column.field and column.field.measure)
 
 
 def as_numbers(column: Column) -> Column:
-    if column.field and column.field.measure:
+    """A column of plain numbers is converted at once, which spares reading it cell by cell."""
+    if _is_numeric(column):
         numbers = plain_numbers(column.cells, column.decimal.mark)
         if numbers is not None:
             return replace(column, cells=pd.Series(numbers, copy=False))

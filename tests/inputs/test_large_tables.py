@@ -176,3 +176,26 @@ def test_a_typed_case_loads_no_reader_of_files():
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     readers = ("reader", "layout", "delimited", "workbook", "xls_and_ods", "rows", "body", "number_columns")
     assert not {f"combcompare.inputs.{name}" for name in readers} & set(loaded.split())
+
+
+@pytest.mark.parametrize(
+    ("many", "late", "read"),
+    [("1.101", "1.013,5", "1101"), ("1,101 K", "300.5", "1101"), ("300,125", "300,5", "300.125")],
+)
+def test_one_cell_that_decides_how_many_are_read_is_named(many, late, read):
+    table = read_table(file_of(["id\tT [K]", "a\t", *[f"a\t{many}"] * 60_000, f"b\t{late}"]), CASE)
+    (said,) = table.notices
+    assert f"{late!r} in row 60003" in said and f"60,000 cells such as {many!r} are read like {read}." in said
+    assert table.numbers("T")[1] == float(read)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["id,phi", "a,1.125", "b,1.250", "c,0.9"],
+        ["id;phi", "a;1,125", "b;1,250", "c;0,9"],
+        ["id;T [K]", "a;1.125", "b;300,5", "c;400,5"],
+    ],
+)
+def test_marks_that_are_as_expected_or_well_proved_pass_in_silence(lines):
+    assert read_table(file_of(lines), CASE).notices == []
