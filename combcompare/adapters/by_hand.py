@@ -1,32 +1,44 @@
 """A hand method as an adapter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from combcompare.adapters.protocol import Batch
-from combcompare.hand.complete import CLOSURE_OPTIONS, NOTHING_BURNS, Trace, gives_heat
+from combcompare.adapters.protocol import REFERENCE, Batch
+from combcompare.document import Block
+from combcompare.hand.complete import NOTHING_BURNS, Trace, gives_heat, takes_closure
 from combcompare.hand.cooling import exact_surplus, solve_cooled
-from combcompare.hand.method import HandMethod, Member, Solved
+from combcompare.hand.method import Cause, HandMethod, Member, Solved, Step
 from combcompare.mixture.products import Products
 
 
 @dataclass(frozen=True)
 class HandAdapter:
+    """A bare function of the reactants and a `trace` serves for a method too."""
+
     method: HandMethod
     options: Mapping[str, Any] = field(default_factory=dict)
     knows_heat = True
 
+    def __post_init__(self) -> None:
+        if callable(self.method):
+            step = Step(REFERENCE, Cause("unexplained", ""))
+            object.__setattr__(self, "method", HandMethod("", "", self.method, step, _no_working))
+
+    @property
+    def function(self) -> Callable[..., Products]:
+        return self.method.function
+
     def solve(self, batch: Batch, trace: Trace | None = None) -> Products:
         own = self.method.surplus
-        solve = partial(self.method.function, trace=trace, **self.options)
+        solve = partial(self.function, trace=trace, **self.options)
         products = solve_cooled(
             solve, batch.reactants, partial(own, **self.options) if own else exact_surplus
         )
-        if batch.cases.is_feed.any() and set(CLOSURE_OPTIONS.fields) <= set(self.method.options.fields):
+        if batch.cases.is_feed.any() and takes_closure(self.method.options):
             products.overrule(batch.cases.is_feed & ~gives_heat(batch.reactants), NOTHING_BURNS)
         return products
 
@@ -45,3 +57,7 @@ class HandAdapter:
             members,
             liquid=float(np.ravel(products.liquid)[0]),
         )
+
+
+def _no_working(_: Solved) -> list[Block]:
+    return []

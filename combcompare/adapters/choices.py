@@ -15,7 +15,7 @@ from combcompare.adapters.registry import (
 )
 from combcompare.adapters.user import ColumnAdapter, FunctionAdapter
 from combcompare.errors import InputError, located, quoted, unknown
-from combcompare.hand.complete import CLOSURE_CAUSE, CLOSURE_OPTIONS
+from combcompare.hand.complete import CLOSURE_CAUSE, takes_closure
 from combcompare.inputs.text import key_of, plain
 
 OWN = "own"
@@ -114,15 +114,15 @@ def _as_typed(value: Any) -> str:
 def _built_in(name: str, kind: str, options: dict[str, Any]) -> Method:
     entry = METHODS[kind]
     method = Method(name, kind, entry.make(options))
-    if entry.step is None:
+    if entry.next is None:
         return method
-    closure, following = options.get("closure"), METHODS[entry.step.to]
-    if closure and not set(CLOSURE_OPTIONS.fields) <= set(following.options.fields):
+    closure = options.get("closure")
+    if closure and not takes_closure(METHODS[entry.next].options):
         return replace(method, next=make_method(kind), cause=CLOSURE_CAUSE.name)
     if closure:  # first the method's own assumption, with the closure kept; then the closure
-        kept = _built_in(f"{entry.step.to} as in {name}", entry.step.to, {"closure": closure})
-        return replace(method, next=kept, cause=entry.step.cause.name)
-    return replace(method, next=make_method(entry.step.to), cause=entry.step.cause.name)
+        kept = _built_in(f"{entry.next} as in {name}", entry.next, {"closure": closure})
+        return replace(method, next=kept, cause=entry.cause)
+    return replace(method, next=make_method(entry.next), cause=entry.cause)
 
 
 def _own(label: str | None, keys: dict[str, Any]) -> Method:

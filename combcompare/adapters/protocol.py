@@ -8,8 +8,8 @@ import numpy as np
 
 from combcompare.mixture.case_arrays import Cases
 from combcompare.mixture.charge import Charge, mix
-from combcompare.mixture.inlet_notes import inlet_notes
-from combcompare.mixture.products import Products, Remark, Status
+from combcompare.mixture.inlet_notes import inlet_notes, inlet_remarks
+from combcompare.mixture.products import Products, Remark
 from combcompare.mixture.reactants import Reactants
 from combcompare.thermo.data import ThermoData
 
@@ -43,11 +43,7 @@ class Batch:
 
     @property
     def remarks(self) -> list[Remark]:
-        """The `inlet_notes`, in the form in which an adapter makes its own."""
-        status, notes = self.inlet_notes
-        return [
-            Remark(notes == note, Status(status[notes == note][0]), note) for note in np.unique(notes) if note
-        ]
+        return inlet_remarks(self.cases)
 
 
 @runtime_checkable

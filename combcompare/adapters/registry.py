@@ -39,6 +39,14 @@ class Entry(NamedTuple):
     colour: str
     options: Options = NO_OPTIONS
 
+    @property
+    def next(self) -> str | None:
+        return self.step.to if self.step else None
+
+    @property
+    def cause(self) -> str:
+        return self.step.cause.name if self.step else ""
+
 
 @cache
 def _hand_entry(name: str) -> Entry:

@@ -61,27 +61,27 @@ def looks_like_mixture(text: str) -> bool:
     return bool(re.search(r"[:=%+;]|\d ", text) or re.search(r", ?\D", text))
 
 
-def parse_composition(mixture: str | Pattern) -> Composition:
+def parse_composition(text: str | Pattern) -> Composition:
     """
     >>> parse_composition("ch4: 75%, h2: 25%").fractions
     [('ch4', 0.75), ('h2', 0.25)]
     >>> parse_composition("C6+:25 mol%, C1:balance").fractions
     [('C6+', 0.25), ('C1', 0.75)]
     """
-    text = mixture if isinstance(mixture, str) else plain(first(mixture))
-    if len(text) > limits.MAX_MIXTURE_LENGTH:
+    typed = text if isinstance(text, str) else plain(first(text))
+    if len(typed) > limits.MAX_MIXTURE_LENGTH:
         raise InputError(f"the mixture is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters.")
-    prefix = _BASIS.match(text)
-    entries = _entries(text[prefix.end() :] if prefix else text)
-    if isinstance(mixture, Pattern):
-        if not (of_family := _with_own_amounts(entries, mixture)):
-            return parse_composition(plain(the_same(mixture)))
+    prefix = _BASIS.match(typed)
+    entries = _entries(typed[prefix.end() :] if prefix else typed)
+    if isinstance(text, Pattern):
+        if not (of_family := _with_own_amounts(entries, text)):
+            return parse_composition(plain(the_same(text)))
         entries = of_family
     named = [prefix[1].lower() if prefix else "", *(entry.unit for entry in entries)]
     bases = frozenset(filter(None, map(_basis_of, named)))
     if "mass" in bases and len(bases) > 1:
-        raise InputError(f"{quoted(text)} mixes shares by mass with others. Give them all on one basis.")
-    amounts, remarks = _amounts(entries, text)
+        raise InputError(f"{quoted(typed)} mixes shares by mass with others. Give them all on one basis.")
+    amounts, remarks = _amounts(entries, typed)
     if undetected := [entry.name for entry in entries if entry.undetected]:
         remarks.append(f"below detection, and taken as zero: {', '.join(undetected)}")
     total = sum(amounts)

@@ -72,6 +72,13 @@ def read_closure(typed: Typed) -> dict[str, Any]:
 
 
 CLOSURE_OPTIONS = Options((Field("closure", "rich"), Field("shift_K", "K")), read_closure)
+
+
+def takes_closure(options: Options) -> bool:
+    """As every method of complete combustion does, and no other."""
+    return set(CLOSURE_OPTIONS) <= set(options)
+
+
 Balance = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 

@@ -1,6 +1,6 @@
 """What a hand method says of itself, so that nothing else in the package needs to know it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -46,6 +46,9 @@ class Options:
     fields: tuple[Field, ...] = ()
     read: Callable[[Typed], dict[str, Any]] = dict
     check: Callable[[ThermoData, Typed], None] | None = None
+
+    def __iter__(self) -> Iterator[Field]:
+        return iter(self.fields)
 
     def arguments(self, typed: Typed) -> dict[str, Any]:
         if typed and not self.fields:

@@ -14,6 +14,7 @@ from combcompare.inputs.matching import NO_CHOICES, Choices, column_flag, headin
 from combcompare.inputs.row_batch import CellCount, Row, RowBatch, batches_of
 from combcompare.inputs.rows import table_from_body
 from combcompare.inputs.table import Table
+from combcompare.inputs.table_file import TABLE_SUFFIXES as TABLE_SUFFIXES
 from combcompare.inputs.table_file import TableFile as TableFile
 from combcompare.inputs.table_file import is_workbook
 from combcompare.inputs.table_file import names_a_table as names_a_table

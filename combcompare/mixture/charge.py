@@ -6,6 +6,7 @@ import numpy as np
 
 from combcompare.fuels.streams import WATER_MASS
 from combcompare.mixture.case_arrays import Cases
+from combcompare.mixture.inlet_notes import inlet_remarks as inlet_remarks
 from combcompare.mixture.products import FROZEN_SHIFT, complete_products
 from combcompare.mixture.reactants import UV, Reactants
 from combcompare.thermo.constants import ATOMIC_MASS, T_HOTTEST, T_ICE, T_STANDARD

@@ -9,21 +9,32 @@ from combcompare.document import spelled_out
 from combcompare.fuels.families import written
 from combcompare.fuels.streams import Stream, Substance
 from combcompare.mixture.case_arrays import Cases, Streams
-from combcompare.mixture.products import Status
+from combcompare.mixture.products import Remark, Status
 from combcompare.mixture.reactants import TP
 
 
 def inlet_notes(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
     """Each case's status, and its note in ASCII. A table's fuels may each have words of their own."""
     status, notes = np.zeros(len(cases), np.int8), np.full(len(cases), "", object)
-    burning = cases.constraint != TP  # the reactants' enthalpy plays no part under TP
-    for rows, level, text in (
-        *_remarks(cases.fuel, cases.T_fuel, burning),
-        *_remarks(cases.oxidizer, cases.T_oxidizer, burning & ~cases.is_feed),
-    ):
+    for rows, level, text in _of_both_streams(cases):
         status[rows] = np.maximum(status[rows], level)
         notes[rows] = np.where(notes[rows] == "", "", notes[rows] + "; ") + text
     return status, notes
+
+
+def inlet_remarks(cases: Cases) -> list[Remark]:
+    """The same, in the form in which an adapter makes its own."""
+    said: dict[tuple[Status, str], list[int]] = {}
+    for rows, level, text in _of_both_streams(cases):
+        for row, words in zip(rows.tolist(), np.full(len(rows), text, object), strict=True):
+            said.setdefault((level, words), []).append(row)
+    return [Remark(np.isin(np.arange(len(cases)), rows), *key) for key, rows in said.items()]
+
+
+def _of_both_streams(cases: Cases) -> Iterator[tuple[np.ndarray, Status, Any]]:
+    burning = cases.constraint != TP  # the reactants' enthalpy plays no part under TP
+    yield from _remarks(cases.fuel, cases.T_fuel, burning)
+    yield from _remarks(cases.oxidizer, cases.T_oxidizer, burning & ~cases.is_feed)
 
 
 def _remarks(
