@@ -82,7 +82,7 @@ class FunctionAdapter:
 
 
 def own_headings(methods: Iterable[Method]) -> list[str]:
-    """The columns that these methods take their temperatures from."""
+    """The columns that these methods take their answers from."""
     return [method.adapter.heading for method in methods if isinstance(method.adapter, ColumnAdapter)]
 
 

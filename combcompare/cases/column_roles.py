@@ -4,7 +4,6 @@ from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from combcompare.cases.column_fields import (
     COLUMNS,
@@ -16,7 +15,6 @@ from combcompare.cases.column_fields import (
 )
 from combcompare.cases.fields import MIXTURE_FIELDS
 from combcompare.cases.heat_columns import with_heat_settled
-from combcompare.errors import InputError
 from combcompare.fuels.book import FuelBook
 from combcompare.fuels.keys import ANALYSIS
 from combcompare.inputs.heading_words import words_of
@@ -190,22 +188,10 @@ def _is_the_fuel(parts: list[Column], table: Table, book: FuelBook, given: Colle
     if not (is_named or (len(names) and all(book.knows(str(name)) for name in names))):
         return True
     # Beside a fuel that we know, these are its products, unless they are a whole gas rich in hydrocarbons.
-    shares = {column.name: np.nan_to_num(_rough_share(column)) for column in parts}
+    shares = {column.name: np.nan_to_num(column.first_values().mean()) for column in parts}
     total = sum(shares.values())
     is_whole = any(0.95 < total / whole < 1.05 for whole in (1, 0.01))
     return is_whole and sum(shares.get(name, 0.0) for name in HYDROCARBONS) > 0.2 * total
-
-
-def _rough_share(column: Column) -> float:
-    cells = column.first_filled(50)
-    return float(pd.Series([_share_or_nan(column, cell) for cell in cells], dtype=float).mean())
-
-
-def _share_or_nan(column: Column, cell: object) -> float:
-    try:
-        return column.amount(cell).value
-    except InputError:
-        return np.nan
 
 
 def _heat_capacity(column: Column, table: Table) -> Column:

@@ -3,12 +3,9 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-
 from combcompare.cases.column_fields import OWN_PREFIX
 from combcompare.cases.fields import MIXTURE_FIELDS
 from combcompare.cases.notices import HOT
-from combcompare.errors import InputError
 from combcompare.inputs.matching import Column
 from combcompare.inputs.text import key_of
 
@@ -31,27 +28,21 @@ def _settled(column: Column, names: set[str], in_doubt: bool) -> Column:
     key = key_of(column.heading)
     if column.name == "T_products" and not key.startswith("tproducts"):
         # An 'exit temperature' is mostly a reading, and tables that hold one ask for flames.
-        if in_doubt or "product" not in key or "T_target" in names or not _median(column) <= HOT:
+        if (
+            in_doubt
+            or "product" not in key
+            or "T_target" in names
+            or not column.first_values().dropna().median() <= HOT
+        ):
             return column.set_aside()
         doubt = "it is read as T_products, so the answer is the heat given off"
         return replace(column, doubt=column.doubt or doubt)
     if column.name == "T_target" and names & _RATIOS and not key.startswith("ttarget"):
         return _carried(column)
-    if column.name == "heat_loss" and not key.startswith("heatloss") and np.isnan(_median(column)):
+    if column.name == "heat_loss" and not key.startswith("heatloss") and column.first_values().isna().all():
         return column.set_aside()
     return column
 
 
 def _carried(column: Column) -> Column:
     return replace(column, field=None, doubt="", chosen=True)
-
-
-def _median(column: Column) -> float:
-    """NaN if its first cells cannot be read."""
-    values = []
-    for cell in column.cells.dropna().iloc[:50]:
-        try:
-            values.append(column.amount(cell).value)
-        except InputError:
-            continue
-    return float(np.median(values)) if values else np.nan

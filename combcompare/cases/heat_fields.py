@@ -39,21 +39,26 @@ def _heat_loss(
     values, kinds = amounts_of(table, defaults, "heat_loss")
     if np.isnan(values).all():
         return np.zeros(len(table))
-    mass = fuel.each("molar_mass")
     lhv = fuel.heating_values(thermo, "lhv")
-    per_kg = {
-        "fraction": lhv / mass,
-        "energy per mole": 1 / mass,
-        "energy per normal volume": NORMAL_VOLUME / mass,
-        "power": 1 / flow,
-    }
     by_mole, by_volume = kinds == "energy per mole", kinds == "energy per normal volume"
     _refuse_wrong_basis(table, "heat_loss", fuel, by_mole, by_volume)
     message = "a power needs a fuel flow. Give fuel_flow, or write '10 %' or '5 MJ/kg'."
     table.reject_jointly((kinds == "power") & np.isnan(flow), "heat_loss", message)
     message = "this feed has no heating value to take a share of. Give the loss per kg or mol."
     table.reject_jointly((kinds == "fraction") & (values > 0) & ~(lhv > 1), "heat_loss", message)
-    return np.nan_to_num(values * np.select([kinds == kind for kind in per_kg], [*per_kg.values()], 1.0))
+    factor = np.where(kinds == "fraction", lhv / fuel.each("molar_mass"), to_per_kg(kinds, fuel, flow))
+    return np.nan_to_num(values * factor)
+
+
+def to_per_kg(kinds: np.ndarray, fuel: Streams, flow: np.ndarray) -> np.ndarray:
+    """What takes each case's kind of heat to J per kg of fuel; 1 for any other kind."""
+    mass = fuel.each("molar_mass")
+    factors = {
+        "energy per mole": 1 / mass,
+        "energy per normal volume": NORMAL_VOLUME / mass,
+        "power": 1 / flow,
+    }
+    return np.select([kinds == kind for kind in factors], [*factors.values()], 1.0)
 
 
 def _refuse_wrong_basis(

@@ -4,9 +4,7 @@ import numpy as np
 
 from combcompare.fuels.streams import WATER_MASS
 from combcompare.inputs.table import Table, first_given
-from combcompare.mixture.case_arrays import (
-    Streams,
-)
+from combcompare.mixture.case_arrays import Streams
 from combcompare.thermo.water import T_CRITICAL, saturation_pressure
 
 

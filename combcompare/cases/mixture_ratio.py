@@ -6,10 +6,7 @@ from combcompare.cases.fields import MIXTURE_FIELDS
 from combcompare.cases.flue_gas import is_wet, phi_from_flue
 from combcompare.inputs import limits
 from combcompare.inputs.table import Table
-from combcompare.mixture.case_arrays import (
-    Streams,
-    stoichiometric_mass_ratio,
-)
+from combcompare.mixture.case_arrays import Streams, stoichiometric_mass_ratio
 from combcompare.mixture.flue_shares import FLUE_GASES, FlueShare
 
 

@@ -6,24 +6,17 @@ import numpy as np
 
 from combcompare.cases.column_fields import OWN_PREFIX
 from combcompare.cases.fields import OWN_ANSWER
-from combcompare.cases.heat_fields import amounts_of
+from combcompare.cases.heat_fields import amounts_of, to_per_kg
 from combcompare.inputs.matching import column_flag
 from combcompare.inputs.table import Table
 from combcompare.mixture.case_arrays import Cases
-from combcompare.thermo.constants import NORMAL_VOLUME
 
 _COLDEST, _HOTTEST = OWN_ANSWER.ranges["temperature"]  # a number beyond these was typed as a heat
 
 
 def in_si(values: np.ndarray, kinds: np.ndarray | str, cases: Cases) -> np.ndarray:
     """Kelvins, or J per kg of fuel. NaN where `misfits` gives a reason."""
-    mass = cases.fuel.each("molar_mass")
-    per_kg = {
-        "energy per mole": 1 / mass,
-        "energy per normal volume": NORMAL_VOLUME / mass,
-        "power": 1 / cases.fuel_flow,
-    }
-    factor = np.select([np.full(len(cases), kinds == kind) for kind in per_kg], [*per_kg.values()], 1.0)
+    factor = to_per_kg(np.full(len(cases), kinds), cases.fuel, cases.fuel_flow)
     return np.where(np.any([*misfits(kinds, cases).values()], axis=0), np.nan, values * factor)
 
 

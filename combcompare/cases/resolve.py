@@ -17,11 +17,7 @@ from combcompare.inputs.table import Table, first_given
 from combcompare.inputs.text import key_of
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.inputs.units import ATMOSPHERE
-from combcompare.mixture.case_arrays import (
-    Cases,
-    Streams,
-    as_labels,
-)
+from combcompare.mixture.case_arrays import Cases, Streams, as_labels
 from combcompare.mixture.products import has_oxygen_for_CO
 from combcompare.mixture.reactants import CONSTRAINTS, HP, UV
 

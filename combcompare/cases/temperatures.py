@@ -3,9 +3,7 @@
 import numpy as np
 
 from combcompare.inputs.table import Table, first_given
-from combcompare.mixture.case_arrays import (
-    Streams,
-)
+from combcompare.mixture.case_arrays import Streams
 from combcompare.mixture.reactants import TP
 from combcompare.thermo.constants import T_COLDEST, T_STANDARD
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from combcompare.errors import InputError, quoted, unknown
 from combcompare.hand.chosen_working import working
-from combcompare.hand.complete import TOO_COLD, Trace, dot
+from combcompare.hand.complete import TOO_COLD, TOO_HOT, Trace, dot
 from combcompare.hand.free_energy import Mixtures, can_hold
 from combcompare.hand.method import MISSING_SPECIES, HandMethod, Options, Step, Typed
 from combcompare.inputs.guesses import guessed
@@ -47,7 +47,7 @@ def chosen_species(reactants: Reactants, species: Sequence[str] = (), trace: Tra
         with np.errstate(all="ignore"):
             products.T[solvable], products.moles[:, solvable] = _solve(gases, reactants.take(solvable))
     products.refuse(products.T <= T_COLDEST, TOO_COLD)
-    products.refuse(products.T >= T_HOTTEST, f"the energy balance has no solution below {T_HOTTEST:g} K")
+    products.refuse(products.T >= T_HOTTEST, TOO_HOT)
     products.refuse(np.isnan(products.T), "Newton's method did not converge", Status.FAILED)
     return products
 

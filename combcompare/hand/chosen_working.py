@@ -7,10 +7,10 @@ import numpy as np
 
 from combcompare.document import Block, Grid, listed
 from combcompare.hand import notation
-from combcompare.hand.arithmetic import digits, number, total
-from combcompare.hand.dissociated_gas import final_pressure
+from combcompare.hand.arithmetic import digits, number
+from combcompare.hand.dissociated_gas import atoms_held, pressure_per_mole
 from combcompare.hand.method import Solved
-from combcompare.thermo.constants import ELEMENTS, R
+from combcompare.thermo.constants import R
 from combcompare.thermo.species import Species
 
 _TRACE = 1e-9
@@ -29,13 +29,7 @@ def working(solved: Solved) -> list[Block]:
         " element gives a balance, and each further species a reaction with its equilibrium constant."
         f" At {T.text}, these amounts hold the reactants' atoms:"
     )
-    (n,) = sheet.sums([*moles], notation.amounts(moles))
-    for place, element in enumerate(ELEMENTS):
-        held = [(species[gas].atoms[place], number(x, "mol")) for gas, x in moles.items()]
-        if terms := [x if count == 1 else number(count) * x for count, x in held if count]:
-            sheet.line(element, "", total(terms), "mol")
-    P = sheet.line("P", "P1 n T / (n1 T1)" if solved.closed else "P1", final_pressure(solved, n), "bar")
-    f = sheet.line("f", "P / n", P / n, "bar/mol")
+    f = pressure_per_mole(sheet, solved, atoms_held(sheet, solved, moles))
     sheet.blocks += _constants(species, {gas: x * f.value for gas, x in moles.items()}, solved.T)
     if not solved.T_is_given:
         sheet.say("T is where such amounts also hold the reactants' energy, so that the surplus is zero:")

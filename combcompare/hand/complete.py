@@ -30,6 +30,7 @@ Trace = list[dict[str, np.ndarray]]
 TOO_RICH = "there is not enough oxygen to bring all carbon to CO and all sulphur to SO2"
 NOTHING_BURNS = "nothing in this feed burns, so complete combustion does not describe it"
 TOO_COLD = f"with these products the energy balance has no solution above {T_COLDEST:g} K"
+TOO_HOT = f"the energy balance has no solution below {T_HOTTEST:g} K"
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def products_at(reactants: Reactants, closure: Closure, T: np.ndarray) -> Produc
     products = Products(T, COMPLETE, closure.products(reactants, np.nan_to_num(T, nan=1000.0)))
     products.refuse(~has_oxygen_for_CO(reactants.elements), TOO_RICH)
     products.refuse(T <= T_COLDEST, TOO_COLD)
-    products.refuse(T >= T_HOTTEST, f"the energy balance has no solution below {T_HOTTEST:g} K")
+    products.refuse(T >= T_HOTTEST, TOO_HOT)
     return products
 
 

@@ -31,12 +31,8 @@ def final_pressure(solved: Solved, n: Term, pascals: float = 1e5, unit: str = "b
     return P1 * n * number(solved.T, "K") / (n1 * T1)
 
 
-def check(
-    sheet: Sheet, solved: Solved, constants: Mapping[str, np.ndarray], unit: str, pascals: float
-) -> None:
-    """The final amounts hold the atoms and meet the first of `constants`, each of which is K1 to K8."""
-    moles = without_traces(solved.moles)
-    sheet.say(f"Check the amounts at {digits(solved.T, 'K')} K. They must hold the reactants' atoms:")
+def atoms_held(sheet: Sheet, solved: Solved, moles: Mapping[str, float]) -> Term:
+    """Writes each element's sum, and returns that of the amounts."""
     (n,) = sheet.sums([*moles], amounts(moles))
     for place, element in enumerate(ELEMENTS):
         held = [
@@ -44,13 +40,27 @@ def check(
         ]
         if terms := [x if count == 1 else number(count) * x for count, x in held if count]:
             sheet.line(element, "", total(terms), "mol")
-    sheet.say(f"And their partial pressures, p = n f in {unit}, must give back the constants.")
-    if unit != "bar":
-        sheet.say(f"In {unit}, P1 is {digits(solved.reactants.P[0] / pascals)}.")
+    return n
+
+
+def pressure_per_mole(sheet: Sheet, solved: Solved, n: Term, pascals: float = 1e5, unit: str = "bar") -> Term:
     P = sheet.line(
         "P", "P1 n T / (n1 T1)" if solved.closed else "P1", final_pressure(solved, n, pascals, unit), unit
     )
-    f = sheet.line("f", "P / n", P / n, f"{unit}/mol")
+    return sheet.line("f", "P / n", P / n, f"{unit}/mol")
+
+
+def check(
+    sheet: Sheet, solved: Solved, constants: Mapping[str, np.ndarray], unit: str, pascals: float
+) -> None:
+    """The final amounts hold the atoms and meet the first of `constants`, each of which is K1 to K8."""
+    moles = without_traces(solved.moles)
+    sheet.say(f"Check the amounts at {digits(solved.T, 'K')} K. They must hold the reactants' atoms:")
+    n = atoms_held(sheet, solved, moles)
+    sheet.say(f"And their partial pressures, p = n f in {unit}, must give back the constants.")
+    if unit != "bar":
+        sheet.say(f"In {unit}, P1 is {digits(solved.reactants.P[0] / pascals)}.")
+    f = pressure_per_mole(sheet, solved, n, pascals, unit)
     rows = []
     for place, (key, (name, reaction)) in enumerate(zip(REACTION_KEYS, REACTIONS.items(), strict=True)):
         if reaction.keys() <= moles.keys():

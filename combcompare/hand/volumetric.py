@@ -128,10 +128,7 @@ def _above_ice_point(sheet: notation.Sheet, solved: Solved) -> Term:
     )
     formula, heat = "H1 - Σ n h", notation.kilojoules(solved.reactants.enthalpy) - at_ice_point
     if solved.closed:
-        formula, heat = (
-            f"{formula} - n1 R (T1 - 273.15 K)",
-            heat - n1 * notation.R * (T1 - number(T_ICE, "K")),
-        )
+        formula, heat = (f"{formula} - n1 R (T1 - 273.15 K)", heat - n1 * notation.R * (T1 - _ICE))
     return sheet.line("Qi", formula, heat, "kJ")
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from combcompare.errors import InputError
 from combcompare.inputs.matching import Column
 from combcompare.inputs.spill import spans, spilled_text
 from combcompare.inputs.text import plain
@@ -64,7 +63,4 @@ def _reading(column: Column, cell: object) -> str:
 
 
 def _size(column: Column, text: str) -> float:
-    try:
-        return column.amount(text.strip(" =")).value
-    except InputError:
-        return np.inf
+    return column.value_or_nan(text.strip(" ="))

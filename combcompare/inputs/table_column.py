@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from combcompare.errors import InputError
 from combcompare.inputs.heading_words import Field, Meaning
 from combcompare.inputs.measures import TYPED, Amount
 from combcompare.inputs.numbers import DecimalMark, split_value
@@ -71,6 +72,16 @@ class Column:
     def amount(self, cell: object) -> Amount:
         assert self.field and self.field.measure
         return self.field.measure.read(cell, self.whole_unit, self.decimal)
+
+    def value_or_nan(self, cell: object) -> float:
+        try:
+            return self.amount(cell).value
+        except InputError:
+            return np.nan
+
+    def first_values(self) -> pd.Series:
+        """In SI, enough to tell what the column is about; NaN where a cell cannot be read."""
+        return pd.Series([*map(self.value_or_nan, self.first_filled(50))], dtype=float)
 
     def set_aside(self) -> "Column":
         return replace(self, field=None, doubt="", likely=self.field)

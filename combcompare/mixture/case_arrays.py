@@ -87,7 +87,7 @@ def stoichiometric_mass_ratio(fuel: Streams, oxidizer: Streams) -> np.ndarray:
 class Cases:
     """`humidity` is in kg per kg of dry oxidizer.
 
-    `carried` holds the columns that are not ours, and `answers` the user's own temperatures, in K.
+    `carried` holds the columns that are not ours, and `answers` the user's own, in K or J per kg of fuel.
     `heat_loss` is in J per kg of fuel. `fuel_flow` (kg/s), `T_products` and `T_target` are NaN if not given.
     """
 

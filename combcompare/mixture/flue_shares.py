@@ -6,10 +6,9 @@ import numpy as np
 
 from combcompare.fuels.streams import WATER_MASS
 from combcompare.mixture.case_arrays import Streams, least_oxidizer
-from combcompare.thermo.constants import CARBON, ELEMENTS
+from combcompare.thermo.constants import CARBON, HYDROGEN
 
 FLUE_GASES = {"flue_O2": "O2", "flue_CO2": "CO2"}
-_HYDROGEN = ELEMENTS.index("H")
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class FlueShare:
     ) -> "FlueShare":
         streams = (fuel, oxidizer)
         own = [-s.each("oxygen_demand") if gas == "O2" else s.each("atoms")[CARBON] for s in streams]
-        total = [s.each("dry_products") + np.where(wet, s.each("atoms")[_HYDROGEN] / 2, 0) for s in streams]
+        total = [s.each("dry_products") + np.where(wet, s.each("atoms")[HYDROGEN] / 2, 0) for s in streams]
         vapour = np.where(wet, humidity * oxidizer.each("molar_mass") / WATER_MASS, 0)
         return cls(own[0], own[1], total[0], total[1] + vapour, least_oxidizer(fuel, oxidizer))
 

@@ -73,9 +73,8 @@ class Stock(Sequence[Stream]):
         found = [getattr(family, attribute) for family in self.families]
         differ = np.array([species.coefficients.ndim > 2 for species in found])
         sizes = np.where(differ, [*map(len, self.places)], 1)
-        return SpeciesSet(found), (sizes.cumsum() - sizes)[self.family_of] + self.row_of * differ[
-            self.family_of
-        ]
+        starts = (sizes.cumsum() - sizes)[self.family_of]
+        return SpeciesSet(found), starts + self.row_of * differ[self.family_of]
 
     def changed(self, change: Callable[[Stream], Stream]) -> "Stock":
         return Stock([*map(change, self.families)], self.places)

@@ -21,7 +21,7 @@ from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, T_STANDARD, R
 COEFFICIENTS = 9
 _MOST_ROWS_KEPT = 500_000  # by a set, for the regions that it has met: 36 MB
 _RANGE_SLACK = 2.0  # K: data that start at 300 K serve at 298.15 K
-_OF_ENTHALPY, _OF_ENTROPY = np.eye(9)[7:]  # the constants of integration
+_OF_ENTHALPY, _OF_ENTROPY = np.eye(COEFFICIENTS)[7:]  # the constants of integration
 
 
 def _cp_terms(T: np.ndarray) -> np.ndarray:
@@ -135,7 +135,7 @@ def _for_each_region(number: float) -> np.ndarray:
 
 
 def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np.ndarray:
-    row = np.zeros((*np.shape(cp), 9))
+    row = np.zeros((*np.shape(cp), COEFFICIENTS))
     row[..., 2], row[..., 7], row[..., 8] = cp, enthalpy - cp * T, entropy - cp * np.log(T)
     return row / R
 
