@@ -9,6 +9,7 @@ from combcompare.fuels.correlations import CORRELATIONS, DEFAULT_CORRELATION
 from combcompare.fuels.definition import Definition
 from combcompare.fuels.families import across, holds, worded, written
 from combcompare.fuels.formula import formula_of
+from combcompare.fuels.stated_energy import doubts_of, given_enthalpy, per_mole, stated_values, surprise_at
 from combcompare.fuels.streams import (
     ASH_CP,
     WATER,
@@ -16,13 +17,10 @@ from combcompare.fuels.streams import (
     Stream,
     Substance,
     burnt_enthalpy,
-    heating_value,
 )
-from combcompare.fuels.ultimate import Shares
-from combcompare.inputs.measures import Amount
-from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, HYDROGEN, NORMAL_VOLUME, T_STANDARD, R
+from combcompare.thermo.constants import ATOMIC_MASS, ELEMENTS, T_STANDARD
 from combcompare.thermo.data import ThermoData
-from combcompare.thermo.species import Species, atom_vector
+from combcompare.thermo.species import Species
 
 _WATER_CP = 4180.0
 _TYPICAL_CP = {"gas": 1700.0, "liquid": 2000.0, "solid": 1300.0}  # J/kg/K of dry fuel
@@ -94,9 +92,9 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
         raise InputError("correlation and ash_cp go with an analysis or a new formula. Remove them.")
     if definition.has_enthalpy and not known.has_enthalpy:
         raise InputError("a part of the blend is only a formula. Give that part its own lhv, hhv or hf.")
-    stated = _stated(definition, known, thermo)
+    stated = stated_values(definition, known, thermo)
     T = _reference_temperature(definition)
-    enthalpy = _enthalpy(definition, known, stated, thermo)
+    enthalpy = given_enthalpy(definition, known, stated, thermo)
     if not definition.amounts:
         return Stream(name, known.parts, known.remarks, known.caveats, members=known.members)
     parts = []
@@ -120,16 +118,16 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
         if "density" in definition.amounts:
             substance = replace(substance, density=definition.amounts["density"].value)
         parts.append((replace(substance, T_inlet=definition.number("T", 0) or substance.T_inlet), x))
-    remarks = known.remarks + _surprise(known, stated, thermo)
-    caveats = known.caveats + _doubts(known, stated, thermo)
+    remarks = known.remarks + surprise_at(known, stated, thermo)
+    caveats = known.caveats + doubts_of(known, stated, thermo)
     return Stream(name, tuple(parts), remarks, caveats, stated)
 
 
 def _completed(name: str, substance: Substance, definition: Definition, thermo: ThermoData) -> Stream:
     """Give a new substance its heat capacity and enthalpy."""
     bare = Stream(name, ((substance, 1.0),))
-    stated = _stated(definition, bare, thermo)
-    enthalpy, caveats = _enthalpy(definition, bare, stated, thermo), _doubts(bare, stated, thermo)
+    stated = stated_values(definition, bare, thermo)
+    enthalpy, caveats = given_enthalpy(definition, bare, stated, thermo), doubts_of(bare, stated, thermo)
     T = _reference_temperature(definition)
     analysis = bare.analysis
     if enthalpy is None:
@@ -160,7 +158,7 @@ def _completed(name: str, substance: Substance, definition: Definition, thermo: 
     )
     remarks = (
         *filter(None, [definition.remark]),
-        *(() if caveats else _surprise(bare, stated, thermo, by_analysis=True)),
+        *(() if caveats else surprise_at(bare, stated, thermo, by_analysis=True)),
     )
     return Stream(name, ((substance, 1.0),), remarks, (), stated)
 
@@ -176,108 +174,10 @@ def _sensible_range(substance: Substance, definition: Definition) -> tuple[float
     """Where a constant cp is believed. The fuel's own storage temperature is always within it."""
     low, high = _KEEPS_ITS_PHASE[substance.phase]
     if stored := definition.number("T", 0) or substance.T_inlet:
-        return min(low, stored - _HARMLESS_SPAN), stored + _HARMLESS_SPAN if stored < low else max(
-            high, stored
-        )
+        hottest = stored + _HARMLESS_SPAN if stored < low else max(high, stored)
+        return min(low, stored - _HARMLESS_SPAN), hottest
     return low, high
 
 
 def _reference_temperature(definition: Definition) -> float:
     return definition.amounts["T"].value if "enthalpy" in definition.amounts else T_STANDARD
-
-
-def per_mole(amount: Amount, fuel: Stream) -> float:
-    if amount.kind.endswith("mass"):
-        return amount.value * fuel.molar_mass
-    if amount.kind.endswith("volume") and fuel.phase != "gas":
-        raise InputError("a heating value per Nm3 is for gases. Give it per kg.")
-    if not fuel.has_molar_mass:
-        raise InputError("an analysis has no molar mass. Give its values per kg, or add molar_mass.")
-    return amount.value * (NORMAL_VOLUME if amount.kind.endswith("volume") else 1.0)
-
-
-def _stated(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[str, float]:
-    """The heating values that were given, per mole as received and at constant pressure."""
-    stated = {}
-    for key in ("hhv", "lhv"):
-        given = [name for name in (key, f"{key}_v") if name in definition.amounts]
-        values = [_as_fired(name, definition, fuel, thermo) for name in given]
-        if len(values) == 2 and holds(abs(values[0] - values[1]) > 0.01 * abs(values[0])):
-            raise InputError(
-                f"{key} and {key}_v disagree by over 1 %. Check their units and bases, or keep one."
-            )
-        if values:
-            stated[key] = values[0]
-    if holds(stated.get("lhv", -np.inf) > stated.get("hhv", np.inf)):
-        raise InputError("the lhv is above the hhv. They may be swapped, or in different units.")
-    return stated
-
-
-def _as_fired(key: str, definition: Definition, fuel: Stream, thermo: ThermoData) -> float:
-    amount, analysis = definition.amounts[key], fuel.analysis
-    basis = amount.basis or definition.basis
-    shares = definition.shares or Shares(
-        analysis.moisture, analysis.ash, analysis.S, None if holds(analysis.moisture) else 0.0
-    )
-    value = per_mole(amount, fuel) * shares.of(basis)
-    # What the basis leaves out: the moisture's latent heat, and on the organic basis the sulphur's heat.
-    if basis == "organic":
-        value = value - burnt_enthalpy(fuel.atoms * atom_vector({"S": 1}), thermo, "H2O")
-    gas_gained = fuel.dry_products - fuel.gas_moles
-    if key.startswith("lhv"):
-        water = shares.water_left_out(basis) * fuel.molar_mass / WATER_MASS
-        value = value - _latent_heat(across(water) * WATER, thermo)
-        gas_gained = gas_gained + fuel.atoms.T[HYDROGEN] / 2 - water
-    return value - gas_gained * R * T_STANDARD if key.endswith("_v") else value
-
-
-def _latent_heat(atoms: np.ndarray, thermo: ThermoData) -> float:
-    return burnt_enthalpy(atoms, thermo, "H2O") - burnt_enthalpy(atoms, thermo, "H2O(L)")
-
-
-def _enthalpy(
-    definition: Definition, fuel: Stream, stated: dict[str, float], thermo: ThermoData
-) -> float | None:
-    for key, water in (("lhv", "H2O"), ("hhv", "H2O(L)")):
-        if key in stated:
-            return stated[key] + burnt_enthalpy(fuel.atoms, thermo, water)
-    amount = definition.amounts.get("hf") or definition.amounts.get("enthalpy")
-    if amount and (amount.basis or definition.basis) != "as-received":
-        raise InputError("hf and enthalpy are for the fuel as received. Use that basis, or give hhv or lhv.")
-    return per_mole(amount, fuel) if amount else None
-
-
-def _doubts(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tuple[str, ...]:
-    """Heating values that the fuel's own elements speak against."""
-    if not stated or holds(fuel.oxygen_demand <= 0):
-        return ()
-    latent = _latent_heat(fuel.atoms, thermo)
-    hhv = stated["lhv"] + latent if "lhv" in stated else stated["hhv"]
-    if holds(abs(stated.get("hhv", hhv) - hhv) > 0.01 * hhv):
-        return ("hhv and lhv differ by more or less than the fuel's water explains; flames use the lhv",)
-    # Every real fuel gives 380 to 600 kJ per mole of O2 (H2 572, CO 566, graphite 394), sulphur aside.
-    per_O2 = hhv / fuel.oxygen_demand
-    if not holds((per_O2 > 280e3) & (per_O2 < 750e3)):
-        return ("the heating value is implausible for this composition; check its unit and basis",)
-    return ()
-
-
-def _surprise(
-    fuel: Stream, stated: dict[str, float], thermo: ThermoData, by_analysis: bool = False
-) -> tuple[str, ...]:
-    """A heating value that is possible, but as far from its composition's as a wrong basis would put it."""
-    correlation = CORRELATIONS[DEFAULT_CORRELATION]
-    if not stated or holds(fuel.oxygen_demand <= 0):
-        return ()
-    if by_analysis and holds(correlation.outside_domain(fuel.analysis) != ""):
-        return ()
-    expected = (
-        correlation.hhv(fuel.analysis) * fuel.molar_mass
-        if by_analysis
-        else heating_value(fuel, thermo, "hhv")
-    )
-    hhv = stated["lhv"] + _latent_heat(fuel.atoms, thermo) if "lhv" in stated else stated["hhv"]
-    if holds(abs(hhv - expected) <= (0.15 if by_analysis else 0.04) * abs(expected)):
-        return ()
-    side = "above" if holds(hhv > expected) else "below"
-    return (f"the heating value is well {side} what the composition gives; check its unit and basis",)
