@@ -45,7 +45,7 @@ BREAKS = (
         "cases.humidity * oxidizer_moles",
     ),
     Break("latent heat in the HHV", "fuels/streams.py", '"H2O(L)" if which == "hhv" else "H2O"', '"H2O"'),
-    Break("latent heat in a stated HHV", "fuels/thermochemistry.py", '("hhv", "H2O(L)")', '("hhv", "H2O")'),
+    Break("latent heat in a stated HHV", "fuels/stated_energy.py", '("hhv", "H2O(L)")', '("hhv", "H2O")'),
     Break(
         "latent heat on condensing",
         "hand/cooling.py",
@@ -70,8 +70,8 @@ BREAKS = (
     Break(
         "a fuel's moisture",
         "fuels/thermochemistry.py",
-        "dry_atoms + moisture * WATER",
-        "dry_atoms + 0.9 * moisture * WATER",
+        "dry_atoms + across(moisture) * WATER",
+        "dry_atoms + 0.9 * across(moisture) * WATER",
     ),
     Break("heat loss", "mixture/reactants.py", " - self.heat_loss", " - 0.9 * self.heat_loss"),
 )

@@ -111,7 +111,8 @@ def _decided_by_few(
                 yield (
                     f"column {column.heading!r}: {quoted(decider)} in row {rows[proof.first]} makes"
                     f" {decimal!r} its decimal mark, so {counted(swayed.cells, 'cell')} such as"
-                    f" {quoted(example)} are read like {number:g}. If that is wrong, retype that cell and any like it."
+                    f" {quoted(example)} are read like {number:g}."
+                    " If that is wrong, retype that cell and any like it."
                 )
 
 

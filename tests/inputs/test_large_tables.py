@@ -19,7 +19,7 @@ from combcompare.cases.fields import CASE
 from combcompare.inputs import delimited, limits, spill, text
 from combcompare.inputs.matching import Column
 from combcompare.inputs.measures import Measure
-from combcompare.inputs.number_columns import marks_proved_by
+from combcompare.inputs.number_columns import marks_in
 from combcompare.inputs.numbers import DecimalMark, proved_marks
 from combcompare.inputs.reader import read_table
 from combcompare.inputs.table import Table
@@ -95,7 +95,9 @@ def test_the_last_row_of_a_long_column_may_settle_its_decimal_mark():
 
 @given(st.lists(NUMBER_LIKE, min_size=1, max_size=4))
 def test_a_column_proves_the_marks_that_its_cells_do(cells):
-    assert marks_proved_by(pd.Series(cells, dtype=TEXT)) == proved_marks(" ".join(c.split()) for c in cells)
+    assert set(marks_in(pd.Series(cells, dtype=TEXT)).proved) == proved_marks(
+        " ".join(c.split()) for c in cells
+    )
 
 
 @given(
