@@ -203,9 +203,11 @@ def _as_given(study: Study) -> dict[str, np.ndarray]:
     for name in FLUE_GASES.keys() & columns.keys():
         if len(set(is_wet(table, name))) > 1:  # readings on two bases share no axis
             del columns[name]
-    if columns and table.get("heat_loss"):
-        losses, kinds = amounts_of(table, table, "heat_loss")
-        columns |= {f"heat_loss [{kinds[0]}]": losses} if (kinds == kinds[0]).all() else {}
+    for name in ("heat_loss", "fuel_flow") if table.source else ():
+        if table.get(name):
+            amounts, kinds = amounts_of(table, study.source.defaults, name)
+            if len(used := set(np.unique(kinds).tolist()) - {""}) == 1:
+                columns[f"{name} [{used.pop()}]"] = np.nan_to_num(amounts) if name == "heat_loss" else amounts
     return {name: values for name, values in columns.items() if np.isfinite(values).all()}
 
 

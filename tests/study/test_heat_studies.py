@@ -104,3 +104,19 @@ def test_the_bundled_study_reports_in_heat(tmp_path):
     result = cc.run_study("furnace-heat", tmp_path / "out", jobs=1)
     text = (result.path / "report.md").read_text(encoding="utf-8")
     assert "kJ/kg too high" in text and "[K]" not in text and "could not be drawn" not in text
+
+
+@pytest.mark.parametrize("sweep", [None, ["P=1,2 bar"]])
+@pytest.mark.parametrize(
+    ("columns", "said"),
+    [
+        (
+            {"heat_loss [%]": 10, "fuel_flow [kg/h]": [3.6, 7.2]},
+            "heat_loss = 10 %; fuel_flow 3.6 to 7.2 kg/h",
+        ),
+        ({"heat_loss [kW]": 2, "fuel_flow [Nm3/h]": 5}, "heat_loss = 2 kW; fuel_flow = 5 Nm3/h"),
+    ],
+)
+def test_a_tables_loss_and_flow_are_echoed_in_its_units(tmp_path, columns, said, sweep):
+    result = run(tmp_path, pd.DataFrame({"fuel": ["CH4", "H2"], **columns}), sweep=sweep)
+    assert said in conditions(result)

@@ -13,6 +13,7 @@ from combcompare.analysis.dimensions import (
 )
 from combcompare.cases.fields import CASE, MIXTURE_FIELDS
 from combcompare.document import counted, first_few
+from combcompare.inputs.units import KINDS
 from combcompare.results.folder import ResultFolder
 from combcompare.results.study_dimensions import FROM_PHI, typed_display
 from combcompare.results.typed_units import typed_fields
@@ -88,8 +89,10 @@ def _numbers(folder: ResultFolder, sample: pd.DataFrame, varied: Mapping[str, Di
             )
     for column, field in HEAT_COLUMNS.items():
         if field not in said | varied.keys() and column in folder.stored("results").own_headings:
-            unit = "kg/s" if field == "fuel_flow" else "J/kg"
-            display, values = on_scale(display_of(field, unit)), sample[column].dropna()
+            values, unit = _as_given(folder, field, sample[column])
+            display = on_scale(
+                typed_display(field, typed[field], unit) if field in typed else display_of(field, unit)
+            )
             if isinstance(fixed.get(field), str) and field not in {
                 c["field"] for c in folder.manifest["columns"]
             }:
@@ -97,8 +100,17 @@ def _numbers(folder: ResultFolder, sample: pd.DataFrame, varied: Mapping[str, Di
             elif len(values):
                 low, high = values.min(), values.max()
                 extent = f"= {display.text(low)}" if low == high else display.span(low, high)
-                yield f"{field} {extent}" + (" in some cases" if len(values) < len(sample) else "")
+                yield f"{field} {extent}" + (" in some cases" if sample[column].isna().any() else "")
     yield from (_extent(dimension) for name, dimension in varied.items() if name not in said)
+
+
+def _as_given(folder: ResultFolder, field: str, in_results: pd.Series) -> tuple[pd.Series, str]:
+    """Its values and their SI unit: as a table gave them if that was kept, or else as in the results."""
+    given = folder.small("as_given")
+    for kind in KINDS:
+        if given is not None and (heading := f"{field} [{kind}]") in given:
+            return given[heading].astype(float), KINDS[kind].si or kind
+    return in_results.dropna(), "kg/s" if field == "fuel_flow" else "J/kg"
 
 
 def _extent(dimension: Dimension) -> str:
