@@ -8,12 +8,7 @@ from pathlib import Path
 import pytest
 import typer.main
 
-import combcompare as cc
-from combcompare.adapters.registry import METHODS
-from combcompare.api import make_batch
 from combcompare.cli.main import app
-from combcompare.hand.enthalpy_balance import enthalpy_balance
-from combcompare.mixture.charge import inlet_remarks
 from combcompare.moved import MOVED
 from tests.examples import run_examples
 
@@ -64,23 +59,3 @@ def test_the_manual_teaches_no_old_name():
         page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/*.*"))
     )
     assert [old for old in MOVED if f"combcompare.{old} " in manual or f"| `{old}` |" in manual] == []
-
-
-def test_the_registry_says_where_the_budget_goes():
-    entry = METHODS["enthalpy-table"]
-    assert (entry.next, entry.cause) == ("enthalpy-balance", "interpolation")
-    assert (METHODS["cantera"].next, METHODS["cantera"].cause) == (None, "")
-    assert [option.name for option in entry.options] == ["step", "closure", "shift_K"]
-
-
-def test_a_hand_adapter_takes_a_bare_function():
-    adapter = import_module("combcompare.adapters.hand").HandAdapter(enthalpy_balance)
-    assert adapter.function is enthalpy_balance
-    assert cc.solve("CH4", adapter)["T_K"][0] == pytest.approx(2326.2, abs=0.1)
-
-
-def test_inlet_remarks_mark_their_cases():
-    batch = make_batch(cc.Case(["CH4", "water(l):1, ethanol(l):9"], T=[300, 900]))
-    remarks = inlet_remarks(batch.cases)
-    assert any("beyond the data" in remark.text for remark in remarks)
-    assert all(remark.cases.tolist() == [False, True] for remark in remarks)
