@@ -6,6 +6,7 @@ import numpy as np
 
 from combcompare.scales import shown
 
+VISIBLE = 0.05  # grains: a smaller gap in kelvins would be printed as 0.0
 _Values = TypeVar("_Values", float, np.ndarray)
 
 

@@ -1,7 +1,7 @@
 """Modules under the names that they had in an earlier release."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -12,12 +12,13 @@ MOVED = {
     "adapters.hand": "adapters.by_hand",
     "analysis.equation": "calculators.equation",
     "analysis.exhaust": "calculators.exhaust",
-    "analysis.fuel_sheet": "calculators.fuel_sheet",
+    "analysis.fuel_sheet": "calculators.fuel_sheet calculators.quantities",
     "analysis.reaction": "calculators.reaction calculators.hand_constants",
     "analysis.readings": "calculators.readings calculators.reading_conditions calculators.reading_tables"
     " calculators.reading_checks calculators.derived",
     "analysis.results": "analysis.result_table",
     "analysis.working": "analysis.trials",
+    "cli.cases": "cli.flames",
     "hand.exhaust": "hand.exhaust_formulas",
     "inputs.columns": "inputs.rows",
     "mixture.case_table": "cases.resolve",
@@ -46,7 +47,7 @@ MOVED = {
     "report.readings": "report.pages.measurements",
     "report.sheets": "report.pages.fuel report.pages.reaction_heat report.pages.lists",
     "report.study_report": "report.study.sections",
-    "report.study_tables": "report.study.grids",
+    "report.study_tables": "report.study.grids report.study.claims",
     "report.terminal": "report.formats.terminal",
     "report.validation": "report.pages.published",
     "report.workbook": "report.formats.xlsx",
@@ -84,3 +85,14 @@ class _OldNames(MetaPathFinder, Loader):
 
 def keep_importable() -> None:
     sys.meta_path.append(_OldNames())
+
+
+def moved_out(module: str, **homes: str) -> Callable[[str], object]:
+    """The `__getattr__` of a module that stays, for the names that have left it."""
+
+    def find(name: str) -> object:
+        if name not in homes:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__package__}.{homes[name]}"), name)
+
+    return find

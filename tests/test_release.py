@@ -59,3 +59,21 @@ def test_the_manual_teaches_no_old_name():
         page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/*.*"))
     )
     assert [old for old in MOVED if f"combcompare.{old} " in manual or f"| `{old}` |" in manual] == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "analysis.fuel_sheet.with_errors",
+        "analysis.gaps.summarise",
+        "analysis.validity.by_simplicity",
+        "analysis.validity.range_table",
+        "analysis.validity.simplest_map",
+        "analysis.working.fitted_and_exact",
+        "cli.cases.compare",
+        "report.study_tables.validity_grid",
+    ],
+)
+def test_a_function_that_the_manual_did_not_show_is_found_too(name):
+    module, _, function = name.rpartition(".")
+    assert callable(getattr(import_module(f"combcompare.{module}"), function))

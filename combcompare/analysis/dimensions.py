@@ -186,16 +186,6 @@ def describe_case(dimensions: Sequence[Dimension], case: int) -> str:
     return ", ".join(dimension.label(dimension.codes[case]) for dimension in dimensions)
 
 
-def lines(
-    dimensions: Sequence[Dimension], along: Dimension, is_grid: bool, wanted: np.ndarray, most: int
-) -> list[Slice]:
-    """A sweep is cut into lines along the field; a loose table is one cloud of points."""
-    parts = (
-        slices(dimensions, [along], most) if is_grid else [Slice("", np.argsort(along.codes, kind="stable"))]
-    )
-    return [Slice(title, cases[wanted[cases]]) for title, cases in parts if wanted[cases].any()]
-
-
 def slices(dimensions: Sequence[Dimension], free: Sequence[Dimension], most: int) -> list[Slice]:
     """Every combination of the fields that are not `free`, or a spread of at most `most` of them."""
     held = [dimension for dimension in dimensions if all(dimension is not other for other in free)]

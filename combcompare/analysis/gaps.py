@@ -1,4 +1,4 @@
-"""A whole study's gaps, compact enough to hold a million cases, and their statistics."""
+"""A whole study's gaps, compact enough to hold a million cases."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,13 +11,12 @@ import pandas as pd
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.budget import Ladder, split_gap
 from combcompare.analysis.dimensions import Dimension, describe_case
-from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
-from combcompare.document import spelled_out
 from combcompare.mixture.products import Status
 from combcompare.mixture.reactants import TP
+from combcompare.moved import moved_out
 
-ALL, COOL, HOT = "all", f"below {RULE_OF_THUMB:g} K", f"above {RULE_OF_THUMB:g} K"
+__getattr__ = moved_out(__name__, **dict.fromkeys(("summarise", "ALL", "COOL", "HOT"), "analysis.summary"))
 
 
 def is_judged(kind: str) -> bool:
@@ -215,55 +214,3 @@ def _combined(
         data_spread=combine(spreads) if len(spreads) == len(parts) else None,
         between=None,
     )
-
-
-def summarise(gaps: Gaps) -> pd.DataFrame:
-    """Each method's bias, RMS and worst gap: over all cases, and either side of the 1500 K rule.
-
-    Counts, bias and RMS are those of the study's own cases; the worst may lie between them.
-    """
-    tables = [_summary(view) for view in gaps.views]
-    return pd.concat(tables, ignore_index=True) if tables[1:] else tables[0]
-
-
-def _summary(gaps: Gaps) -> pd.DataFrame:
-    unit = gaps.compared.suffix
-    asked, gaps = np.arange(len(gaps.whole)) < len(gaps), gaps.whole
-    # A given temperature has no gap, and would water down those of the flames beside it.
-    counted = gaps.burning | (gaps.constraint == TP).all()
-    ranges = {
-        ALL: counted,
-        COOL: counted & (gaps.T_complete <= RULE_OF_THUMB),
-        HOT: counted & (gaps.T_complete > RULE_OF_THUMB),
-    }
-    rows = []
-    for method in (name for name in gaps.kinds if name != REFERENCE):
-        gap, dP = gaps.gap(method), gaps.P[method] - gaps.P[REFERENCE]
-        for name, inside in ranges.items():
-            cases = np.flatnonzero(inside & np.isfinite(gap))
-            row = {"method": method, "range": name, "cases": int((inside & asked).sum())}
-            row["compared"] = len(own := cases[asked[cases]])
-            if own.size:
-                worst = cases[np.abs(gap[cases]).argmax()]
-                row |= {
-                    f"bias_{unit}": gap[own].mean(),
-                    f"rms_{unit}": np.sqrt(np.mean(gap[own] ** 2)),
-                    f"worst_{unit}": gap[worst],
-                    "worst_id": gaps.ids[worst],
-                    "worst_at": spelled_out(gaps.where(worst)),
-                    "worst_dP_Pa": dP[cases][np.nan_to_num(np.abs(dP[cases]), nan=-1).argmax()],
-                }
-            rows.append(row)
-    columns = [
-        "method",
-        "range",
-        "cases",
-        "compared",
-        f"bias_{unit}",
-        f"rms_{unit}",
-        f"worst_{unit}",
-        "worst_id",
-        "worst_at",
-        "worst_dP_Pa",
-    ]
-    return pd.DataFrame(rows, columns=columns)

@@ -51,8 +51,13 @@ def _members(batch: Batch) -> list[Member]:
     return [member for member in members if member.moles > 1e-12]
 
 
+def fitted_and_exact(thermo: ThermoData, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The eight constants by the published fit and from the data, both for pressures in atm."""
+    return fitted_constants(T), exact_constants(thermo, T)
+
+
 def fit_errors(thermo: ThermoData) -> pd.DataFrame:
     """log10 of each fitted constant over the exact one, across the fit's range and beyond."""
     T = np.array([1200.0, 1600, 2000, 2400, 2800, 3200, 3600])
-    errors = np.log10(fitted_constants(T) / exact_constants(thermo, T))
+    errors = np.log10(np.divide(*fitted_and_exact(thermo, T)))
     return pd.DataFrame({"T_K": T, **{f"K{number}": row for number, row in enumerate(errors, 1)}})

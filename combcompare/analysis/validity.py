@@ -10,19 +10,20 @@ import numpy as np
 import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.adapters.registry import METHODS
 from combcompare.analysis.budget import cancelled
 from combcompare.analysis.dimensions import Dimension, Slice, main_dimension
 from combcompare.analysis.gaps import Gaps, positions
-from combcompare.analysis.remembering import remembered
+from combcompare.analysis.kept_answers import remembered
 from combcompare.analysis.stretches import CLOSE, Points, Stretch, line_numbers, stretches
 from combcompare.analysis.tracks import padded
 from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
 from combcompare.document import spelled_out
 from combcompare.errors import InputError, located
 from combcompare.inputs.measures import Measure
+from combcompare.moved import moved_out
 from combcompare.scales import showing
 
+__getattr__ = moved_out(__name__, by_simplicity="analysis.simplest", simplest_map="analysis.simplest")
 _ROWS_AT_ONCE = 50_000
 MOST_RANGES = 12
 _TOLERANCE = Measure(
@@ -235,6 +236,10 @@ def range_pieces(gaps: Gaps, tolerance: Tolerance) -> Iterator[pd.DataFrame]:
         yield pd.DataFrame(piece, columns=columns)
 
 
+def range_table(gaps: Gaps, tolerance: Tolerance) -> pd.DataFrame:
+    return pd.concat(range_pieces(gaps, tolerance), ignore_index=True)
+
+
 def _range_rows(gaps: Gaps, tolerance: Tolerance) -> Iterator[tuple]:
     for method in gaps.judged:
         for found in ranges(gaps, method, tolerance):
@@ -255,32 +260,3 @@ def safe_temperature(gaps: Gaps, method: str, tolerance: Tolerance) -> float | N
     good, T = holds(gaps, method, tolerance)[gaps.burning], gaps.T_complete[gaps.burning]
     below = T[T < np.nanmin(T[~good], initial=np.inf)]
     return float(below.max()) if below.size else None
-
-
-def by_simplicity(gaps: Gaps) -> list[str]:
-    """The user's own methods, then ours from the simplest."""
-    order = list(METHODS)
-    return sorted(
-        gaps.judged, key=lambda name: order.index(gaps.kinds[name]) if gaps.kinds[name] in order else -1
-    )
-
-
-def simplest_map(gaps: Gaps, tolerance: Tolerance, x: Dimension, y: Dimension, where: Slice) -> np.ndarray:
-    """For each (y, x), the place in `by_simplicity` of the first method that holds; past the end if none."""
-    methods, cases = by_simplicity(gaps), where.cases
-    simplest, part = np.full(len(cases), len(methods)), gaps.take(cases)
-    for rank, method in reversed(list(enumerate(methods))):
-        simplest[holds(part, method, tolerance)] = rank
-    grid = np.zeros((len(y), len(x)), int)
-    np.maximum.at(grid, (y.codes[cases], x.codes[cases]), simplest)
-    return grid
-
-
-def cancelling_map(gaps: Gaps, tolerance: Tolerance, x: Dimension, y: Dimension, where: Slice) -> np.ndarray:
-    """For each (y, x), whether the method of `simplest_map` holds there only because errors cancel."""
-    cells, part = (y.codes[where.cases], x.codes[where.cases]), gaps.take(where.cases)
-    chosen = simplest_map(gaps, tolerance, x, y, where)[cells]
-    grid = np.zeros((len(y), len(x)), bool)
-    for rank, method in enumerate(by_simplicity(gaps)):
-        np.logical_or.at(grid, cells, (chosen == rank) & by_cancellation(part, method, tolerance))
-    return grid

@@ -111,7 +111,7 @@ def analyse_boiler(
         say(table, "stack losses and a reference O2 need a column of O2, CO2 or lambda, and are left out.")
         return found
     balance = replace(balance, moles={name: np.where(on, n, np.nan) for name, n in balance.moles.items()})
-    wet_per_dry = 1 + balance.moles["H2O"] / balance.dry_moles
+    wet_per_dry = balance.wet_per_dry
 
     def dry(sides: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
         return np.where(on, first_given(sides[0], sides[1] * wet_per_dry), np.nan)

@@ -55,6 +55,10 @@ class Balance:
     def dry_moles(self) -> np.ndarray:
         return np.sum([n for gas, n in self.moles.items() if gas != "H2O"], axis=0)
 
+    @property
+    def wet_per_dry(self) -> np.ndarray:
+        return 1 + self.moles["H2O"] / self.dry_moles
+
     def fraction(self, gas: str, wet: np.ndarray | bool = False) -> np.ndarray:
         return self.moles[gas] / (self.dry_moles + np.where(wet, self.moles["H2O"], 0))
 

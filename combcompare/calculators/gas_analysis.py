@@ -62,7 +62,7 @@ def analyse_gas(exhaust: Exhaust, values: Values, thermo: ThermoData) -> Derived
     expected = first_given(found.columns.get("lambda_brettschneider", balance.air_ratio), balance.air_ratio)
     found.compare(values["lambda_printed"], expected, "the printed λ does not follow from the readings")
     predicted = predicted_gas(Batch(cases, thermo), balance.air_ratio)
-    wet_per_dry = 1 + balance.moles["H2O"] / balance.dry_moles
+    wet_per_dry = balance.wet_per_dry
     for name in GASES:
         found.columns[f"X_{name}_predicted"] = predicted[name]
         if name in gas.columns:

@@ -9,9 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from combcompare.calculators.analyser_log import CHOSEN_CLOCK
-from combcompare.calculators.readings import (
-    READINGS,
-)
+from combcompare.calculators.readings import READINGS
 from combcompare.cases.frames import is_array
 from combcompare.errors import InputError
 from combcompare.inputs.matching import IGNORE, NO_CHOICES, Choices, place_of

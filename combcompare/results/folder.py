@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from combcompare.analysis.dimensions import HEAT_COLUMNS, NUMERIC_COLUMNS, of_products, thinned
-from combcompare.analysis.gaps import Gaps, summarise
+from combcompare.analysis.gaps import Gaps
+from combcompare.analysis.summary import summarise
 from combcompare.analysis.validity import Tolerance, view_for
 from combcompare.cases.axes import read_sweep
 from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared

@@ -16,7 +16,6 @@ from combcompare.compared import IN_HEAT
 from combcompare.inputs.measures import Amount
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.case_arrays import Cases, stoichiometric_mass_ratio
-from combcompare.mixture.flue_shares import FlueShare
 from combcompare.mixture.products import Status
 from combcompare.study.blocks import repeatable
 from combcompare.study.study import Study
@@ -57,11 +56,6 @@ class _SweepSolver:
         if not any(dimension.name == "air_fuel_ratio" for dimension in self.gaps.dimensions):
             return np.full(at.shape[1], np.nan)  # the field has lean values only, so no peak lies inside
         cases = self._cases(at)[0]
-        for axis in self.source.axes:
-            if axis.field.name == "flue_CO2":
-                return FlueShare.of(
-                    "CO2", cases.fuel, cases.oxidizer, cases.humidity, axis.basis == "wet"
-                ).at(1.0)
         return stoichiometric_mass_ratio(cases.fuel, cases.oxidizer)
 
     def solve(self, at: np.ndarray) -> Gaps:

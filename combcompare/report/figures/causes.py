@@ -14,10 +14,10 @@ from combcompare.analysis.budget import Budgets
 from combcompare.analysis.dimensions import Dimension, Slice
 from combcompare.analysis.dissociation import ONSET_LOSSES, RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
-from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
+from combcompare.compared import IN_HEAT, IN_TEMPERATURE, VISIBLE, Compared
 from combcompare.document import signed
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import VISIBLE, trace
+from combcompare.report.figures.selection import trace
 from combcompare.scales import shown
 from combcompare.thermo.equilibria import REACTION_KEYS, REACTIONS
 

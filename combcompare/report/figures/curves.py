@@ -12,10 +12,10 @@ from combcompare.analysis.dimensions import Dimension, Slice, describe_case
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity import Tolerance
-from combcompare.compared import IN_HEAT, Compared
+from combcompare.compared import IN_HEAT, VISIBLE, Compared
 from combcompare.document import signed
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import VISIBLE, Trace, trace, worst_case
+from combcompare.report.figures.selection import Trace, trace, worst_case
 from combcompare.scales import shown
 
 _MOST_DOTS = 3000

@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 
 from combcompare.analysis.dimensions import Dimension, Slice, thinned
 from combcompare.analysis.gaps import Gaps
-from combcompare.analysis.validity import Tolerance, by_simplicity, cancelling_map, simplest_map
+from combcompare.analysis.simplest import by_simplicity, cancelling_map, simplest_map
+from combcompare.analysis.validity import Tolerance
 from combcompare.report.figures import style
 
 MOST_CELLS = 80

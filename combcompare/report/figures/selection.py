@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.dimensions import Dimension, Slice, slices, thinned
+from combcompare.analysis.dimensions import Dimension, Slice, describe_case, slices, thinned
 from combcompare.analysis.gaps import Gaps, positions
 from combcompare.analysis.validity import Tolerance
+from combcompare.compared import VISIBLE
 from combcompare.document import first_few
 
-VISIBLE = 0.05  # grains: a smaller gap in kelvins would be printed as 0.0
 _LEAST_SHARE = 0.005
 _MOST_DOTS = 3000
 _MOST_NAMED = 10
@@ -76,8 +76,7 @@ def through(gaps: Gaps, free: Sequence[Dimension], case: int) -> Slice:
     for dimension in held:
         inside &= dimension.codes == dimension.codes[case]
     cases = np.flatnonzero(inside)
-    title = ", ".join(dimension.label(dimension.codes[case]) for dimension in held)
-    return Slice(title, cases[np.argsort(free[0].codes[cases], kind="stable")])
+    return Slice(describe_case(held, case), cases[np.argsort(free[0].codes[cases], kind="stable")])
 
 
 def choose(

@@ -1,6 +1,6 @@
 """A boiler's losses, efficiency and emissions, and the summary of a log, for people."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -32,12 +32,20 @@ def boiler_blocks(readings: pd.DataFrame, most: int) -> Iterator[Block]:
 
 
 def _by_reading(readings: pd.DataFrame, columns: Mapping[str, Shown], caption: str, most: int) -> Grid:
-    first, times = readings.iloc[:most], time_headings(readings.columns)[:1]
-    cells = {"reading": [str(number) for number in first.index + 1]}
-    cells |= {name: ["" if pd.isna(time) else str(time) for time in first[name]] for name in times}
-    cells |= {how.heading: [*map(how.of, first[name])] for name, how in columns.items() if name in first}
+    shown = {name: how for name, how in columns.items() if name in readings}
+    return numbered_grid(readings, shown, caption, most, times=time_headings(readings.columns)[:1])
+
+
+def numbered_grid(
+    readings: pd.DataFrame, columns: Mapping[str, Shown], caption: str, most: int, times: Sequence[str] = ()
+) -> Grid:
+    first = readings.iloc[:most]
+    cells = [[str(number) for number in first.index + 1]]
+    cells += [["" if pd.isna(time) else str(time) for time in first[name]] for name in times]
+    cells += [[*map(how.of, first[name])] for name, how in columns.items()]
+    headings = ["reading", *times, *(how.heading for how in columns.values())]
     cut = f" (the first {most} of {len(readings)})" if len(readings) > most else ""
-    return Grid(list(cells), [list(row) for row in zip(*cells.values(), strict=True)], caption + cut, "r")
+    return Grid(headings, [list(row) for row in zip(*cells, strict=True)], caption + cut, "r")
 
 
 def _coefficients(readings: pd.DataFrame) -> Iterator[str]:

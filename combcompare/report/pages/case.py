@@ -9,7 +9,7 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.budget import Budgets, cancelled
 from combcompare.analysis.comparison import Comparison
 from combcompare.analysis.result_table import FRACTION_COLUMNS
-from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
+from combcompare.compared import IN_HEAT, IN_TEMPERATURE, VISIBLE, Compared
 from combcompare.document import (
     NO_VALUE,
     Block,
@@ -28,7 +28,6 @@ from combcompare.report.pages.own_terms import NO_TERMS, OwnTerms
 from combcompare.scales import shown
 from combcompare.thermo.equilibria import REACTION_KEYS, REACTIONS
 
-_NEGLIGIBLE = 0.05  # K: it would be printed as 0.0
 _TRACE = 1e-5
 _CONSTRAINTS = {
     "HP": "at constant pressure (HP)",
@@ -136,7 +135,7 @@ def _gap(si: float, decimals: int = 1, compared: Compared = IN_TEMPERATURE) -> s
 
 
 def causes_that_count(budgets: Budgets, compared: Compared = IN_TEMPERATURE) -> list[str]:
-    least = _NEGLIGIBLE * compared.grain
+    least = VISIBLE * compared.grain
     causes = [cause for budget in budgets.values() for cause, dT in budget.items() if abs(dT) >= least]
     # Each cause at its last place in any method's ladder keeps the order of the ladder.
     return sorted(
@@ -187,14 +186,14 @@ def dissociation_in_heat(row: pd.Series) -> list[Block]:
     energies = {
         name: row[f"energy_{key}_J_kg"] / 1e3 for key, name in zip(REACTION_KEYS, REACTIONS, strict=True)
     }
-    lines = [[reaction, fixed(energy)] for reaction, energy in energies.items() if abs(energy) >= _NEGLIGIBLE]
+    lines = [[reaction, fixed(energy)] for reaction, energy in energies.items() if abs(energy) >= VISIBLE]
     caption = f"Dissociation ties up {fixed(sum(energies.values()))} kJ per kg of fuel"
     return [Grid(["reaction", "energy [kJ/kg of fuel]"], lines, caption)] if lines else []
 
 
 def dissociation(row: pd.Series, where: str = "") -> list[Block]:
     """From one row of the dissociation table."""
-    if not abs(row["dT_K"]) >= _NEGLIGIBLE:
+    if not abs(row["dT_K"]) >= VISIBLE:
         return []
     degrees = {name: 100 * row[f"degree_{name}"] for name in ("CO2", "H2O")}
     scale = shown()
@@ -207,6 +206,6 @@ def dissociation(row: pd.Series, where: str = "") -> list[Block]:
     lines = [
         [reaction, fixed(scale.gap(row[f"dT_{key}_K"]), 2), fixed(row[f"energy_{key}_J_kg"] / 1e3)]
         for key, reaction in zip(REACTION_KEYS, REACTIONS, strict=True)
-        if abs(row[f"dT_{key}_K"]) >= _NEGLIGIBLE / 10
+        if abs(row[f"dT_{key}_K"]) >= VISIBLE / 10
     ]
     return [Grid(["reaction", f"loss [{scale.gap_unit}]", "energy [kJ/kg of fuel]"], lines, caption)]

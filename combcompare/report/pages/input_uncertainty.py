@@ -7,11 +7,10 @@ import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.uncertainty import LEFT_OUT, SHARE
-from combcompare.compared import IN_HEAT, IN_TEMPERATURE, Compared
+from combcompare.compared import IN_HEAT, IN_TEMPERATURE, VISIBLE, Compared
 from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, fixed, listed, signed
 
 _WORTH_SAYING = 0.005  # of the draws
-_NO_GAP = 0.05  # grains: it would be printed as 0.0
 _LOPSIDED = 0.25  # of the uncertainty, between the mean and the stated case
 _SYMBOLS = {"phi": "φ", "correlation": "the correlation's heating value"}
 
@@ -92,7 +91,7 @@ def _of_one_case(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compared
     column, exact = compared.column(), reference.iloc[0]
     spread = exact[f"u_{column}"]
     gaps = rows[rows["method"] != REFERENCE].set_index("method")[compared.gap_column].dropna()
-    gaps = gaps[gaps.abs() >= _NO_GAP * compared.grain]
+    gaps = gaps[gaps.abs() >= VISIBLE * compared.grain]
     band = f"the ±{_size(spread, compared)} that your inputs leave"
     said: list[str] = []
     for side, some in (("within", gaps[gaps.abs() <= spread]), ("beyond", gaps[gaps.abs() > spread])):
@@ -101,7 +100,7 @@ def _of_one_case(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compared
             said.append(f"{listed(named)} {verb} {side} {band}{'' if said else _chief(reference)}.")
     said = said or [f"The reference is known to {band}{_chief(reference)}."]
     shift = exact[f"mean_{column}"] - exact[column]
-    if abs(shift) > max(_LOPSIDED * spread, _NO_GAP * compared.grain):
+    if abs(shift) > max(_LOPSIDED * spread, VISIBLE * compared.grain):
         side = "below" if shift < 0 else "above"
         said.append(f"The spread is lopsided: its mean lies {_size(shift, compared)} {side} the reference.")
     return said

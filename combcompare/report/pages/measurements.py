@@ -3,41 +3,42 @@
 import numpy as np
 import pandas as pd
 
-from combcompare.document import Block, Bullets, Grid, fixed, in_symbols
+from combcompare.document import Block, Bullets, in_symbols
 from combcompare.inputs.table import row_list
-from combcompare.report.pages.boiler import boiler_blocks
+from combcompare.report.figures.boiler_quantities import Shown
+from combcompare.report.pages.boiler import boiler_blocks, numbered_grid
 
 _BALANCE = {
-    "lambda_balance": ("λ", 1, 3),
-    "lambda_if_rich": ("λ if rich", 1, 3),
-    "air_fuel_ratio": ("air/fuel kg/kg", 1, 2),
-    "readings_misfit": ("misfit %", 100, 2),
-    "fuel_H_per_C": ("fuel H/C", 1, 2),
+    "lambda_balance": Shown("λ", 1, 3),
+    "lambda_if_rich": Shown("λ if rich", 1, 3),
+    "air_fuel_ratio": Shown("air/fuel kg/kg", 1, 2),
+    "readings_misfit": Shown("misfit %", 100, 2),
+    "fuel_H_per_C": Shown("fuel H/C", 1, 2),
 }
 _READINGS = {
-    "lambda_brettschneider": ("λ Brett.", 1, 3),
-    "lambda_brettschneider_gap": ("gap", 1, 3),
-    "lambda_O2_exact": ("λ O2", 1, 3),
-    "lambda_O2_exact_gap": ("gap", 1, 3),
-    "lambda_O2_shortcut": ("λ short", 1, 3),
-    "lambda_O2_shortcut_gap": ("gap", 1, 3),
-    "lambda_nitrogen": ("λ N2", 1, 3),
-    "lambda_nitrogen_gap": ("gap", 1, 3),
+    "lambda_brettschneider": Shown("λ Brett.", 1, 3),
+    "lambda_brettschneider_gap": Shown("gap", 1, 3),
+    "lambda_O2_exact": Shown("λ O2", 1, 3),
+    "lambda_O2_exact_gap": Shown("gap", 1, 3),
+    "lambda_O2_shortcut": Shown("λ short", 1, 3),
+    "lambda_O2_shortcut_gap": Shown("gap", 1, 3),
+    "lambda_nitrogen": Shown("λ N2", 1, 3),
+    "lambda_nitrogen_gap": Shown("gap", 1, 3),
 }
 _FUEL = {
-    "CO_corrected": ("CO corr. %", 100, 2),
-    "fuel_C": ("fuel C %", 100, 1),
-    "fuel_H": ("fuel H %", 100, 1),
+    "CO_corrected": Shown("CO corr. %", 100, 2),
+    "fuel_C": Shown("fuel C %", 100, 1),
+    "fuel_H": Shown("fuel H %", 100, 1),
 }
 _BENCH = {
-    "air_flow_m3_s": ("air L/s", 1e3, 2),
-    "fuel_flow_kg_s": ("fuel kg/h", 3600, 3),
-    "phi_flows": ("φ from flows", 1, 3),
-    "power_W": ("power kW", 1e-3, 2),
-    "specific_consumption_kg_J": ("g/kWh", 3.6e9, 0),
+    "air_flow_m3_s": Shown("air L/s", 1e3, 2),
+    "fuel_flow_kg_s": Shown("fuel kg/h", 3600, 3),
+    "phi_flows": Shown("φ from flows", 1, 3),
+    "power_W": Shown("power kW", 1e-3, 2),
+    "specific_consumption_kg_J": Shown("g/kWh", 3.6e9, 0),
 }
 _PREDICTED = {
-    f"X_{gas}_{part}": (f"{gas} {heading}", 100, 2)
+    f"X_{gas}_{part}": Shown(f"{gas} {heading}", 100, 2)
     for gas in ("CO2", "CO", "O2")
     for part, heading in (("predicted", "pred."), ("gap", "gap"))
 }
@@ -59,23 +60,7 @@ def readings_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
         (_BENCH, "From the bench readings"),
     ):
         if shown := {name: how for name, how in columns.items() if _has(readings, name)}:
-            cells = [
-                [fixed(factor * value, decimals) for value in readings[name].iloc[:most]]
-                for name, (_, factor, decimals) in shown.items()
-            ]
-            rows = [
-                [str(number), *row]
-                for number, row in zip(readings.index + 1, zip(*cells, strict=True), strict=False)
-            ]
-            cut = f" (the first {most} of {len(readings)})" if len(readings) > most else ""
-            blocks.append(
-                Grid(
-                    ["reading", *(heading for heading, _, _ in shown.values())],
-                    rows,
-                    caption + cut,
-                    align="r",
-                )
-            )
+            blocks.append(numbered_grid(readings, shown, caption, most))
     return [*blocks, *doubt_blocks(readings, most // 2)]
 
 

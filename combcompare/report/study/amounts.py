@@ -1,5 +1,7 @@
 """Temperatures, heats and gaps as text, on the scale that is being shown."""
 
+import numpy as np
+
 from combcompare.compared import IN_TEMPERATURE, Compared
 from combcompare.document import fixed, signed
 from combcompare.scales import shown
@@ -23,6 +25,11 @@ def gap(si: float, compared: Compared) -> str:
 
 def bare_gap(si: float, compared: Compared, decimals: int = 1) -> str:
     return signed(compared.gap(si), decimals)
+
+
+def gap_span(gaps: np.ndarray, compared: Compared) -> str:
+    ends = dict.fromkeys(bare_gap(end, compared, 0) for end in (np.nanmin(gaps), np.nanmax(gaps)))
+    return f"{' to '.join(ends)} {compared.gap_unit}"
 
 
 def bound(si: float, compared: Compared = IN_TEMPERATURE) -> str:

@@ -10,13 +10,12 @@ from combcompare.analysis import validity
 from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity import Range, Tolerance
-from combcompare.compared import IN_HEAT
+from combcompare.compared import IN_HEAT, VISIBLE
 from combcompare.document import NO_VALUE, Grid, counted, listed
 from combcompare.scales import shown
 
 _MOST_RUNS, _MOST_VALUES, _MOST_IN_A_SENTENCE = 4, 12, 3
 _MOST_RUNS_IN_A_SENTENCE = 4
-_NOISE_WORTH_A_WORD = 0.05  # grains
 
 
 def tolerance_text(tolerance: Tolerance) -> str:
@@ -99,7 +98,7 @@ def validity_grid(gaps: Gaps, tolerance: Tolerance) -> Grid:
     caption = f"Where each method is within {tolerance_text(tolerance)}"
     if any(one.proved for _, one in found):
         caption += ". Ranges were checked between the study's cases"
-        least = _NOISE_WORTH_A_WORD * gaps.compared.grain
+        least = VISIBLE * gaps.compared.grain
         if noisy := [method for method, width in gaps.noise.items() if width >= least]:
             caption += f", and allow for the noise of {listed(noisy)}"
     elif any(one.along.numeric for _, one in found):

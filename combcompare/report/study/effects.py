@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.dimensions import Dimension, describe_case, thinned
+from combcompare.analysis.dimensions import Dimension, thinned
 from combcompare.analysis.gaps import Gaps, Line
 from combcompare.analysis.result_table import FRACTION_COLUMNS
 from combcompare.compared import IN_HEAT, Compared
 from combcompare.document import listed, signed
+from combcompare.report.figures.selection import through
 from combcompare.report.study import amounts
 from combcompare.results.folder import ResultFolder
 
@@ -39,13 +40,8 @@ def field_effects(gaps: Gaps, method: str) -> list[str]:
 
 def _through(gaps: Gaps, along: Dimension, anchor: int) -> tuple[np.ndarray, str]:
     """The cases that differ from `anchor` in this field alone, in its order, and what they share."""
-    held = [dimension for dimension in gaps.dimensions if dimension is not along]
-    inside = np.ones(len(gaps), bool)
-    for dimension in held:
-        inside &= dimension.codes == dimension.codes[anchor]
-    cases = np.flatnonzero(inside)
-    shared = f" ({describe_case(held, anchor)})" if held else ""
-    return cases[np.argsort(along.codes[cases], kind="stable")], shared
+    shared, cases = through(gaps, [along], anchor)
+    return cases, f" ({shared})" if shared else ""
 
 
 def _swept(gaps: Gaps, method: str, along: Dimension, anchor: int) -> Effect | None:

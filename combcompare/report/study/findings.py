@@ -8,8 +8,9 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.budget import cancelled
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
-from combcompare.analysis.remembering import remembered
-from combcompare.analysis.validity import Tolerance, by_simplicity
+from combcompare.analysis.kept_answers import remembered
+from combcompare.analysis.simplest import by_simplicity
+from combcompare.analysis.validity import Tolerance
 from combcompare.calculators.readings import GASES
 from combcompare.compared import IN_HEAT
 from combcompare.document import counted, listed, signed

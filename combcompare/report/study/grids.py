@@ -10,7 +10,7 @@ from combcompare.adapters.registry import METHODS, OWN_WORKING
 from combcompare.analysis.budget import meanings
 from combcompare.analysis.dissociation import ONSET_LOSSES, RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
-from combcompare.compared import IN_HEAT
+from combcompare.compared import IN_HEAT, VISIBLE
 from combcompare.document import NO_VALUE, Grid, counted, figures, fixed, listed, signed
 from combcompare.mixture.reactants import UV
 from combcompare.report.study import amounts
@@ -19,7 +19,6 @@ from combcompare.scales import shown
 from combcompare.thermo.equilibria import REACTION_KEYS, REACTIONS
 
 _LISTED_IN_FULL = 60  # a loose table of up to this many cases is printed whole
-_VISIBLE = 0.05  # grains: a smaller gap in shares is printed as 0.0
 
 
 def onset_caption() -> str:
@@ -31,11 +30,16 @@ def onset_caption() -> str:
     )
 
 
+def meant_to_follow(gaps: Gaps, method: str) -> str | None:
+    (_, cause), (rung, _) = gaps.ladders[method][:2]
+    return rung if cause == OWN_WORKING.name else None
+
+
 def described(gaps: Gaps, method: str) -> str:
     if gaps.kinds[method] in METHODS:
         return METHODS[gaps.kinds[method]].description
-    (_, cause), (like, _) = gaps.ladders[method][:2]
-    return f"your own, meant to follow {like}" if cause == OWN_WORKING.name else "your own"
+    like = meant_to_follow(gaps, method)
+    return f"your own, meant to follow {like}" if like else "your own"
 
 
 def methods_grid(gaps: Gaps) -> Grid:
@@ -58,7 +62,7 @@ def _worst_text(gaps: Gaps, method: str) -> str:
         if abs(worst.gap) >= 0.5 * gaps.compared.grain
         else f"within {amounts.bound(worst.gap, gaps.compared)}"
     )
-    if (noise := gaps.noise.get(method, 0.0)) >= _VISIBLE * gaps.compared.grain:
+    if (noise := gaps.noise.get(method, 0.0)) >= VISIBLE * gaps.compared.grain:
         text += f", with noise of up to {amounts.bound(noise, gaps.compared)}"
     missing = int(np.isnan(gaps.gap(method)[gaps.burning]).sum())
     return f"{text}; no answer in {counted(missing, 'case')}" if missing else text
@@ -92,7 +96,7 @@ def _summary_rows(gaps: Gaps, method: str) -> Iterator[list[str]]:
     for side, inside in sides.items():
         asked = gap[: len(gaps)][inside[: len(gaps)]]
         worst = int(np.where(inside, np.abs(gap), -1).argmax())
-        if asked.size and abs(gap[worst]) >= _VISIBLE * gaps.compared.grain:
+        if asked.size and abs(gap[worst]) >= VISIBLE * gaps.compared.grain:
             rms = fixed(gaps.compared.gap(float(np.sqrt(np.mean(asked**2)))))
             numbers = [
                 f"{asked.size:,}",
@@ -108,7 +112,7 @@ def each_case(gaps: Gaps) -> Grid:
     seen = {
         name: gaps.gap(name)
         for name in gaps.kinds
-        if (np.abs(gaps.gap(name)) >= _VISIBLE * gaps.compared.grain).any()
+        if (np.abs(gaps.gap(name)) >= VISIBLE * gaps.compared.grain).any()
     }
     rows = [
         [
@@ -135,7 +139,7 @@ def cause_ranges(gaps: Gaps) -> Grid:
         ]
         for method in gaps.judged
         for cause, shares in gaps.whole.causes(method).items()
-        if np.nanmax(np.abs(shares)) >= _VISIBLE * gaps.compared.grain
+        if np.nanmax(np.abs(shares)) >= VISIBLE * gaps.compared.grain
     ]
     headings = ["method", "cause", f"least [{unit}]", f"most [{unit}]", "meaning"]
     return Grid(headings, rows, "The range of each cause; those that never show are left out", "llrrl")
@@ -144,7 +148,7 @@ def cause_ranges(gaps: Gaps) -> Grid:
 def heat_withheld(row: pd.Series, where: str) -> Grid:
     """From one row of the dissociation table."""
     energies = {name: row[f"energy_{key}_J_kg"] for key, name in zip(REACTION_KEYS, REACTIONS, strict=True)}
-    least = _VISIBLE * IN_HEAT.grain
+    least = VISIBLE * IN_HEAT.grain
     rows = [[name, fixed(IN_HEAT.gap(energy))] for name, energy in energies.items() if abs(energy) >= least]
     caption = f"Dissociation withholds {amounts.size(sum(energies.values()), IN_HEAT)}"
     if where:

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.adapters.registry import HAND_METHODS, METHODS, OWN_WORKING
+from combcompare.adapters.registry import HAND_METHODS, METHODS
 from combcompare.analysis.gaps import Gaps
 from combcompare.compared import IN_HEAT
 from combcompare.document import counted, first_few
 from combcompare.inputs.matching import column_flag
 from combcompare.own_work.examination import RECORD
 from combcompare.report.study import amounts
+from combcompare.report.study.grids import meant_to_follow
 from combcompare.results.folder import ResultFolder
 from combcompare.results.typed_units import OWN_RESULT, scale_named
 from combcompare.scales import SCALES
+from combcompare.thermo.constants import T_ICE
 
 _FOLLOWS = 15.0  # grains, as a median: what other tables and rounded properties of the fuel explain
 _ROUNDING = 3.0  # grains: no row that is closer than this strays
@@ -36,14 +38,9 @@ def own_findings(folder: ResultFolder) -> Iterator[str]:
             yield sentence
 
 
-def _like(gaps: Gaps, method: str) -> str | None:
-    (_, cause), (rung, _) = gaps.ladders[method][:2]
-    return rung if cause == OWN_WORKING.name else None
-
-
 def _nearest(gaps: Gaps, method: str, T: np.ndarray) -> tuple[str, float]:
     """Of the methods that these temperatures may follow, the one with the least median distance."""
-    like = _like(gaps, method)
+    like = meant_to_follow(gaps, method)
     ours = [name for name in gaps.values if gaps.kinds.get(name, name) in HAND_METHODS]
     distances = {}
     for name in [like] if like else [REFERENCE, *ours]:
@@ -68,7 +65,7 @@ def wrong_unit(folder: ResultFolder, method: str) -> str:
     read = scale_named(column["unit"])
     numbers = read.temperature(gaps.values[method])
     for scale in SCALES.values():
-        nearest, distance = _nearest(gaps, method, (numbers - scale.at_ice_point) / scale.per_kelvin + 273.15)
+        nearest, distance = _nearest(gaps, method, (numbers - scale.at_ice_point) / scale.per_kelvin + T_ICE)
         if distance < as_read / 3:
             return (
                 f"{method} was read in {read.unit}, but is likely in {scale.unit}: it would then lie"
@@ -84,7 +81,7 @@ def _follows(gaps: Gaps, method: str) -> str:
     apart = np.where(gaps.burning, gaps.values[method] - gaps.values[nearest], np.nan)
     grain = gaps.compared.grain
     compared = np.flatnonzero(np.isfinite(apart))
-    if not compared.size or (distance > _FOLLOWS * grain and not _like(gaps, method)):
+    if not compared.size or (distance > _FOLLOWS * grain and not meant_to_follow(gaps, method)):
         return ""
     noun = "case" if gaps.is_grid else "row"
     if distance > _FOLLOWS * grain:

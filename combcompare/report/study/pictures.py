@@ -15,6 +15,7 @@ from combcompare.document import Block
 from combcompare.report.figures import causes, curves, engine, flue, maps
 from combcompare.report.figures.glance import Plan, Planner, sentences, slug
 from combcompare.report.figures.selection import choose, differing, through, worst_case, worst_cases
+from combcompare.report.study.claims import tolerance_text
 from combcompare.report.study.drawings import Drawings, missing
 from combcompare.results.folder import ResultFolder
 
@@ -22,11 +23,6 @@ _MOST_BUDGETS = 6
 _MOST_FIELDS = 6
 _WORTH_A_BUDGET = 0.5  # grains
 _Given = ParamSpec("_Given")
-
-
-def _spoken(tolerance: Tolerance) -> str:
-    compared = tolerance.compared
-    return str(tolerance) if tolerance.relative else f"{compared.gap(tolerance.value):g} {compared.gap_unit}"
 
 
 def _guarded(topic: Callable[_Given, Iterator[Block]]) -> Callable[_Given, Iterator[Block]]:
@@ -211,7 +207,7 @@ class Pictures:
         x, y = axes[:2]
         worst = worst_cases(gaps, gaps.judged, self.burning)
         parts, note = choose(gaps, [x, y], self.burning, worst, self.most_panels)
-        caption = f"The simplest method that is within {_spoken(tolerance)} of the reference."
+        caption = f"The simplest method that is within {tolerance_text(tolerance)} of the reference."
         caption += " Each tile is a solved case."
         if max(len(x), len(y)) > maps.MOST_CELLS:
             note = sentences(note, f"An axis shows at most {maps.MOST_CELLS} of its values.")

@@ -8,11 +8,10 @@ import numpy as np
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
-from combcompare.compared import IN_HEAT
+from combcompare.compared import IN_HEAT, VISIBLE
 from combcompare.document import Beside, Block, Bullets, Fold, Grid, Heading, Paragraph
 from combcompare.inputs.account import ColumnRead
 from combcompare.report.figures import causes, style
-from combcompare.report.figures.selection import VISIBLE
 from combcompare.report.pages import case
 from combcompare.report.pages.measurements import readings_blocks
 from combcompare.report.pages.understood import columns_grids

@@ -10,15 +10,15 @@ import pandas as pd
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import OWN_WORKING
 from combcompare.analysis import validity
-from combcompare.analysis.dimensions import Dimension, thinned
-from combcompare.compared import Compared
-from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, first_few, listed
+from combcompare.analysis.dimensions import thinned
+from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, first_few
 from combcompare.own_work.diagnosis import astray
 from combcompare.own_work.examination import MOST_RIVALS, RECORD, Diagnosed
 from combcompare.own_work.telling_apart import APART
 from combcompare.report.study import amounts
 from combcompare.report.study.claims import tolerance_text, where_it_holds
 from combcompare.report.study.own_results import wrong_unit
+from combcompare.report.study.verdict_grids import failing_grid, misfit_grid
 from combcompare.results.folder import ResultFolder
 from combcompare.results.large_table import damaged
 from combcompare.results.staging import MANIFEST
@@ -57,13 +57,8 @@ class Verdict:
     def __init__(self, folder: ResultFolder, method: str, rows: pd.DataFrame, record: Diagnosed) -> None:
         if len(rows) != len(record.words):
             raise damaged(folder.path / "diagnosis.csv")
-        self.folder, self.gaps, self.method, self.rows, self.record = (
-            folder,
-            folder.gaps,
-            method,
-            rows,
-            record,
-        )
+        self.folder, self.gaps, self.method = folder, folder.gaps, method
+        self.rows, self.record = rows, record
         self.fits, self.theirs = bool(rows["fits"].iloc[0]), self.gaps.values[method]
         self.answered = np.isfinite(self.theirs) & self.gaps.burning
         self.compared, self.per_kelvin = self.gaps.compared, record.per_kelvin or 1.0
@@ -89,7 +84,8 @@ class Verdict:
         return [Bullets([*said, *self._tolerance()])]
 
     def detail(self) -> list[Block]:
-        return [*(self._rivals() if self.fits else self._misfits()), *self._failing()]
+        why = self._rivals() if self.fits else misfit_grid(self.gaps, self.record, self.noun)
+        return [*why, *failing_grid(self.gaps, self.method, self.folder.tolerance, self.noun)]
 
     def figure(self) -> "Figure":
         from combcompare.report.figures.parity import parity
@@ -137,7 +133,7 @@ class Verdict:
     def _costs(self) -> Iterator[str]:
         matched = np.setdiff1d(np.flatnonzero(self.answered), self.strays)
         costs = [
-            f"{cause} costs {_span(shares, self.compared)}"
+            f"{cause} costs {amounts.gap_span(shares, self.compared)}"
             for cause, shares in self.gaps.causes(self.method, matched).items()
             if cause != OWN_WORKING.name and (np.abs(shares) >= _WORTH_NAMING * self.compared.grain).any()
         ]
@@ -214,60 +210,3 @@ class Verdict:
                 " They are so alike that no other fuel, mixture or preheat that we tried tells them apart."
             )
         yield from (Paragraph(said), Grid(headings, rows, align="ll"))
-
-    def _misfits(self) -> Iterator[Block]:
-        misfit = np.array(self.record.misfit, float)
-        cases, misfit = np.array(self.record.cases)[np.isfinite(misfit)], misfit[np.isfinite(misfit)]
-        rows = [
-            row
-            for dimension in self.gaps.dimensions
-            for row in _along(dimension, cases, misfit, self.compared)
-        ]
-        if rows:
-            caption = "How the misfit (yours minus the nearest) varies with each input"
-            yield Grid(["input", "values", f"{self.noun}s", "mean misfit", "range"], rows, caption, "ll")
-
-    def _failing(self) -> Iterator[Block]:
-        gaps, tolerance = self.gaps, self.folder.tolerance
-        if not tolerance or len(gaps) == 1:
-            return
-        gap = gaps.gap(self.method)
-        failing = np.flatnonzero(self.answered & (np.abs(gap) > tolerance.allowed(gaps.values[REFERENCE])))
-        worst = failing[np.argsort(-np.abs(gap[failing]), kind="stable")][:_MOST_NAMED].tolist()
-        rows = [
-            [
-                gaps.where(case),
-                *(amounts.value(T[case], self.compared) for T in (self.theirs, gaps.values[REFERENCE])),
-                amounts.gap(gap[case], self.compared),
-            ]
-            for case in worst
-        ]
-        caption = f"{counted(len(failing), self.noun)} beyond the tolerance"
-        if len(failing) > len(worst):
-            caption += f": the worst {len(worst)}"
-        if rows:
-            yield Grid([self.noun, "yours", "equilibrium", "gap"], rows, caption)
-
-
-def _span(gaps: np.ndarray, compared: Compared) -> str:
-    ends = dict.fromkeys(amounts.bare_gap(end, compared, 0) for end in (np.nanmin(gaps), np.nanmax(gaps)))
-    return f"{' to '.join(ends)} {compared.gap_unit}"
-
-
-def _along(
-    dimension: Dimension, cases: np.ndarray, misfit: np.ndarray, compared: Compared
-) -> Iterator[list[str]]:
-    """A row for each third of a number's values, or for each label."""
-    codes = dimension.codes[cases]
-    present = np.unique(codes)
-    if len(present) < 2:
-        return
-    groups = np.array_split(present, min(len(present), 3 if dimension.numeric else _MOST_LABELS))
-    for place, group in enumerate(groups):
-        inside = misfit[np.isin(codes, group)]
-        if dimension.numeric and len(group) > 1:
-            values = dimension.display.span(*dimension.values[group[[0, -1]]])
-        else:
-            values = listed([dimension.text(code) for code in group[:3]]) + (", …" if len(group) > 3 else "")
-        title = "" if place else dimension.display.title
-        yield [title, values, str(len(inside)), amounts.gap(inside.mean(), compared), _span(inside, compared)]

@@ -89,11 +89,15 @@ def _add_repair(study: Study, method: Method, folder: StudyResult) -> None:
 def _repair_finished(
     study: Study, method: Method, folder: StudyResult, staging: Staging, report: bool
 ) -> None:
-    had = folder.manifest["files"]
     _add_repair(study, method, folder)
+    _derive_anew(folder, staging, Wanted(report, _exports_among(folder.manifest["files"])))
+
+
+def _derive_anew(folder: StudyResult, staging: Staging, wanted: Wanted) -> None:
+    solved = [name for name in folder.manifest.get("files", []) if not _DERIVED.fullmatch(name)]
     try:
-        folder.notices = write_derived(folder, staging.fresh_folder(), Wanted(report, _exports_among(had)))
-        staging.publish(folder.manifest, keep=[name for name in had if not _DERIVED.fullmatch(name)])
+        folder.notices = write_derived(folder, staging.fresh_folder(), wanted)
+        staging.publish(folder.manifest, keep=solved)
     finally:
         staging.clear()
     folder.manifest = read_json(staging.out / MANIFEST)
@@ -140,20 +144,14 @@ def rewrite_report(
             raise InputError(
                 f"{path} also holds an unfinished run. Finish it first, with 'combcompare run ... --resume'."
             )
-        had = folder.manifest.get("files", [])
-        exports = _read_exports(export) | _exports_among(had)
+        exports = _read_exports(export) | _exports_among(folder.manifest.get("files", []))
         if tolerance:
             folder.judge_by(Tolerance.parse(tolerance))
         if units is not None:
             folder.scale, folder.study["units"] = read_scale(units), units
         if map:
             folder.study["map"] = map_fields(map, [dimension.name for dimension in folder.gaps.dimensions])
-        try:
-            folder.notices = write_derived(folder, staging.fresh_folder(), Wanted(True, exports))
-            staging.publish(folder.manifest, keep=[name for name in had if not _DERIVED.fullmatch(name)])
-        finally:
-            staging.clear()
-        folder.manifest = read_json(path / MANIFEST)
+        _derive_anew(folder, staging, Wanted(True, exports))
     return _warned(folder)
 
 

@@ -4,6 +4,7 @@ import pytest
 import combcompare as cc
 from combcompare.analysis import validity
 from combcompare.analysis.dimensions import slices
+from combcompare.analysis.simplest import cancelling_map
 from combcompare.errors import InputError
 from combcompare.report.study.claims import validity_grid, where_it_holds
 from combcompare.results.folder import ResultFolder
@@ -56,7 +57,7 @@ def test_cells_where_errors_cancel_are_marked(tmp_path):
     sweep = {"phi": [0.5, 1.0], "P": ["1 bar", "50 bar"]}
     result = cc.run_study(STUDY | {"sweep": sweep}, tmp_path, report=False)
     x, y = dimensions = result.gaps.dimensions
-    cells = validity.cancelling_map(result.gaps, result.tolerance, x, y, slices(dimensions, [x, y], 1)[0])
+    cells = cancelling_map(result.gaps, result.tolerance, x, y, slices(dimensions, [x, y], 1)[0])
     assert cells.tolist() == [[False, False], [False, True]]
 
 
