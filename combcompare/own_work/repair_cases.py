@@ -9,11 +9,11 @@ from combcompare.adapters.protocol import REFERENCE, Batch, Method
 from combcompare.analysis.comparison import Comparison
 from combcompare.cases.axes import Axis
 from combcompare.cases.source import CaseSource
-from combcompare.inputs.measures import Amount
 from combcompare.inputs.units import KINDS
 from combcompare.mixture.case_arrays import Cases, as_labels
 from combcompare.mixture.reactants import TP
 from combcompare.own_work.repair_formula import MIXTURE, MIXTURE_SYMBOLS, Input, evaluated
+from combcompare.study.between import axis_at
 
 _PHI_FROM = {"phi": "{phi}", "air_ratio": "1/{air_ratio}", "excess_air": "1/(1 + {excess_air})"}
 
@@ -96,10 +96,8 @@ class SweptSpace:
         for row, one in inputs.items():
             low, high, share = one.low, one.high, points[row]
             spread = low * (high / low) ** share if one.name == "P" else low + (high - low) * share
-            values[one.name], axis = np.clip(spread, low, high), axes[row - 1]
-            amounts = tuple(Amount(value, axis.kind) for value in values[one.name].tolist())
-            axes[row - 1] = Axis(axis.field, len(amounts), amounts, kind=axis.kind)
-            places[row] = np.arange(len(amounts))
+            values[one.name] = np.clip(spread, low, high)
+            axes[row - 1], places[row] = axis_at(axes[row - 1], values[one.name]), np.arange(len(share))
         cases, table = replace(self.source, axes=axes).at(*places)
         cases = replace(cases, id="repair/" + as_labels(np.arange(len(cases)) + 1))
         T, reference = np.full((2, len(cases)), np.nan)

@@ -34,6 +34,12 @@ def refined(study: Study, gaps: Gaps, tolerance: Tolerance | None) -> Gaps:
     return replace(gaps, refined=names)
 
 
+def axis_at(axis: Axis, values: np.ndarray) -> Axis:
+    """The same field at other SI values, on the same basis."""
+    amounts = tuple(Amount(value, axis.kind, axis.basis) for value in values.tolist())
+    return Axis(axis.field, len(amounts), amounts, kind=axis.kind, basis=axis.basis)
+
+
 def _exits(cases: Cases, possible: np.ndarray, gaps: Gaps) -> np.ndarray:
     """A case that cannot exist counts as one without an answer, so that no range runs through it."""
     exits = np.full(len(cases), gaps.compared == IN_HEAT)
@@ -99,9 +105,7 @@ class _SweepSolver:
         for n, dimension, row in zip(self.varying, self.gaps.dimensions, at, strict=True):
             if dimension.numeric:
                 values, places[n] = np.unique(row, return_inverse=True)
-                axis = axes[n - 1]
-                amounts = tuple(Amount(value, axis.kind, axis.basis) for value in values.tolist())
-                axes[n - 1] = Axis(axis.field, len(amounts), amounts, kind=axis.kind, basis=axis.basis)
+                axes[n - 1] = axis_at(axes[n - 1], values)
             else:
                 places[n] = row
         cases, table = replace(self.source, axes=axes).at(*places)

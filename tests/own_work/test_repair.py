@@ -165,3 +165,11 @@ def test_a_workbook_is_repaired(tmp_path):
     )
     reference = cc.solve("CH4", "cantera", phi=0.8)["T_K"].item()
     assert corrected_in(result)(300 + 2200 * 0.8, phi=0.8) == pytest.approx(reference, abs=1)
+
+
+def test_a_sweep_of_wet_flue_gas_is_repaired_on_the_wet_basis(tmp_path):
+    result = repaired(tmp_path, {"flue_O2": ["1 % wet", "3 % wet", "6 % wet"]})
+    promised = max(side["after"] for side in result.manifest["repair"]["sides"])
+    for percent in (1, 2, 6):
+        T, reference = cc.compare("CH4", BALANCE, flue_O2=f"{percent} % wet").table["T_K"]
+        assert corrected_in(result)(T, flue_O2=percent / 100) == pytest.approx(reference, abs=promised)
