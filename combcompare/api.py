@@ -23,7 +23,7 @@ from combcompare.cases.column_fields import COLUMNS, choices_for
 from combcompare.cases.given import Case as Case
 from combcompare.cases.given import CaseInput, TableInput, Value, case_source
 from combcompare.cases.source import CaseSource
-from combcompare.errors import InputError, located, unknown
+from combcompare.errors import CaveatWarning, InputError, located, unknown
 from combcompare.fuels.book import FuelBook
 from combcompare.inputs import limits
 from combcompare.inputs.account import account_of
@@ -231,7 +231,11 @@ def fuel(
         labels = batch.cases.fuel.text("name") if by_name else batch.cases.id
         found = FuelsResult(sheets, labels.tolist(), all, mixture)
     found.units = _scale(units)
-    return told(found, notices, source.account)
+    told(found, notices, source.account)
+    if isinstance(found, FuelsResult):
+        warn(brief := found.caveats_in_brief(), CaveatWarning)
+        found.notices = [*found.notices, *brief]
+    return found
 
 
 @telling_guesses

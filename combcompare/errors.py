@@ -21,6 +21,10 @@ class InputWarning(UserWarning):
     """Input that was used, but perhaps not as it was meant."""
 
 
+class CaveatWarning(InputWarning):
+    """What a result's own page says too, so that whoever shows the page need not repeat it."""
+
+
 def quoted(value: object) -> str:
     """A user's value, short and printable, for a message."""
     text = str(value)

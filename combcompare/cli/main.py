@@ -14,7 +14,7 @@ import typer
 
 from combcompare.cli import options
 from combcompare.cli.output import log_said, make_streams_safe, say
-from combcompare.errors import InputError, InputWarning
+from combcompare.errors import CaveatWarning, InputError, InputWarning
 from combcompare.version import __version__
 
 # Each command's module and function.
@@ -104,6 +104,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with warnings.catch_warnings(), log_said():
         warnings.simplefilter("always", InputWarning)
+        warnings.simplefilter("ignore", CaveatWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
             _application(asked or COMMANDS)(prog_name="combcompare")

@@ -4,6 +4,7 @@ import codecs
 import io
 import json
 import logging
+import math
 import os
 import sys
 import unicodedata
@@ -15,6 +16,8 @@ from combcompare.document import SPELLED_OUT, Block, printable
 from combcompare.errors import unknown
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from combcompare.report.outcome import Outcome
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
@@ -95,14 +98,24 @@ def emit(form: str, outcome: "Outcome") -> None:
 
 
 def _print_json(outcome: "Outcome") -> None:
-    """One list, written a piece at a time: as dicts, a row takes some 8 kB."""
+    """As json.dumps(rows, indent=1), which is slow: only without an indent does it use its C encoder."""
     before = "["
-    for piece in outcome.pieces():
-        records = piece.replace([float("inf"), float("-inf")], None).astype(object)
-        if listed := records.where(records.notna(), None).to_dict("records"):
-            print(before, json.dumps(listed, indent=1).removeprefix("[").removesuffix("\n]"), sep="", end="")
-            before = ","
+    for piece in filter(len, outcome.pieces()):
+        columns = {str(name): _json_cells(cells) for name, cells in piece.items()}
+        entries = ",".join(f"\n  {json.dumps(name).replace('%', '%%')}: %s" for name in columns)
+        rows = map(f"\n {{{entries}\n }}".__mod__, zip(*columns.values(), strict=True))
+        print(before, ",".join(rows), sep="", end="")
+        before = ","
     print("[]" if before == "[" else "\n]")
+
+
+def _json_cells(cells: "pd.Series") -> list[str]:
+    values = cells.to_numpy(object, copy=True)
+    values[cells.isna().to_numpy()] = None
+    if cells.dtype.kind == "f" or cells.dtype == object:
+        values[(values == math.inf) | (values == -math.inf)] = None
+    text = json.dumps(values.tolist(), separators=("\n", ":"), default=lambda number: number.item())
+    return text[1:-1].split("\n")  # a line break within a text is escaped
 
 
 def show(blocks: list[Block]) -> None:

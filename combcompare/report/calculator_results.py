@@ -20,7 +20,7 @@ from combcompare.errors import InputError
 from combcompare.report.figures.boiler_quantities import SUMMARISED
 from combcompare.report.outcome import Drawable, Outcome
 from combcompare.report.pages.boiler import coefficients_used, log_blocks
-from combcompare.report.pages.fuel import fuel_document, fuels_document
+from combcompare.report.pages.fuel import fuel_document, fuels_document, notes_once_each
 from combcompare.report.pages.lists import listing
 from combcompare.report.pages.measurements import doubt_blocks, readings_blocks
 from combcompare.report.pages.published import validation_document
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEW_READINGS, _RUNS_OF_ROWS = 30, 5
+_FEW_NOTES = 3
 _SHEET_COLUMNS = ["quantity", "method", "value", "unit", "error_percent"]
 
 
@@ -81,6 +82,11 @@ class FuelsResult(Drawable):
     def caveats(self) -> Sequence[str]:
         noted = zip(self._labels, self.sheets.notes, strict=True)
         return [f"{label}: {note}" for label, notes in noted for note in notes]
+
+    def caveats_in_brief(self) -> list[str]:
+        notes = notes_once_each(self.sheets, self._labels)
+        more = [f"there are more notes on these fuels: .caveats has all {len(self.caveats):,}."]
+        return notes[:_FEW_NOTES] + more if notes[_FEW_NOTES:] else notes
 
     def document(self) -> list[Block]:
         with showing(self.units or SCALES["C"]):

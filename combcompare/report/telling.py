@@ -19,13 +19,13 @@ _Result = TypeVar("_Result")
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 
 
-def warn(notices: Iterable[str]) -> None:
+def warn(notices: Iterable[str], kind: type[InputWarning] = InputWarning) -> None:
     """Each warning points at the caller's own line."""
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     for notice in dict.fromkeys(notices):
-        warnings.warn(notice, InputWarning, stacklevel=level)
+        warnings.warn(notice, kind, stacklevel=level)
 
 
 def told(outcome: _Outcome, notices: Sequence[str], columns_read: Sequence[ColumnRead] = ()) -> _Outcome:

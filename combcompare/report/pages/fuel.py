@@ -127,13 +127,17 @@ def fuels_document(
     for case, rows in groupby(_rows_of(sheets), attrgetter("Index")) if in_full else ():
         conditions = sheets.conditions(case, mixture)
         blocks += [Heading(f"{labels[case]}, {conditions}"), *_in_full(rows, conditions)]
+    blocks.append(Paragraph(REFERENCE_CONDITIONS if in_full else f"{REFERENCE_CONDITIONS} {_THE_REST}"))
+    notes = notes_once_each(sheets, labels)
+    return [*blocks, *([Bullets(notes)] if notes else [])]
+
+
+def notes_once_each(sheets: FuelSheets, labels: Sequence[str]) -> list[str]:
     noted: dict[str, dict[str, None]] = {}
     for label, said in zip(labels, sheets.notes, strict=True):
         for note in said:
             noted.setdefault(note, {})[label] = None
-    blocks.append(Paragraph(REFERENCE_CONDITIONS if in_full else f"{REFERENCE_CONDITIONS} {_THE_REST}"))
-    notes = [f"{first_few(list(names), 5)}: {note}" for note, names in noted.items()]
-    return [*blocks, *([Bullets(notes)] if notes else [])]
+    return [f"{first_few(list(names), 5)}: {note}" for note, names in noted.items()]
 
 
 def _rows_of(sheets: FuelSheets) -> Iterable[Any]:
