@@ -100,15 +100,15 @@ def _together(cases: list[str]) -> str:
 
 
 def readme_figures(table: pd.DataFrame) -> str:
-    def by_origin(rows: pd.DataFrame) -> str:
-        return ", ".join(f"{origin} {(rows['origin'] == origin).sum()}" for origin in ORIGINS.values())
-
-    flames = table["flame_temperature"]
-    others = " / ".join(str((table.loc[~flames, "origin"] == origin).sum()) for origin in ORIGINS.values())
+    is_ours, flames = table["origin"] == ORIGINS["ours"], table["flame_temperature"]
+    count = table.loc[flames, "origin"].value_counts().reindex(ORIGINS.values(), fill_value=0)
+    measured, printed, program = (count[ORIGINS[key]] for key in ("measured", "printed", "program"))
     text = (
-        f"- [Validation](docs/validation.md): {headline(table)} All flame temperatures by origin:"
-        f" {by_origin(table[flames])}. Other values, in that order: {others}."
-        " Printed includes web tables."
+        f"- [Validation](docs/validation.md): {headline(table)}"
+        f" The {measured + printed + program} are {program} from other programs,"
+        f" {printed} from books, standards or web tables and {measured or 'none'} measured;"
+        " we also check"
+        f" {(~flames & ~is_ours).sum()} other outside values, and {is_ours.sum()} that we computed ourselves."
     )
     return textwrap.fill(text, 120, subsequent_indent="  ") + "\n"
 
