@@ -96,7 +96,7 @@ def _unit_of(column: Column) -> str:
     measure = column.field.measure if column.field else None
     if measure is None:
         return ""
-    unit = column.unit
+    unit = "K" if column.unit == "k" else column.unit
     if not unit and column.has_units_in_cells:
         unit = "each cell's unit"
     elif not unit:

@@ -145,3 +145,13 @@ def test_a_heat_loss_is_not_blamed_on_slips(cli, write):
     _, lost = verdict.split("With no slip, enthalpy-balance would need ")
     # The two sets of data differ by a kelvin, which is 0.07 % of the heat.
     assert float(lost.partition(" % less heat")[0]) == pytest.approx(10, abs=0.15)
+
+
+def test_a_right_answer_is_not_called_too_hot(cli, write):
+    exact = [cc.solve("CH4", "cantera", phi=phi)["T_K"].item() for phi in (0.9, 1.0)]
+    one = cli(f"check CH4 --mine '{exact[1] + 0.015} K'").out
+    assert "It is within 0.02 K of equilibrium, which gives 2225.4 K." in one
+    write("log.csv", f"phi,your T [k]\n0.9,{exact[0]}\n1,{exact[1]}")
+    many = cli("check log.csv --fuel CH4 --own-column 'your T [k]'")
+    assert "At worst it is within 0.01 K of equilibrium." in many.out
+    assert "Your T " in many.out and "your own result in K" in many.err

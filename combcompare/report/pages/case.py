@@ -86,11 +86,9 @@ def describe(row: pd.Series, terms: OwnTerms = NO_TERMS) -> str:
 
 
 def side_by_side(rows: pd.DataFrame, cases: Cases | None = None) -> list[Block]:
-    """From one case's rows of the result table. With the case itself, its heat is shown too."""
-    if cases is None:
-        return [_flame_grid(rows), *_notes(rows)]
-    grid = _flame_grid(rows) if np.isnan(cases.T_products[0]) else heat_grid(rows, cases)
-    return [grid, *_notes(rows), *heat_remarks(rows, cases)]
+    """From one case's rows of the result table. The case itself adds what those do not hold."""
+    grid = heat_grid(rows, cases) if rows.iloc[0].get("T_products_K", 0) > 0 else _flame_grid(rows)
+    return [grid, *_notes(rows), *(heat_remarks(rows, cases) if cases else [])]
 
 
 def _flame_grid(rows: pd.DataFrame) -> Grid:

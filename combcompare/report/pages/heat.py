@@ -8,8 +8,8 @@ from combcompare.document import NO_VALUE, Block, Grid, Paragraph, figures, fixe
 from combcompare.mixture.case_arrays import Cases
 
 
-def heat_grid(rows: pd.DataFrame, cases: Cases) -> Grid:
-    fuel = cases.fuel.distinct[cases.fuel.index[0]]
+def heat_grid(rows: pd.DataFrame, cases: Cases | None = None) -> Grid:
+    fuel = cases.fuel.distinct[cases.fuel.index[0]] if cases else None
     heat, gap = rows["heat_J_kg"].to_numpy(), rows["dheat_J_kg"].to_numpy()
     is_reference = rows["method"] == REFERENCE
     with np.errstate(all="ignore"):
@@ -22,14 +22,15 @@ def heat_grid(rows: pd.DataFrame, cases: Cases) -> Grid:
             is_reference, "", [signed(x) if np.isfinite(x) else NO_VALUE for x in share]
         ).tolist(),
     }
-    if fuel.has_molar_mass:
+    if fuel and fuel.has_molar_mass:
         columns["heat [kJ/mol]"] = [fixed(q * fuel.molar_mass / 1e3, 2) for q in heat]
     if "heat_W" in rows:
         columns["power [kW]"] = [figures(watts / 1e3, 5) for watts in rows["heat_W"]]
     if rows["constraint"].iloc[0] == "UV":
         columns["P [bar]"] = [figures(P / 1e5) for P in rows["P_Pa"]]
     columns["status"] = rows["status"].tolist()
-    caption = "Heat given off by the fuel as fired" + (", beyond the loss" if cases.heat_loss[0] else "")
+    has_loss = rows.iloc[0].get("heat_loss_J_kg", 0) > 0
+    caption = "Heat given off by the fuel as fired" + (", beyond the loss" if has_loss else "")
     lines = [list(line) for line in zip(*columns.values(), strict=True)]
     return Grid(list(columns), lines, caption, align="l" + "r" * (len(columns) - 2) + "l")
 

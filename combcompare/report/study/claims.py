@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis import validity
 from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps
@@ -53,6 +54,17 @@ def where_it_holds(gaps: Gaps, method: str, tolerance: Tolerance) -> str:
     if " and " in lucky:  # the table has the detail
         lucky = "in places"
     return f"{claim} {spans}" + (f", but {lucky} only because errors cancel." if lucky else ".")
+
+
+def where_no_heat_is_left(gaps: Gaps, tolerance: Tolerance) -> list[str]:
+    """Why a range in per cent may have a sliver cut out of it."""
+    heat = gaps.values[REFERENCE]
+    if not (tolerance.relative and gaps.compared == IN_HEAT and (heat < 0).any() and (heat > 0).any()):
+        return []
+    return [
+        f"Where the heat passes through zero, {tolerance} of it is next to nothing, so even a close method"
+        " can fail in a narrow band there; a tolerance in kJ/kg avoids that."
+    ]
 
 
 def _noun(gaps: Gaps) -> str:

@@ -19,9 +19,10 @@ from combcompare.report.pages.boiler import siegert_findings
 from combcompare.report.pages.case import cancellation
 from combcompare.report.pages.measurements import doubts_in
 from combcompare.report.study import amounts
-from combcompare.report.study.claims import where_it_holds
+from combcompare.report.study.claims import where_it_holds, where_no_heat_is_left
 from combcompare.report.study.effects import composition_effects, field_effects
 from combcompare.report.study.own_results import own_findings, own_methods
+from combcompare.report.study.power import power_findings
 from combcompare.results.folder import ResultFolder
 from combcompare.scales import showing, shown
 
@@ -49,7 +50,11 @@ def study_findings(folder: ResultFolder) -> list[str]:
                 " composition."
             )
             return [*measured, given, *composition_effects(folder)][:MOST_FINDINGS]
-        opening = [*_together(own_findings(folder)), *measured, " ".join(_overall(gaps))]
+        opening = [
+            *_together(own_findings(folder)),
+            *measured,
+            " ".join([*_overall(gaps), *power_findings(folder)]),
+        ]
         claims = _together(_claims(folder))
         effects = field_effects(gaps, lead) if (lead := _lead(gaps)) else []
         onset = [*_onset(folder)]
@@ -166,6 +171,7 @@ def _claims(folder: ResultFolder) -> Iterator[str]:
         yield from (where_it_holds(folder.gaps, method, tolerance) for method in methods[:_MOST_CLAIMS])
         if others := methods[_MOST_CLAIMS:]:
             yield f"For {listed(others)}, see the report's table."
+        yield from where_no_heat_is_left(folder.gaps, tolerance)
 
 
 def _onset(folder: ResultFolder) -> Iterator[str]:

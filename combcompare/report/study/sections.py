@@ -78,25 +78,42 @@ def _verdicts(pictures: Pictures, found: list[Verdict]) -> list[Block]:
     ]
 
 
+def _judges_flames(folder: ResultFolder) -> bool:
+    """Those that are burnt from a stack's readings are beside the point, unless a tolerance asks for them."""
+    return bool(folder.tolerance) or not judges_siegert(folder)
+
+
 def _open(pictures: Pictures) -> dict[str, Iterable[Block]]:
     gaps, tolerance = pictures.gaps, pictures.folder.tolerance
-    judging = gaps.burning.any()
+    judging, is_one_case = gaps.burning.any(), len(gaps) == 1 and _judges_flames(pictures.folder)
     return {
         "How sure is the answer?": uncertainty_section(pictures),
         "Where each method holds": [claims.validity_grid(gaps, tolerance)] if tolerance and judging else [],
         "Repair": repair_section(pictures.folder),
-        "A closer look": _one_case(pictures) if len(gaps) == 1 else pictures.main(),
+        "A closer look": _one_case(pictures) if is_one_case else pictures.main(),
     }
 
 
 def _folded(pictures: Pictures) -> dict[str, Iterable[Block]]:
     folder = pictures.folder
+    return {
+        "Exhaust readings": _exhaust(pictures),
+        "On the dynamometer": [] if (bench := folder.small("bench")) is None else readings_blocks(bench),
+        **(_of_flames(pictures) if _judges_flames(folder) else {}),
+        "Warnings and failures": provenance.warnings_and_failures(folder),
+        "How the table was read": columns_grids(
+            [ColumnRead(**c) for c in folder.manifest.get("columns", [])]
+        ),
+        "How to reproduce it": provenance.reproduction(folder),
+    }
+
+
+def _of_flames(pictures: Pictures) -> dict[str, Iterable[Block]]:
+    folder = pictures.folder
     fit, tolerance = folder.small("fitted_constants"), folder.tolerance
     # Measured readings are the subject; the flames burnt from them get tables alone.
     drawn = [] if pictures.is_measured else pictures.fields
     return {
-        "Exhaust readings": _exhaust(pictures),
-        "On the dynamometer": [] if (bench := folder.small("bench")) is None else readings_blocks(bench),
         "Gaps by method": _gaps(pictures),
         folder.gaps.compared.name.title(): (
             picture for along in drawn for picture in pictures.temperatures(along)
@@ -108,11 +125,6 @@ def _folded(pictures: Pictures) -> dict[str, Iterable[Block]]:
         "Composition": _composition(pictures),
         "The fitted constants": [] if fit is None else [grids.fit_grid(fit)],
         "How good is the reference?": provenance.reference_quality(folder),
-        "Warnings and failures": provenance.warnings_and_failures(folder),
-        "How the table was read": columns_grids(
-            [ColumnRead(**c) for c in folder.manifest.get("columns", [])]
-        ),
-        "How to reproduce it": provenance.reproduction(folder),
     }
 
 

@@ -11,12 +11,14 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import OWN_WORKING
 from combcompare.analysis import validity
 from combcompare.analysis.dimensions import thinned
+from combcompare.analysis.gaps import Worst
+from combcompare.compared import VISIBLE
 from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, first_few
 from combcompare.own_work.diagnosis import astray
 from combcompare.own_work.examination import MOST_RIVALS, RECORD, Diagnosed
 from combcompare.own_work.telling_apart import APART
 from combcompare.report.study import amounts
-from combcompare.report.study.claims import tolerance_text, where_it_holds
+from combcompare.report.study.claims import tolerance_text, where_it_holds, where_no_heat_is_left
 from combcompare.report.study.own_results import wrong_unit
 from combcompare.report.study.verdict_grids import failing_grid, misfit_grid
 from combcompare.results.folder import ResultFolder
@@ -109,7 +111,7 @@ class Verdict:
         slips, rms = self.rows["slips"], self.rms / self.per_kelvin
         disputed = count > 1 and ((slips != slips.iloc[0]) & (rms < rms.iloc[0] + _AS_CLOSE)).any()
         verb = "might be" if disputed or count < choices else "matches" if by_chance else "is"
-        subject = self.method.capitalize() if self.method.startswith("your ") else self.method
+        subject = "Y" + self.method[1:] if self.method.startswith("your ") else self.method
         yield f"{subject} {verb} {self.explanation()}{clean} (within {within}{where})."
         if by_chance:
             few = "One number" if count == 1 else "So few numbers"
@@ -166,17 +168,26 @@ class Verdict:
             or "Look for a wrong datum or a poor fit of cp, and check that the case is the one you solved."
         )
 
+    def _how_far(self, worst: Worst) -> str:
+        compared, agrees = self.compared, abs(worst.gap) < VISIBLE * self.compared.grain
+        within = f"within {amounts.bound(worst.gap, compared)} of equilibrium"
+        off = amounts.too_far(worst.gap, compared)
+        if len(self.gaps) > 1:
+            return f"At worst it is {within}." if agrees else f"At worst it is {off}, at {worst.where}."
+        exact = amounts.value(self.gaps.values[REFERENCE][0], compared, 1)
+        return (
+            f"It is {within}, which gives {exact}." if agrees else f"It is {off}: equilibrium gives {exact}."
+        )
+
     def _tolerance(self) -> Iterator[str]:
         gaps, tolerance = self.gaps, self.folder.tolerance
-        if (worst := gaps.worst(self.method)) and len(gaps) > 1:
-            yield f"At worst it is {amounts.too_far(worst.gap, self.compared)}, at {worst.where}."
-        elif worst:
-            reference = amounts.value(gaps.values[REFERENCE][0], self.compared, 1)
-            yield f"It is {amounts.too_far(worst.gap, self.compared)}: equilibrium gives {reference}."
+        if worst := gaps.worst(self.method):
+            yield self._how_far(worst)
         if tolerance:
             verb = "does not meet" if self.method in validity.broken(gaps, tolerance) else "meets"
             detail = f" {where_it_holds(gaps, self.method, tolerance)}" if len(gaps) > 1 else ""
             yield f"It {verb} the tolerance of {tolerance_text(tolerance)}.{detail}"
+            yield from where_no_heat_is_left(gaps, tolerance)
         if silent := int((gaps.burning & ~self.answered).sum()):
             yield f"It gives no answer in {counted(silent, self.noun)}."
 
