@@ -232,7 +232,7 @@ def fuel(
         found = FuelsResult(sheets, labels.tolist(), all, mixture)
     found.units = _scale(units)
     told(found, notices, source.account)
-    if isinstance(found, FuelsResult):
+    if isinstance(found, FuelsResult) and (source.table.is_from_file or isinstance(fuel, pd.DataFrame)):
         warn(brief := found.caveats_in_brief(), CaveatWarning)
         found.notices = [*found.notices, *brief]
     return found
