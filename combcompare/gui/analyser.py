@@ -123,14 +123,20 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
     burnt = fuel_in_words(fuel) if fuel else "An unknown fuel"
     if "fuel" in (column.field for column in found.columns_read):
         burnt = f"Each row's own fuel, or else {burnt},"
-    case = f"{burnt} in {oxidizer}: {', '.join([*read, *in_words(conditions, labels.CONDITIONS)])}"
-    show([Heading(case, 2)])
+    percents = {
+        name: _with(conditions[name], "%") for name in ("reference_O2", "air_O2") if name in conditions
+    }
+    title, stated = (
+        f"{burnt} in {oxidizer}",
+        ", ".join([*read, *in_words(conditions | percents, labels.CONDITIONS)]),
+    )
+    show([Heading(title, 1), Paragraph(stated)])
     if len(found.table) == 1:
         _headline(found.table.iloc[0])
     show_notices(found.notices)
     show(found.document())
     offer_made("Download the table", "exhaust.csv", found.to_csv)
-    _figure(found, (inputs, shared.units), case)
+    _figure(found, (inputs, shared.units), f"{title}: {stated}")
 
 
 def _reading_in_words(heading: str, text: str) -> str:
@@ -139,7 +145,11 @@ def _reading_in_words(heading: str, text: str) -> str:
     ('CO 0.02 %', 'CO 40 ppm')
     """
     gas, _, unit = heading.removesuffix("]").partition(" [")
-    return f"{gas} {text} {unit}" if text[-1].isdigit() and " " not in text else f"{gas} {text}"
+    return f"{gas} {_with(text, unit)}"
+
+
+def _with(text: str, unit: str) -> str:
+    return text if any(sign.isalpha() or sign == "%" for sign in text.replace("e", "")) else f"{text} {unit}"
 
 
 def _headline(reading: pd.Series) -> None:

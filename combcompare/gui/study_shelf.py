@@ -15,6 +15,7 @@ from combcompare.gui.parts import all_but, open_tab
 from combcompare.gui.shared_case import sidebar
 from combcompare.inputs import limits
 from combcompare.report.figures import style
+from combcompare.report.formats.markdown import escape
 from combcompare.report.study.conditions import conditions
 from combcompare.report.study.pictures import Pictures
 from combcompare.report.study.sections import REPRODUCTION, study_report
@@ -63,7 +64,10 @@ def _results(study: "api.Study") -> None:
     show([title, *map(Paragraph, filter(None, [study.settings.description]))])
     runs.downloads(done)
     if study.settings.exhaust:  # a bundled one, whose assumptions no control can change
-        show([Paragraph(notice.partition(" To change it")[0]) for notice in study.notices])
+        assumed = [notice.partition(" To change it")[0] for notice in study.notices]
+        st.caption(
+            escape(" ".join([*assumed, "The study file holds only the names of its tables of readings."]))
+        )
     else:
         show_notices(study.notices)
     show(findings)

@@ -16,7 +16,6 @@ from combcompare.compared import IN_HEAT
 from combcompare.inputs.measures import Amount
 from combcompare.inputs.text_dtype import TEXT
 from combcompare.mixture.case_arrays import Cases, stoichiometric_mass_ratio
-from combcompare.mixture.flue_shares import FlueShare
 from combcompare.mixture.products import Status
 from combcompare.study.blocks import repeatable
 from combcompare.study.study import Study
@@ -33,6 +32,12 @@ def refined(study: Study, gaps: Gaps, tolerance: Tolerance | None) -> Gaps:
     with repeatable():
         gaps = with_cases_between(gaps, [name for name in gaps.judged if name in names], tolerance, solver)
     return replace(gaps, refined=names)
+
+
+def axis_at(axis: Axis, values: np.ndarray) -> Axis:
+    """The same field at other SI values, on the same basis."""
+    amounts = tuple(Amount(value, axis.kind, axis.basis) for value in values.tolist())
+    return Axis(axis.field, len(amounts), amounts, kind=axis.kind, basis=axis.basis)
 
 
 def _exits(cases: Cases, possible: np.ndarray, gaps: Gaps) -> np.ndarray:
@@ -57,11 +62,6 @@ class _SweepSolver:
         if not any(dimension.name == "air_fuel_ratio" for dimension in self.gaps.dimensions):
             return np.full(at.shape[1], np.nan)  # the field has lean values only, so no peak lies inside
         cases = self._cases(at)[0]
-        for axis in self.source.axes:
-            if axis.field.name == "flue_CO2":
-                return FlueShare.of(
-                    "CO2", cases.fuel, cases.oxidizer, cases.humidity, axis.basis == "wet"
-                ).at(1.0)
         return stoichiometric_mass_ratio(cases.fuel, cases.oxidizer)
 
     def solve(self, at: np.ndarray) -> Gaps:
@@ -105,9 +105,7 @@ class _SweepSolver:
         for n, dimension, row in zip(self.varying, self.gaps.dimensions, at, strict=True):
             if dimension.numeric:
                 values, places[n] = np.unique(row, return_inverse=True)
-                axis = axes[n - 1]
-                amounts = tuple(Amount(value, axis.kind, axis.basis) for value in values.tolist())
-                axes[n - 1] = Axis(axis.field, len(amounts), amounts, kind=axis.kind, basis=axis.basis)
+                axes[n - 1] = axis_at(axes[n - 1], values)
             else:
                 places[n] = row
         cases, table = replace(self.source, axes=axes).at(*places)

@@ -119,7 +119,7 @@ def test_a_table_of_fuels_and_a_log_are_uploaded(visit):
     page.get_by_text("A table or a log").click()
     sees(page, "A row for each reading")
     upload(page, "log.csv", "time,O2 [%],T_stack [°C]\n08:00,3,180\n09:00,5,150\n")
-    sees(page, "methane in air: log.csv")
+    sees(page, "methane in air")
     table = pd.read_csv(io.BytesIO(download(page, "Download the table")))
     assert table["lambda_balance"][0] == pytest.approx(LAMBDA_AT_3_PERCENT)
     assert download(page, "Download the figure").startswith(b"\x89PNG")

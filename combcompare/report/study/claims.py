@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis import validity
 from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity import Range, Tolerance
-from combcompare.compared import IN_HEAT
+from combcompare.compared import IN_HEAT, VISIBLE
 from combcompare.document import NO_VALUE, Grid, counted, listed
 from combcompare.scales import shown
 
 _MOST_RUNS, _MOST_VALUES, _MOST_IN_A_SENTENCE = 4, 12, 3
 _MOST_RUNS_IN_A_SENTENCE = 4
-_NOISE_WORTH_A_WORD = 0.05  # grains
 
 
 def tolerance_text(tolerance: Tolerance) -> str:
@@ -54,6 +54,17 @@ def where_it_holds(gaps: Gaps, method: str, tolerance: Tolerance) -> str:
     if " and " in lucky:  # the table has the detail
         lucky = "in places"
     return f"{claim} {spans}" + (f", but {lucky} only because errors cancel." if lucky else ".")
+
+
+def where_no_heat_is_left(gaps: Gaps, tolerance: Tolerance) -> list[str]:
+    """Why a range in per cent may have a sliver cut out of it."""
+    heat = gaps.values[REFERENCE]
+    if not (tolerance.relative and gaps.compared == IN_HEAT and (heat < 0).any() and (heat > 0).any()):
+        return []
+    return [
+        f"Where the heat passes through zero, {tolerance} of it is next to nothing, so even a close method"
+        " can fail in a narrow band there; a tolerance in kJ/kg avoids that."
+    ]
 
 
 def _noun(gaps: Gaps) -> str:
@@ -99,7 +110,7 @@ def validity_grid(gaps: Gaps, tolerance: Tolerance) -> Grid:
     caption = f"Where each method is within {tolerance_text(tolerance)}"
     if any(one.proved for _, one in found):
         caption += ". Ranges were checked between the study's cases"
-        least = _NOISE_WORTH_A_WORD * gaps.compared.grain
+        least = VISIBLE * gaps.compared.grain
         if noisy := [method for method, width in gaps.noise.items() if width >= least]:
             caption += f", and allow for the noise of {listed(noisy)}"
     elif any(one.along.numeric for _, one in found):
