@@ -19,7 +19,7 @@ from combcompare.adapters.user import knowing_index, own_headings, own_notices
 from combcompare.analysis.comparison import Comparison
 from combcompare.analysis.result_table import results_table
 from combcompare.cases.caller_index import index_of, labelled, with_index_as_columns
-from combcompare.cases.column_fields import COLUMNS, choices_for
+from combcompare.cases.column_fields import choices_for
 from combcompare.cases.given import Case as Case
 from combcompare.cases.given import CaseInput, TableInput, Value, case_source
 from combcompare.cases.source import CaseSource
@@ -37,6 +37,7 @@ from combcompare.thermo.constants import T_STANDARD
 from combcompare.thermo.loading import load_thermo
 
 if TYPE_CHECKING:
+    from combcompare.own_work.workbook_survey import Survey
     from combcompare.report import calculator_results as results
     from combcompare.report.check_result import CheckResult
     from combcompare.report.study.finished import StudyResult as StudyResult
@@ -404,6 +405,7 @@ def check(
     cells: Columns = None,
     answer: str | None = None,
     residual: str | None = None,
+    most_cases: int = limits.MAX_CASES,
     **options: Any,
 ) -> "CheckResult | WorkbookListing":
     """What your own calculation follows, and its slips. `.table` has the rows of diagnosis.csv.
@@ -427,7 +429,7 @@ def check(
         from combcompare.report.workbook_result import WorkbookListing
 
         return WorkbookListing(survey(workbook))
-    study = examined(study_to_check(subject, work, overrides))
+    study = examined(study_to_check(subject, work, overrides, most_cases))
     if repair := running.get("repair"):
         study.recorded["command"] += ["--repair"] if repair is True else ["--repair", repair]
     if (work.is_number or running.get("report") is False) and not (out or repair or running.get("export")):
@@ -486,11 +488,18 @@ def choices(what: str) -> list[str]:
     return list(CHOICES[what])
 
 
-def headings(file: TableFile) -> list[str]:
-    """Of a table of cases, those that name no field and so may hold the user's own results."""
-    from combcompare.inputs.reader import read_table
+def likely_cells(workbook: TableFile) -> "Survey":
+    """A workbook's likely inputs and answers, as `check` lists them."""
+    from combcompare.own_work.workbook_survey import survey
 
-    return [column.heading for column in read_table(file, COLUMNS).columns if column.field is None]
+    return survey(workbook)
+
+
+def example_workbook() -> TableFile:
+    """A boiler's spreadsheet for methane, with a slip in it."""
+    from combcompare.resources import STUDIES
+
+    return TableFile.open(STUDIES / "examples" / "boiler.xlsx")
 
 
 def preview(

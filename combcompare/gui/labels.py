@@ -43,6 +43,7 @@ COLUMNS, SKIP, SHEET, ENCODING = "How each column is read", "Leave out bad rows"
 OWN_COLUMN = "Column of your own results"
 
 # Check my work.
+A_NUMBER, A_TABLE, A_WORKBOOK, EXAMPLE = "A number", "A table", "A workbook", "The example workbook"
 MINE, CELLS, ANSWER, RESIDUAL = "Your answer", "Input cells", "Answer cell", "Cell that must become zero"
 
 # Fuel and exhaust.

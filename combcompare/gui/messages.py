@@ -28,6 +28,24 @@ def _column(found: re.Match[str]) -> str:
 
 _OWN = _named(labels.OWN_COLUMN)
 _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
+    (r'add --column "([^"]*)=own \[UNIT\]"', rf"give “\1” its unit under {_named(labels.COLUMNS)}"),
+    (r"(\w+) in \[case\] is not used", r"\1 in the sidebar is not used"),
+    (r" ?Given only the file, 'combcompare check' lists the likely cells\.", ""),
+    (
+        r"'check' on the file alone lists its cells",
+        f"If it has such a cell, add it to {_named(labels.CELLS)}",
+    ),
+    (
+        r"For their report, run 'combcompare report' with a tolerance",
+        f"For their report, set a {_named(labels.TOLERANCE)}",
+    ),
+    (
+        r"(give your results|name them)(?: as a column)? with --own-column",
+        rf"\1 as a column, under {_named(labels.A_TABLE)}",
+    ),
+    (r"Add one in brackets, such as \[(\w+)\]", r"Fill in its unit, such as \1"),
+    (r"add one in brackets", "fill in its unit"),
+    (r"(?m)^mine: ", f"{labels.MINE}: "),
     (r"add --skip-bad-rows", f"tick {_named(labels.SKIP)}"),
     (r"with --column HEADING=ignore", f"under {_named(labels.COLUMNS)}"),
     (rf"(?P<lead>[Aa]dd |with |as in |by |)--column (?P<choice>{_CHOICE})", _column),

@@ -4,51 +4,54 @@ import streamlit as st
 
 from combcompare import api
 from combcompare.document import Heading
-from combcompare.gui import forms, runs
+from combcompare.gui import runs, table_case
 from combcompare.gui.display import failures_shown, show, show_notices
+from combcompare.gui.downloads import offer_made
+from combcompare.gui.shared_case import sidebar
+from combcompare.gui.uploads import table_upload
 from combcompare.inputs import limits
 from combcompare.report.figures import style
-from combcompare.report.pages.understood import columns_grids
+from combcompare.report.study.conditions import conditions
 from combcompare.report.study.grids import summary_grid
 from combcompare.report.study.pictures import Pictures
 from combcompare.scales import showing
 
-_EXAMPLE = (
-    "id,fuel,phi,T [°C],P [bar],T mine [K]\nburner 1,CH4,0.85,25,1,2090\nburner 2,propane,1.1,150,5,2350\n"
-)
-
 
 def page() -> None:
-    file = forms.upload_form(f"Cases as CSV or xlsx, up to {limits.GUI_CASES:,} rows")
-    with st.sidebar:
-        fuel = st.text_input("Fuel, for rows that name none")
-        methods, tolerance = forms.methods_form(), st.text_input("Tolerance", "20 K")
-        skip = st.checkbox("Leave out bad rows")
-    if file is None:
-        st.caption(
-            "One row for each case. Headings may carry units, and a column may hold your own temperatures:"
+    upload = table_upload(table_case.LABEL, "cases", asks_own=True)
+    if upload is None:
+        sidebar(note="It fills in only what the table leaves out.")
+        st.markdown(
+            "One row for each case. Headings may carry units, and a column may hold your own results:"
         )
-        st.code(_EXAMPLE, None)
+        st.code(table_case.EXAMPLE, None)
         return
-    with failures_shown():
-        left, right = st.columns(2)
-        spare = api.headings(file)
-        own = left.selectbox("Column of your own flame temperatures", spare, None, placeholder="none")
-        like = right.selectbox(
-            "The method that yours follows", api.choices("hand methods"), None, placeholder="not said"
+    case, like = table_case.case_beside(upload), None
+    if upload.own:
+        like = st.selectbox(
+            "The method that yours follows",
+            api.choices("hand methods"),
+            None,
+            placeholder="not said",
+            help="It splits your gap into its causes. Check my work finds it for you.",
+            key=f"like {upload.key}",
+            width=400,
         )
-        keys = {
-            "cases": file,
-            "sheet": file.sheet,
-            "methods": methods,
-            "case": forms.given(fuel=fuel),
-            "tolerance": tolerance or None,
-        }
-        study = api.open_study(keys, own_columns=[own] if own else [], like=like, skip_bad_rows=skip)
-        show(columns_grids(study.account))
-        show_notices([*study.notices, *study.source.left_out()[:20]])
+    with failures_shown(), showing(case.shared.scale):
+        settings = case.shared.settings() | case.reading
+        keys = {"cases": upload.file, "case": case.fields}
+        study = api.open_study(keys, most_cases=limits.GUI_CASES, like=like, **settings)
+        show_notices(table_case.notices_beside(case, [*study.notices, *study.source.left_out()]))
         done = runs.run(study)
         show([Heading("Findings"), *done.folder.findings()[1:]])
-        runs.downloads(done)
-        with style.drawing(), showing(done.folder.scale):
-            show([summary_grid(done.folder.gaps), *Pictures(done.folder).overview()])
+        with st.container(horizontal=True):
+            offer_made("Download as xlsx", "results.xlsx", lambda: _as_workbook(study, done))
+            runs.downloads(done)
+        with style.drawing():
+            show([summary_grid(done.folder.gaps), *Pictures(done.folder).overview()], conditions(done.folder))
+
+
+def _as_workbook(study: "api.Study", done: runs.Run) -> bytes:
+    """Resumed, the finished folder gains the export, and nothing is solved again."""
+    path = api.run_study(study, done.folder.path, jobs=1, report=False, export="xlsx", resume=True).path
+    return (path / "results.xlsx").read_bytes()

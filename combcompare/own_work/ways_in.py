@@ -16,6 +16,7 @@ from combcompare.adapters.user import answers_only
 from combcompare.cases.fields import OWN_EITHER
 from combcompare.cases.own_answers import in_si, misfits
 from combcompare.errors import InputError, located, quoted
+from combcompare.inputs.limits import MAX_CASES
 from combcompare.inputs.table_file import TableFile, names_a_table
 from combcompare.mixture.products import Products
 from combcompare.own_work.examination import is_own
@@ -98,19 +99,21 @@ def overrides_of(options: Mapping[str, Any]) -> Overrides:
     return Overrides(case=case, workbook_method=_workbook_method, **settings)
 
 
-def study_to_check(subject: Any, work: OwnWork, overrides: Overrides) -> Study:
+def study_to_check(subject: Any, work: OwnWork, overrides: Overrides, most_cases: int = MAX_CASES) -> Study:
     """Our own methods are in it only if they were asked for."""
     named = with_workbooks(overrides.methods, lambda keys: _workbook_method(keys, Path()))
     asked = [] if named is None else choose_methods(named)
     overrides = replace(overrides, methods=asked or None)
     typed = [str(subject)] if isinstance(subject, str | PathLike) else []
+    if work.is_workbook and isinstance(subject, TableFile):
+        typed = [subject.name]
     command = ["check", *typed, *work.flags(), *overrides.flags(asked)]
     own, where = _own_methods(subject, work), {} if work.is_workbook else _as_study(subject)
     if where is None:
         if "fuel" in overrides.case:
             raise InputError(f"the fuel is given twice, as {quoted(subject)} and by --fuel. Keep one.")
         where, overrides = {}, replace(overrides, case={"fuel": subject, **overrides.case})
-    study = load_study(where, replace(overrides, methods=[*own, *asked]) if own else overrides)
+    study = load_study(where, replace(overrides, methods=[*own, *asked]) if own else overrides, most_cases)
     if not any(map(is_own, study.methods)):
         raise InputError(
             "nothing of yours is named. Give a temperature with --mine '2076 K', a table's column with"
@@ -150,9 +153,10 @@ def _own_methods(subject: Any, work: OwnWork) -> list[Method]:
 def _workbook(subject: Any, work: OwnWork) -> Method:
     if work.mine is not None:
         raise InputError("--mine and a workbook's cells are two ways in. Keep one.")
-    if not isinstance(subject, str | PathLike):
+    if not isinstance(subject, str | PathLike | TableFile):
         raise InputError("--cell and --answer need a workbook. Name it first: check boiler.xlsx --cell ...")
-    keys = {"workbook": _or_example(subject), "cells": work.fields_by_cell, "answer": work.answer}
+    workbook = subject if isinstance(subject, TableFile) else _or_example(subject)
+    keys = {"workbook": workbook, "cells": work.fields_by_cell, "answer": work.answer}
     keys |= {"residual": work.residual}
     return _workbook_method({key: value for key, value in keys.items() if value}, Path())
 

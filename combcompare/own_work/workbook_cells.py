@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeGuard
 
@@ -95,6 +96,16 @@ class Book:
                             self.formulas.setdefault(Cell(title, r, c), f"={cell.address}")
             if (value := saved.cell(row, column).value) is not None:
                 self.values[cell] = value if isinstance(value, int | float) else str(value)
+
+    def named_cells(self) -> dict[Cell, str]:
+        """Those that the user gave a name, with that name as it is spelled."""
+        scopes = [(s.title, s.defined_names) for s in self._file.worksheets]
+        found: dict[Cell, str] = {}
+        for home, names in [("", self._file.defined_names), *scopes]:
+            for name in (name for name in names if not name.startswith(("_xl", "solver_"))):
+                with suppress(InputError):  # a range, a constant or a link
+                    found.setdefault(self.find(name, home), name)
+        return found
 
     def find(self, typed: str, home: str | None = None) -> Cell:
         """The cell of an address, a Sheet!address or a defined name. `home` is a bare address's sheet."""

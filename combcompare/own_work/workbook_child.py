@@ -50,6 +50,9 @@ class Session:
         filled = sorted({*book.values, *book.formulas}, key=lambda c: (book.sheets.index(c.sheet), c))
         return [seen(book, c) for c in filled], set(book.formulas), [g.varied for g in solver_goals(book)]
 
+    def names(self) -> dict[Cell, str]:
+        return self.book.named_cells()
+
     def feeding(self, answer: Cell) -> tuple[set[Cell], Cell | None]:
         """The cells behind an answer, and the likely residual of a typed one that has no Solver model."""
         book = self.book

@@ -14,7 +14,7 @@ from combcompare.own_work.workbook_cells import Cell, is_number
 from combcompare.own_work.workbook_fields import FIELDS, unit_shown
 from combcompare.own_work.workbook_process import Child, workbook_file
 
-_MOST_ANSWERS, _MOST_UNNAMED = 5, 8
+_MOST_ANSWERS, _MOST_UNNAMED, _MOST_RESIDUALS = 5, 8, 12
 _TABLE_ROWS = 8
 _FLAME = re.compile(r"flam|adiab|\bt_?ad\b|\baft\b", re.IGNORECASE)
 _HEAT = re.compile(r"heat (given|transfer|out|released|removed|to )|useful heat|duty|^q\b", re.IGNORECASE)
@@ -35,21 +35,31 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Survey:
-    """The likeliest come first. `residual` is the first answer's, if Goal Seek seems to find that."""
+    """The likeliest come first. `residual` is the first answer's, if Goal Seek seems to find that.
+
+    `residuals` are the formulas nearest to zero, after that one. `names` are the defined ones, by cell.
+    """
 
     file: str
     inputs: list[Candidate]
     answers: list[Candidate]
     residual: str | None
+    residuals: list[Candidate]
+    names: dict[str, str]
 
     @property
-    def flags(self) -> list[str]:
-        """The words of a command line to start from."""
+    def likely_inputs(self) -> list[Candidate]:
+        """For each field, the first cell that seems to hold it."""
         first: dict[str, Candidate] = {}
         for each in self.inputs:
             if each.meaning and each.feeds:
                 first.setdefault(each.meaning, each)
-        pairs = [("--cell", _with_unit(f"{c.cell}={c.meaning}", c.unit)) for c in first.values()]
+        return list(first.values())
+
+    @property
+    def flags(self) -> list[str]:
+        """The words of a command line to start from."""
+        pairs = [("--cell", _with_unit(f"{c.cell}={c.meaning}", c.unit)) for c in self.likely_inputs]
         pairs += [("--answer", _with_unit(c.cell, c.unit)) for c in self.answers[:1]]
         pairs += [("--residual", self.residual)] if self.residual else []
         return [word for pair in pairs for word in pair]
@@ -61,6 +71,8 @@ def survey(workbook: str | PathLike[str] | TableFile) -> Survey:
         with located(file.name):
             child.prepare("open", file.data)
             cells, formulas, varied = child.prepare("cells")
+            names = child.prepare("names")
+            cells = [seen._replace(label=seen.label or names.get(seen.cell, "")) for seen in cells]
             if not formulas:
                 raise InputError("holds no formulas. If it lists your results, name them with --own-column.")
             scored = [(_promise(seen, seen.cell in formulas, seen.cell in varied), seen) for seen in cells]
@@ -79,14 +91,20 @@ def survey(workbook: str | PathLike[str] | TableFile) -> Survey:
     # Of a look-up table, only the first row has labels, and it holds data rather than inputs.
     numbers = {seen.cell for seen in cells if seen.cell not in formulas and is_number(seen.value)}
     typed = [seen for seen in typed if not _in_table(seen.cell, numbers)]
-    inputs = [_as_input(seen, place(seen.cell), seen.cell in feeding or not answers) for seen in typed]
+    inputs = [
+        _as_input(s, place(s.cell), s.cell in feeding or not answers, names.get(s.cell, "")) for s in typed
+    ]
     inputs = [c for c in inputs if (c.meaning and (c.feeds or is_number(c.value))) or _is_other(c)]
     inputs.sort(key=lambda c: (not c.meaning, not c.feeds, not c.unit))
+    sums = [s for s in cells if s.cell in formulas and is_number(s.value) and (s.label or s.cell == residual)]
+    sums.sort(key=lambda seen: (seen.cell != residual, abs(seen.value)))
     return Survey(
         file=file.name if isinstance(workbook, TableFile) else str(workbook),
         inputs=inputs[: sum(bool(c.meaning) for c in inputs) + _MOST_UNNAMED],
         answers=[Candidate(place(s.cell), s.label, s.value, unit_shown(s, OWN_EITHER)) for s in answers],
         residual=residual and place(residual),
+        residuals=[Candidate(place(s.cell), s.label, s.value, s.beside[:12]) for s in sums[:_MOST_RESIDUALS]],
+        names={place(cell): name for cell, name in names.items()},
     )
 
 
@@ -110,8 +128,8 @@ def _promise(seen: Seen, is_formula: bool, is_varied: bool) -> int:
     return named + hints + is_formula if named or is_formula else 0
 
 
-def _as_input(seen: Seen, place: str, feeds: bool) -> Candidate:
-    found = CASE.match(seen.label)
+def _as_input(seen: Seen, place: str, feeds: bool, name: str) -> Candidate:
+    found = CASE.match(seen.label) or CASE.match(name)
     field = found[0] if found and found[0].name in _CONDITIONS else None
     if field is None or bool(field.measure) != is_number(seen.value):
         return Candidate(place, seen.label, seen.value, seen.beside[:12], feeds=feeds)

@@ -1,0 +1,79 @@
+"""The verdict on the user's own work, its figure, and the files that go with it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, cast
+
+import streamlit as st
+
+from combcompare import api
+from combcompare.document import Block, Paragraph
+from combcompare.errors import InputError
+from combcompare.gui import runs
+from combcompare.gui.display import figure_of, show, show_notices
+from combcompare.gui.downloads import offer, offer_made
+from combcompare.inputs import limits
+from combcompare.report.figures import style
+from combcompare.report.formats.html import to_html
+from combcompare.report.study.conditions import conditions
+from combcompare.report.study.correction import repair_files, repair_summary
+from combcompare.report.study.pictures import Pictures
+from combcompare.report.study.sections import study_report
+from combcompare.scales import showing
+
+if TYPE_CHECKING:
+    from combcompare.report.check_result import CheckResult
+
+
+def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]] = list) -> None:
+    """`asked` are the keywords of `api.check`. `notices` adds the page's own to the library's."""
+    found = runs.latest("check", asked, lambda: _checked(asked))
+    folder = found.study
+    show_notices(notices(found.notices))
+    _, verdict, *detail = folder.findings()
+    words, picture = st.columns([6, 5], gap="medium")
+    with showing(folder.scale):
+        with words:
+            st.markdown("#### The verdict")
+            show([verdict])
+            if folder.count > 1:
+                offer_made("Download the repair", "repair.xlsx", partial(_repair, asked, "repair.xlsx"))
+            with st.container(horizontal=True):
+                if folder.count > 1:
+                    offer_made("The repair in Python", "repair.py", partial(_repair, asked, "repair.py"))
+                offer("Download the diagnosis", "diagnosis.csv", found.to_csv())
+                offer_made("Download the report", "report.html", lambda: to_html(study_report(folder)))
+        with picture:
+            show(runs.latest("figure of the check", asked, lambda: _figure(found)), conditions(folder))
+        show(detail)
+
+
+def _checked(asked: dict[str, Any], **more: Any) -> "CheckResult":
+    found = api.check(**asked, **more, report=False, jobs=1, most_cases=limits.GUI_CASES)
+    return cast("CheckResult", found)
+
+
+def _figure(found: "CheckResult") -> list[Block]:
+    if found.study.count > 1:
+        return [figure_of(found, "verdict", "Your answers against equilibrium.")]
+    with style.drawing():
+        return [*Pictures(found.study).waterfall()] or [
+            figure_of(found, "verdict", "Yours against equilibrium.")
+        ]
+
+
+def _repair(asked: dict[str, Any], name: str) -> bytes:
+    """Fitted once for both files. It says what it gains, or why there is none."""
+
+    def fit() -> tuple[list[Block], dict[str, bytes]]:
+        with TemporaryDirectory(prefix="combcompare-") as out:
+            folder = _checked(asked, out=Path(out), repair=True).study
+            return repair_summary(folder), repair_files(folder)
+
+    summary, files = runs.latest("repair", asked, fit)
+    if name not in files:
+        raise InputError(" ".join(block.text for block in summary if isinstance(block, Paragraph)))
+    show(summary)
+    return files[name]
