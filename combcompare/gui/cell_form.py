@@ -89,9 +89,16 @@ def _input_row(each: Candidate, swept: dict[str, Any], key: str) -> tuple[str | 
             range_boxes, ("Start", "End", "Points"), (*usual, "5"), ("as the case", "", ""), strict=True
         )
     )
-    tidy = with_unit if name.partition("_")[0] == "T" else str
+    start, end = (_in_unit(typed, unit, name) for typed in (start, end))
     points = int(count) if count.isdecimal() and len(count) < 10 else count
-    return name, unit, {"from": tidy(start), "to": tidy(end), "points": points} if start or end else {}
+    return name, unit, {"from": start, "to": end, "points": points} if start or end else {}
+
+
+def _in_unit(typed: str, unit: str, name: str) -> str:
+    """A bare number is in the unit that stands beside it."""
+    if unit and typed[-1:].isdigit() and not any(map(str.isalpha, typed.lower().replace("e", ""))):
+        return f"{typed} {unit.strip('[] ')}"
+    return with_unit(typed) if name.partition("_")[0] == "T" else typed
 
 
 def _answer_row(survey: Survey, key: str) -> tuple[str, str | None]:
@@ -104,7 +111,7 @@ def _answer_row(survey: Survey, key: str) -> tuple[str, str | None]:
     unit = unit_box.text_input("Its unit", shown, key=f"unit of the answer {answer} {key}").strip()
     looks = _list(survey.residuals, survey, f"residual {key}") | {
         "placeholder": "none: no Goal Seek",
-        "help": "Only if you find the answer by Goal Seek. For a target and the varied cell, type C10=C11 by C8.",
+        "help": "Only for Goal Seek. To name a target and the varied cell too, type C10=C11 by C8.",
     }
     st.session_state.setdefault(looks["key"], survey.residual)  # unlike a default, this can be cleared
     residual = residual_box.selectbox(labels.RESIDUAL, index=None, **looks)

@@ -11,7 +11,7 @@ from combcompare.gui.display import failures_shown
 from combcompare.gui.downloads import offer
 from combcompare.gui.shared_case import Shared, sidebar, with_unit
 from combcompare.gui.sweep_form import replaced_by
-from combcompare.gui.uploads import table_upload, uploaded
+from combcompare.gui.uploads import columns_opened_if_blamed, table_upload, uploaded
 from combcompare.inputs.table_file import TableFile
 from combcompare.report.formats.markdown import escape
 
@@ -61,7 +61,8 @@ def _table() -> None:
     case = table_case.case_beside(upload, _UNUSED)
     if upload.own:
         asked = {"subject": upload.file, **case.reading, **case.fields}
-        _verdict(asked, case.shared, notices=partial(table_case.notices_beside, case))
+        with columns_opened_if_blamed(upload):
+            _verdict(asked, case.shared, notices=partial(table_case.notices_beside, case))
     elif upload.seen:
         st.info(f"Choose the “{labels.OWN_COLUMN}”.")
     else:

@@ -8,7 +8,7 @@ from combcompare.gui import runs, table_case
 from combcompare.gui.display import failures_shown, show, show_notices
 from combcompare.gui.downloads import offer_made
 from combcompare.gui.shared_case import sidebar
-from combcompare.gui.uploads import table_upload
+from combcompare.gui.uploads import columns_opened_if_blamed, table_upload
 from combcompare.inputs import limits
 from combcompare.report.figures import style
 from combcompare.report.study.conditions import conditions
@@ -37,7 +37,7 @@ def page() -> None:
             key=f"like {upload.key}",
             width=400,
         )
-    with failures_shown(), showing(case.shared.scale):
+    with failures_shown(), columns_opened_if_blamed(upload), showing(case.shared.scale):
         settings = case.shared.settings() | case.reading
         keys = {"cases": upload.file, "case": case.fields}
         study = api.open_study(keys, most_cases=limits.GUI_CASES, like=like, **settings)

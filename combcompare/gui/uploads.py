@@ -1,5 +1,7 @@
 """An uploaded table, and the boxes that correct how it is read. They start afresh with each file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,6 +17,7 @@ from combcompare.inputs.table_file import TABLE_SUFFIXES, TableFile, is_workbook
 from combcompare.report.formats.markdown import escape
 
 _COLUMNS_AT_ONCE = 25
+_OPENED = "columns opened"
 _WIDTHS = (4, 3, 3, 2)
 
 
@@ -72,6 +75,18 @@ def table_upload(label: str, kind: str, asks_own: bool = False) -> Upload | None
     return upload
 
 
+@contextmanager
+def columns_opened_if_blamed(upload: Upload) -> Iterator[None]:
+    """Around the reading of the table: a refusal that sends the user to the boxes unfolds them."""
+    try:
+        yield
+    except InputError as error:
+        if upload.seen and "--column" in str(error) and st.session_state.get(_OPENED) != upload.key:
+            st.session_state[_OPENED] = upload.key
+            st.rerun()
+        raise
+
+
 def _preview(slot: str, upload: Upload, kind: str) -> "api.Preview | None":
     def read() -> "api.Preview | None":
         try:
@@ -115,8 +130,8 @@ def _column_boxes(upload: Upload) -> None:
     seen, state = upload.seen, st.session_state
     assert seen
     if seen.is_refused:  # and it stays open while the user mends it
-        state["columns opened"] = upload.key
-    with st.expander(labels.COLUMNS, expanded=state.get("columns opened") == upload.key):
+        state[_OPENED] = upload.key
+    with st.expander(labels.COLUMNS, expanded=state.get(_OPENED) == upload.key):
         start, count = 0, len(seen.columns)
         if count > _COLUMNS_AT_ONCE:
             start = st.selectbox(

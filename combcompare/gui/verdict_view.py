@@ -33,20 +33,21 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
     folder = found.study
     show_notices(notices(found.notices))
     _, verdict, *detail = folder.findings()
-    words, picture = st.columns([6, 5], gap="medium")
+    # The steps of one number's gap make a wide figure, and many answers a square one.
+    words, picture = st.columns([6, 5], gap="medium") if folder.count > 1 else (st.container(), st.container())
     with showing(folder.scale):
         with words:
             st.markdown("#### The verdict")
             show([verdict])
-            if folder.count > 1:
-                offer_made("Download the repair", "repair.xlsx", partial(_repair, asked, "repair.xlsx"))
-            with st.container(horizontal=True):
-                if folder.count > 1:
-                    offer_made("The repair in Python", "repair.py", partial(_repair, asked, "repair.py"))
-                offer("Download the diagnosis", "diagnosis.csv", found.to_csv())
-                offer_made("Download the report", "report.html", lambda: to_html(study_report(folder)))
         with picture:
             show(runs.latest("figure of the check", asked, lambda: _figure(found)), conditions(folder))
+        with words if folder.count > 1 else picture:
+            with st.container(horizontal=True):
+                offer("Download the diagnosis", "diagnosis.csv", found.to_csv())
+                offer_made("Download the report", "report.html", lambda: to_html(study_report(folder)))
+            if folder.count > 1:
+                st.caption("The repair is a short formula that brings your answers to equilibrium.")
+                offer_made("Download the repair", "repair.xlsx", partial(_repair, asked))
         show(detail)
 
 
@@ -64,8 +65,8 @@ def _figure(found: "CheckResult") -> list[Block]:
         ]
 
 
-def _repair(asked: dict[str, Any], name: str) -> bytes:
-    """Fitted once for both files. It says what it gains, or why there is none."""
+def _repair(asked: dict[str, Any]) -> bytes:
+    """The workbook. What it gains, or why there is none, is shown, and its Python is offered too."""
 
     def fit() -> tuple[list[Block], dict[str, bytes]]:
         with TemporaryDirectory(prefix="combcompare-") as out:
@@ -73,7 +74,8 @@ def _repair(asked: dict[str, Any], name: str) -> bytes:
             return repair_summary(folder), repair_files(folder)
 
     summary, files = runs.latest("repair", asked, fit)
-    if name not in files:
+    if not files:
         raise InputError(" ".join(block.text for block in summary if isinstance(block, Paragraph)))
     show(summary)
-    return files[name]
+    offer("The repair in Python", "repair.py", files["repair.py"])
+    return files["repair.xlsx"]

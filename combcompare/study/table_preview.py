@@ -60,7 +60,8 @@ def preview_of(file: TableFile, kind: str, choices: Choices, book: FuelBook) -> 
         table = _table(file.name, cells, vocabulary, choices, book)
         doubts = column_doubts(table, ()) if vocabulary is COLUMNS else []
     if table is None:
-        readings = {at: _by_heading(headings[at], cells.units.get(at, ""), vocabulary) for at in filled}
+        meant = {at: choices.typed.get(_handle(at, cells), headings[at]) for at in filled}
+        readings = {at: _by_heading(meant[at], cells.units.get(at, ""), vocabulary) for at in filled}
     else:
         places = cells.body.columns if choices.go_by_place else filled
         read = zip(places, table.columns, account_of(table), strict=True)
