@@ -34,7 +34,9 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
     show_notices(notices(found.notices))
     _, verdict, *detail = folder.findings()
     # The steps of one number's gap make a wide figure, and many answers a square one.
-    words, picture = st.columns([6, 5], gap="medium") if folder.count > 1 else (st.container(), st.container())
+    words, picture = (
+        st.columns([6, 5], gap="medium") if folder.count > 1 else (st.container(), st.container())
+    )
     with showing(folder.scale):
         with words:
             st.markdown("#### The verdict")

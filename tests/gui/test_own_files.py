@@ -8,9 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
-from driving import IN_BROWSER, download, expect, sees, settled, upload
+from playwright.sync_api import expect
 
 from combcompare.inputs import limits
+from tests.gui.driving import IN_BROWSER, download, sees, settled, upload
 
 pytestmark = IN_BROWSER
 
