@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from combcompare.cases.fields import MIXTURE_FIELDS
-from combcompare.gui import labels
+from combcompare.gui import boxes, labels
 from combcompare.gui.shared_case import with_unit
 from combcompare.own_work.workbook_fields import FIELDS
 from combcompare.own_work.workbook_survey import Candidate, Survey
@@ -18,12 +18,11 @@ _RANGES = {
     "air_ratio": ("1.1", "1.8"),
     "excess_air": ("10 %", "80 %"),
     "flue_O2": ("2 %", "9 %"),
-    "T": ("300 K", "600 K"),
-    "T_oxidizer": ("300 K", "600 K"),
-    "T_fuel": ("300 K", "400 K"),
-    "T_products": ("400 K", "600 K"),
     "P": ("1 bar", "10 bar"),
 }
+_INLETS = {"K": ("300 K", "600 K"), "degC": ("25 °C", "325 °C"), "degF": ("80 °F", "600 °F")}
+_EXITS = {"K": ("400 K", "600 K"), "degC": ("120 °C", "320 °C"), "degF": ("250 °F", "650 °F")}
+_TEMPERATURES = {"T": _INLETS, "T_oxidizer": _INLETS, "T_products": _EXITS}
 _WITHOUT_RANGE = FIELDS[FIELDS.index("fuel") :]
 _MOST_SWEPT_UNASKED = 3
 _WIDTHS = (5, 4, 2, 3, 3, 2)
@@ -82,7 +81,7 @@ def _input_row(each: Candidate, swept: dict[str, Any], key: str) -> tuple[str | 
     if name is None or name in _WITHOUT_RANGE or is_set:
         range_boxes[0].caption("" if name is None else "follows the case")
         return name, unit, {}
-    usual = _RANGES.get(name, ("", "")) if len(swept) < _MOST_SWEPT_UNASKED else ("", "")
+    usual = _usual_range(name) if len(swept) < _MOST_SWEPT_UNASKED else ("", "")
     start, end, count = (
         box.text_input(value=value, placeholder=empty, **looks(word, name)).strip()
         for box, word, value, empty in zip(
@@ -92,6 +91,12 @@ def _input_row(each: Candidate, swept: dict[str, Any], key: str) -> tuple[str | 
     start, end = (_in_unit(typed, unit, name) for typed in (start, end))
     points = int(count) if count.isdecimal() and len(count) < 10 else count
     return name, unit, {"from": start, "to": end, "points": points} if start or end else {}
+
+
+def _usual_range(name: str) -> tuple[str, str]:
+    if by_units := _TEMPERATURES.get(name):
+        return by_units.get(boxes.held().get("units", "K"), by_units["K"])
+    return _RANGES.get(name, ("", ""))
 
 
 def _in_unit(typed: str, unit: str, name: str) -> str:

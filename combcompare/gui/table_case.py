@@ -90,7 +90,8 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
     if present & _ANALYSES and "basis" not in present:
         fields |= _basis(upload)
     doubts = [line for line in upload.seen.doubts if "only carried along" in line] if upload.seen else []
-    return TableCase(upload, shared, fields, [*(f"{upload.file.name}: {line}" for line in notices), *doubts])
+    together = ["\n".join(f"{upload.file.name}: {line}" for line in notices)] if notices else []
+    return TableCase(upload, shared, fields, [*together, *doubts])
 
 
 def notices_beside(case: TableCase, of_the_library: list[str]) -> list[str]:

@@ -16,7 +16,7 @@ from combcompare.inputs.matching import IGNORE
 from combcompare.inputs.table_file import TABLE_SUFFIXES, TableFile, is_workbook
 from combcompare.report.formats.markdown import escape
 
-_COLUMNS_AT_ONCE = 25
+_COLUMNS_AT_ONCE, _UNSCROLLED = 25, 6
 _OPENED = "columns opened"
 _WIDTHS = (4, 3, 3, 2)
 
@@ -140,7 +140,8 @@ def _column_boxes(upload: Upload) -> None:
                 format_func=lambda first: f"{first + 1} to {min(first + _COLUMNS_AT_ONCE, count)}",
                 key=f"first column {upload.key}",
             )
-        with st.container(gap="xsmall"):
+        # A long list scrolls, so that a refusal stays in sight under it.
+        with st.container(gap="xsmall", height=290 if count > _UNSCROLLED else "content", border=False):
             titles = ("Heading and first cells", "Our reading", "Read it as", "Unit")
             for place, title in zip(st.columns(_WIDTHS), titles, strict=True):
                 place.caption(title)
