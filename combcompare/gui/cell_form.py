@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from combcompare.cases.fields import MIXTURE_FIELDS
+from combcompare import api
 from combcompare.gui import boxes, labels
 from combcompare.gui.shared_case import with_unit
 from combcompare.own_work.workbook_fields import FIELDS
@@ -23,6 +23,7 @@ _RANGES = {
 _INLETS = {"K": ("300 K", "600 K"), "degC": ("25 °C", "325 °C"), "degF": ("80 °F", "600 °F")}
 _EXITS = {"K": ("400 K", "600 K"), "degC": ("120 °C", "320 °C"), "degF": ("250 °F", "650 °F")}
 _TEMPERATURES = {"T": _INLETS, "T_oxidizer": _INLETS, "T_products": _EXITS}
+_MIXTURES = set(api.choices("mixture fields"))
 _WITHOUT_RANGE = FIELDS[FIELDS.index("fuel") :]
 _MOST_SWEPT_UNASKED = 3
 _WIDTHS = (5, 4, 2, 3, 3, 2)
@@ -77,7 +78,7 @@ def _input_row(each: Candidate, swept: dict[str, Any], key: str) -> tuple[str | 
     guess = FIELDS.index(each.meaning) if each.meaning else None
     name = field_box.selectbox(options=FIELDS, index=guess, placeholder="choose", **looks("Field"))
     unit = unit_box.text_input(value=each.unit if name == each.meaning else "", **looks("Unit", name)).strip()
-    is_set = name in swept or (name in MIXTURE_FIELDS and swept.keys() & set(MIXTURE_FIELDS))
+    is_set = name in swept or (name in _MIXTURES and swept.keys() & _MIXTURES)
     if name is None or name in _WITHOUT_RANGE or is_set:
         range_boxes[0].caption("" if name is None else "follows the case")
         return name, unit, {}
@@ -114,7 +115,7 @@ def _answer_row(survey: Survey, key: str) -> tuple[str, str | None]:
     )
     shown = next((each.unit for each in survey.answers if each.cell == answer), "")
     unit = unit_box.text_input("Its unit", shown, key=f"unit of the answer {answer} {key}").strip()
-    looks = _list(survey.residuals, survey, f"residual {key}") | {
+    looks: dict[str, Any] = _list(survey.residuals, survey, f"residual {key}") | {
         "placeholder": "none: no Goal Seek",
         "help": "Only for Goal Seek. To name a target and the varied cell too, type C10=C11 by C8.",
     }

@@ -54,7 +54,7 @@ def _number() -> None:
 def _table() -> None:
     upload = table_upload(table_case.LABEL, "cases", asks_own=True)
     if upload is None:
-        sidebar(_UNUSED, "It fills in only what the table leaves out.")
+        sidebar(_UNUSED, table_case.NOTE)
         st.markdown("One row for each case, and a column of your own temperatures or heats:")
         st.code(table_case.EXAMPLE, None)
         return

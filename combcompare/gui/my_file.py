@@ -20,7 +20,7 @@ from combcompare.scales import showing
 def page() -> None:
     upload = table_upload(table_case.LABEL, "cases", asks_own=True)
     if upload is None:
-        sidebar(note="It fills in only what the table leaves out.")
+        sidebar(note=table_case.NOTE)
         st.markdown(
             "One row for each case. Headings may carry units, and a column may hold your own results:"
         )
@@ -44,9 +44,8 @@ def page() -> None:
         show_notices(table_case.notices_beside(case, [*study.notices, *study.source.left_out()]))
         done = runs.run(study)
         show([Heading("Findings"), *done.folder.findings()[1:]])
-        with st.container(horizontal=True):
-            offer_made("Download as xlsx", "results.xlsx", lambda: _as_workbook(study, done))
-            runs.downloads(done)
+        runs.downloads(done)
+        offer_made("Download as xlsx", "results.xlsx", lambda: _as_workbook(study, done))
         with style.drawing():
             show([summary_grid(done.folder.gaps), *Pictures(done.folder).overview()], conditions(done.folder))
 

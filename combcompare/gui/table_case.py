@@ -7,20 +7,20 @@ from typing import Any
 import streamlit as st
 
 from combcompare import api
-from combcompare.cases.column_fields import COMBUSTIBLES
-from combcompare.cases.fields import HEAT_FIELDS, MIXTURE_FIELDS
 from combcompare.gui import labels
 from combcompare.gui.shared_case import Shared, sidebar
 from combcompare.gui.uploads import Upload
 from combcompare.inputs import limits
 
 LABEL = f"Cases as CSV or a spreadsheet, up to {limits.GUI_CASES:,} rows"
+NOTE = "This case fills in only what the table leaves out."
 EXAMPLE = (
     "id,fuel,phi,T [°C],P [bar],T mine [K]\nburner 1,CH4,0.85,25,1,2090\nburner 2,propane,1.1,150,5,2350\n"
 )
 _ANALYSES = {"C", "ultimate"}
-_COMPOSITIONS = {*_ANALYSES, "formula", "blend", *COMBUSTIBLES}
-_MIXTURES = {*MIXTURE_FIELDS, "fuel_air_ratio"}
+_COMPOSITIONS = {*_ANALYSES, "formula", "blend", *api.choices("gases that burn")}
+_MIXTURE_FIELDS = api.choices("mixture fields")
+_MIXTURES = {*_MIXTURE_FIELDS, "fuel_air_ratio"}
 # For each box of the sidebar, the columns that stand in for it.
 _SET_BY = {
     "phi": _MIXTURES,
@@ -28,7 +28,7 @@ _SET_BY = {
     "T_fuel": {"T", "T_fuel"},
     "T_oxidizer": {"T", "T_oxidizer"},
     "humidity": {"humidity", "relative_humidity"},
-    **{name: {name} for name in ("T", "P", "constraint", "egr", *HEAT_FIELDS) if name != "T_target"},
+    **{name: {name} for name in ("T", "P", "constraint", "egr", "T_products", "heat_loss", "fuel_flow")},
 }
 # The library takes these anyway. Given outright, they would silence its doubts about unused columns.
 _DEFAULTS = {"phi": "1", "oxidizer": "air", "constraint": "HP"}
@@ -63,9 +63,9 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
     full = {column.field for column in columns if not column.has_blanks}
     own_fuels = bool(present & _COMPOSITIONS) or "fuel" in full
     taken = {name for name, ways in _SET_BY.items() if ways & full} | ({"fuel"} if own_fuels else set())
-    shared = sidebar({*taken, *unused}, "It fills in only what the table leaves out.")
+    shared = sidebar({*taken, *unused}, NOTE)
     fields = {name: text for name, text in shared.fields.items() if _DEFAULTS.get(name) != text}
-    of_the_fuel = fields.keys() - {*_SET_BY, *MIXTURE_FIELDS}
+    of_the_fuel = fields.keys() - {*_SET_BY, *_MIXTURE_FIELDS}
     notices = []
     if "fuel" in present and of_the_fuel - {"fuel"}:  # or these would describe the fuel of every row
         fields = {name: text for name, text in fields.items() if name not in of_the_fuel}
@@ -78,7 +78,7 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
         )
         notices.append(f"{rows} {fields.get('fuel') or 'the analysis'}, from the sidebar.")
     mixture = [
-        f"{labels.FIELDS[name]} = {shared.fields[name]}" for name in MIXTURE_FIELDS if name in shared.fields
+        f"{labels.FIELDS[name]} = {shared.fields[name]}" for name in _MIXTURE_FIELDS if name in shared.fields
     ]
     if mixture:
         rows = (

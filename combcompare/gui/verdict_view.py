@@ -31,7 +31,7 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
     """`asked` are the keywords of `api.check`. `notices` adds the page's own to the library's."""
     found = runs.latest("check", asked, lambda: _checked(asked))
     folder = found.study
-    show_notices(notices(found.notices))
+    show_notices(notices([*found.notices]))
     _, verdict, *detail = folder.findings()
     # The steps of one number's gap make a wide figure, and many answers a square one.
     words, picture = (

@@ -5,6 +5,7 @@ import pandas as pd
 from combcompare.adapters.answers import FRACTIONS
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import DEFAULT_METHODS, HAND_METHODS, METHODS, registered_names
+from combcompare.cases.column_fields import COMBUSTIBLES
 from combcompare.cases.fields import MIXTURE_FIELDS
 from combcompare.fuels.book import FuelBook
 from combcompare.fuels.library import catalogue
@@ -58,6 +59,7 @@ LISTINGS = {"fuels": fuels, "methods": methods, "studies": studies}
 
 # What a form may offer.
 CHOICES = {
+    "gases that burn": list(COMBUSTIBLES),
     "methods": [name for name in METHODS if name != REFERENCE],
     "hand methods": list(HAND_METHODS),
     "default methods": list(DEFAULT_METHODS),
