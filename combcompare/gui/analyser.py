@@ -11,8 +11,8 @@ from combcompare.document import Heading, Paragraph, fixed
 from combcompare.gui import boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
-from combcompare.gui.parts import all_but, fold, fuel_in_words, fuel_of, in_words
-from combcompare.gui.shared_case import Shared, sidebar, with_unit
+from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words
+from combcompare.gui.shared_case import Shared, fold, sidebar, with_unit
 from combcompare.gui.uploads import Upload, table_upload
 from combcompare.report.calculator_results import ExhaustResult
 from combcompare.scales import showing

@@ -10,7 +10,7 @@ from combcompare.gui import analyser, boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
 from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words, naming, open_tab
-from combcompare.gui.shared_case import sidebar, with_unit
+from combcompare.gui.shared_case import fold, sidebar, with_unit
 from combcompare.gui.uploads import Upload, table_upload
 from combcompare.report.calculator_results import FuelResult, FuelsResult
 
@@ -50,7 +50,7 @@ def _fuel_sheet() -> None:
     if is_table and not upload:
         return
     answer = st.container()
-    with st.expander("A rich flue gas", expanded=bool(boxes.held().get("T_frozen"))):
+    with fold("A rich flue gas", ["T_frozen"]):
         frozen = boxes.text("T_frozen", labels.CONDITIONS["T_frozen"], "", with_unit, placeholder="1740 K")
     with answer, failures_shown(), naming({"flow": labels.FIELDS["fuel_flow"]}):
         keys = {"T_frozen": frozen or None, "all": everything, **shared.settings("units", "thermo")}

@@ -1,6 +1,6 @@
 """What the pages beside the flame have in common."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -47,13 +47,6 @@ def open_tab(name: str, titles: Mapping[str, str]) -> tuple[str, Any]:
     if wanted in titles:  # else the page says that the link's word is left out
         boxes.put_in_address(name, None if chosen == first else chosen)
     return chosen, tabs[chosen]
-
-
-def fold(title: str, names: Collection[str]) -> Any:
-    """Open from the start if anything in it is set, so that nothing counts unseen."""
-    opened = st.session_state.setdefault("folds opened", set())
-    opened |= {title} if any(boxes.held().get(name) for name in names) else set()
-    return st.expander(title, expanded=title in opened)
 
 
 @contextmanager

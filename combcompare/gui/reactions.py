@@ -10,8 +10,8 @@ from combcompare.document import Paragraph
 from combcompare.gui import boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer
-from combcompare.gui.parts import all_but, fold, fuel_in_words, fuel_of, in_words, naming
-from combcompare.gui.shared_case import sidebar, with_unit
+from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words, naming
+from combcompare.gui.shared_case import fold, sidebar, with_unit
 
 _BY_SPECIES = {
     "hf": "H2O(l)=-285.95 kJ/mol, CO2=-393.5 kJ/mol",

@@ -156,11 +156,11 @@ def _in_pairs(examples: Mapping[str, str], unused: Collection[str]) -> dict[str,
 
 
 def _folded(title: str, examples: Mapping[str, str], unused: Collection[str]) -> dict[str, str]:
-    with _fold(title, examples):
+    with fold(title, examples):
         return _in_pairs({name: f"e.g. {example}" for name, example in examples.items()}, unused)
 
 
-def _fold(title: str, names: Collection[str]) -> Any:
+def fold(title: str, names: Collection[str]) -> Any:
     """Open from the start if anything in it is set, so that nothing counts unseen."""
     is_set = any(boxes.held().get(name) for name in names)
     opened = st.session_state.setdefault("folds opened", set())
@@ -172,7 +172,7 @@ def _settings_form(unused: Collection[str]) -> dict[str, Any]:
     def looks(name: str, advice: str) -> dict[str, Any]:
         return {"help": advice, "disabled": name in unused}
 
-    with _fold("Methods, uncertainty and data", ("methods", "tolerance", "uncertainty", "thermo")):
+    with fold("Methods, uncertainty and data", ("methods", "tolerance", "uncertainty", "thermo")):
         methods = boxes.several(
             "methods",
             labels.METHODS,

@@ -61,7 +61,8 @@ def table_of_cells(source: str, cells: Cells, vocabulary: Vocabulary, choices: C
         delimiter=cells.delimiter,
         choices=choices,
     )
-    table.title, table.notices = cells.title, [f"{source}: {notice}" for notice in cells.notices]
+    table.title = cells.title
+    table.notices[:0] = [f"{source}: {notice}" for notice in cells.notices]
     return table
 
 
