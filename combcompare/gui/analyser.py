@@ -1,6 +1,7 @@
 """Analyser readings, typed or uploaded: a boiler's losses and efficiency, emissions and the air ratio."""
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from combcompare.gui.display import failures_shown, figure_of, show, show_notice
 from combcompare.gui.downloads import offer_made
 from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words
 from combcompare.gui.shared_case import Shared, fold, sidebar, with_unit
-from combcompare.gui.uploads import Upload, table_upload
+from combcompare.gui.uploads import Upload, columns_opened_if_blamed, table_upload
 from combcompare.report.calculator_results import ExhaustResult
 from combcompare.scales import showing
 
@@ -119,7 +120,8 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
         read = [readings.file.name]
     else:
         table, read = readings, [_reading_in_words(*reading) for reading in readings.items()]
-    found = runs.latest("readings", inputs, lambda: api.exhaust(table, **keys))
+    with columns_opened_if_blamed(readings) if isinstance(readings, Upload) else nullcontext():
+        found = runs.latest("readings", inputs, lambda: api.exhaust(table, **keys))
     burnt = fuel_in_words(fuel) if fuel else "An unknown fuel"
     if "fuel" in (column.field for column in found.columns_read):
         burnt = f"Each row's own fuel, or else {burnt},"

@@ -1,17 +1,18 @@
 """Heating values, air and flue gas; and, on a second tab, what an analyser's readings show."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Heading, Picture
+from combcompare.document import Block, Grid, Heading, Picture
 from combcompare.gui import analyser, boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
 from combcompare.gui.parts import all_but, fuel_in_words, fuel_of, in_words, naming, open_tab
 from combcompare.gui.shared_case import fold, sidebar, with_unit
-from combcompare.gui.uploads import Upload, table_upload
+from combcompare.gui.uploads import Upload, columns_opened_if_blamed, table_upload
 from combcompare.report.calculator_results import FuelResult, FuelsResult
 
 _TABS = {
@@ -20,6 +21,7 @@ _TABS = {
 }
 _WAYS = {"case": "The case's fuel", "table": "A table of fuels"}
 _FOR_ROWS = {"ash": "balance", "moisture": "10 %", "basis": "dry", "correlation": "boie"}
+_MOST_ROWS, _MOST_SHOWN_WHOLE = 200, 20
 _OF_THE_FLAME = {"T_fuel", "constraint", "egr", "heat_loss"}
 
 
@@ -59,7 +61,7 @@ def _fuel_sheet() -> None:
         found = runs.latest("fuels", inputs, lambda: _sheets(upload, fields, keys))
         show_notices(found.notices)
         case = _case(found, upload, fields)
-        show([*([Heading(case, 1)] if upload else []), *found.document()])
+        show([*([Heading(case, 1)] if upload else []), *map(_shortened, found.document())])
         offer_made("Download the table", "fuel.csv", found.to_csv)
         show([runs.latest("fuel figure", inputs, lambda: _figure(found))], case)
 
@@ -87,11 +89,25 @@ def _unused() -> set[str]:
 
 
 def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any]) -> FuelResult | FuelsResult:
-    if upload:
-        return api.fuel(
-            upload.file, columns=upload.columns, skip_bad_rows=upload.skip_bad_rows, **keys, **fields
-        )
-    return api.fuel(fields, **keys)
+    if not upload:
+        return api.fuel(fields, **keys)
+    reading: dict[str, Any] = {"columns": upload.columns, "skip_bad_rows": upload.skip_bad_rows}
+    with columns_opened_if_blamed(upload):
+        found = api.fuel(upload.file, **reading, **fields, **(keys | {"all": False}))
+    if keys["all"] and isinstance(found, FuelsResult):
+        if len(found.sheets) <= _MOST_SHOWN_WHOLE:
+            return api.fuel(upload.file, **reading, **fields, **keys)
+        more = f"For more than {_MOST_SHOWN_WHOLE} fuels, every quantity is in the table to download alone."
+        found.notices = [*found.notices, more]
+    return found
+
+
+def _shortened(block: Block) -> Block:
+    """Thousands of rows would stall the browser."""
+    if not isinstance(block, Grid) or len(block.rows) <= _MOST_ROWS:
+        return block
+    caption = f"The first {_MOST_ROWS} of {len(block.rows):,}; the table to download has them all"
+    return replace(block, rows=block.rows[:_MOST_ROWS], caption=caption)
 
 
 def _figure(found: FuelResult | FuelsResult) -> Picture:

@@ -58,6 +58,7 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
         r"needs T_products, the exit temperature",
         f"needs an {_named(labels.FIELDS['T_products'])}, in the sidebar",
     ),
+    (r"(\.toml: .*)\(--lhv, a column, or \[fuels.NAME\] in a study\)", r"\1under [fuels.NAME]"),
     (r"add --skip-bad-rows", f"tick {_named(labels.SKIP)}"),
     (r"with --column HEADING=ignore", f"under {_named(labels.COLUMNS)}"),
     (rf"(?P<lead>[Aa]dd |with |as in |by |)--column (?P<choice>{_CHOICE})", _column),

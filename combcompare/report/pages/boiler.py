@@ -73,8 +73,9 @@ def log_blocks(readings: pd.DataFrame, times: pd.Series | None) -> Iterator[Bloc
     if 2 * disagree > on:
         idle += " Check the fuel, or leave a failed cell unread with --column HEADING=ignore."
     yield Paragraph(f"{counted(len(readings), 'reading')}{span}.{idle}")
+    shown = {name: how.here for name, how in SUMMARISED.items()}
     rows = [
-        [(how := SUMMARISED[str(name)].here).heading, *map(how.of, row.iloc[1:]), f"{row['count']:,.0f}"]
+        [shown[str(name)].heading, *map(shown[str(name)].of, row.iloc[1:]), f"{row['count']:,.0f}"]
         for name, row in summary(readings, SUMMARISED).iterrows()
         if name not in LOSSES or row["min"] or row["max"]
     ]
