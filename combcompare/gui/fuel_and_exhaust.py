@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Block, Grid, Heading, Picture
+from combcompare.document import Block, Bullets, Grid, Heading, Picture
 from combcompare.gui import analyser, boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
@@ -59,9 +59,11 @@ def _fuel_sheet() -> None:
         fields = shared.fields | for_rows
         inputs = (upload, fields, keys)
         found = runs.latest("fuels", inputs, lambda: _sheets(upload, fields, keys))
-        show_notices(found.notices)
+        blocks = found.document()
+        notes = {note for block in blocks if isinstance(block, Bullets) for note in block.items}
+        show_notices(notice for notice in found.notices if notice not in notes)
         case = _case(found, upload, fields)
-        show([*([Heading(case, 1)] if upload else []), *map(_shortened, found.document())])
+        show([*([Heading(case, 1)] if upload else []), *map(_shortened, blocks)])
         offer_made("Download the table", "fuel.csv", found.to_csv)
         show([runs.latest("fuel figure", inputs, lambda: _figure(found))], case)
 
@@ -92,8 +94,15 @@ def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any])
     if not upload:
         return api.fuel(fields, **keys)
     reading: dict[str, Any] = {"columns": upload.columns, "skip_bad_rows": upload.skip_bad_rows}
+    # Fields go in any case of letters, and "fuel" is the table's own argument. φ = 1 needs no saying.
+    fields = {
+        "Fuel" if name == "fuel" else name: text
+        for name, text in fields.items()
+        if (name, text) != ("phi", "1")
+    }
+    brief: dict[str, Any] = keys | {"all": False}
     with columns_opened_if_blamed(upload):
-        found = api.fuel(upload.file, **reading, **fields, **(keys | {"all": False}))
+        found = api.fuel(upload.file, **reading, **fields, **brief)
     if keys["all"] and isinstance(found, FuelsResult):
         if len(found.sheets) <= _MOST_SHOWN_WHOLE:
             return api.fuel(upload.file, **reading, **fields, **keys)

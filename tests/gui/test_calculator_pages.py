@@ -79,6 +79,15 @@ def test_the_fuel_sheet_takes_the_case_but_not_the_temperature_of_its_products()
     assert "2000" not in words(page)
 
 
+@pytest.mark.skipif(not hasattr(AppTest, "file_uploader"), reason="this Streamlit cannot feign an upload")
+def test_a_table_of_air_ratios_burns_the_case_s_fuel():
+    page = opened("fuel_and_exhaust", fuels="table", fuel="propane", all="yes")
+    page.file_uploader[0].set_value(("rows.csv", b"air ratio\n1.2\n1.3\n", "text/csv")).run()
+    assert not page.error and not page.warning
+    assert "rows.csv, Fuel propane" in words(page)
+    assert f"| {1.3 * 5 * 4.76 * 22.414 / 44.097:.2f} |" in words(page)
+
+
 def test_the_stack_loss_takes_the_case_s_temperatures_and_units():
     link = {"sheet": "readings", "T_products": "125 °C", "T_oxidizer": "25 °C", "units": "degF"}
     page = opened("fuel_and_exhaust", **link)
