@@ -10,15 +10,17 @@ import pandas as pd
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import OWN_WORKING
 from combcompare.analysis import validity
-from combcompare.analysis.dimensions import Dimension, thinned
-from combcompare.compared import Compared
-from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, first_few, listed
+from combcompare.analysis.dimensions import thinned
+from combcompare.analysis.gaps import Worst
+from combcompare.compared import VISIBLE
+from combcompare.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, first_few
 from combcompare.own_work.diagnosis import astray
 from combcompare.own_work.examination import MOST_RIVALS, RECORD, Diagnosed
 from combcompare.own_work.telling_apart import APART
 from combcompare.report.study import amounts
-from combcompare.report.study.claims import tolerance_text, where_it_holds
+from combcompare.report.study.claims import tolerance_text, where_it_holds, where_no_heat_is_left
 from combcompare.report.study.own_results import wrong_unit
+from combcompare.report.study.verdict_grids import failing_grid, misfit_grid
 from combcompare.results.folder import ResultFolder
 from combcompare.results.large_table import damaged
 from combcompare.results.staging import MANIFEST
@@ -57,13 +59,8 @@ class Verdict:
     def __init__(self, folder: ResultFolder, method: str, rows: pd.DataFrame, record: Diagnosed) -> None:
         if len(rows) != len(record.words):
             raise damaged(folder.path / "diagnosis.csv")
-        self.folder, self.gaps, self.method, self.rows, self.record = (
-            folder,
-            folder.gaps,
-            method,
-            rows,
-            record,
-        )
+        self.folder, self.gaps, self.method = folder, folder.gaps, method
+        self.rows, self.record = rows, record
         self.fits, self.theirs = bool(rows["fits"].iloc[0]), self.gaps.values[method]
         self.answered = np.isfinite(self.theirs) & self.gaps.burning
         self.compared, self.per_kelvin = self.gaps.compared, record.per_kelvin or 1.0
@@ -89,7 +86,8 @@ class Verdict:
         return [Bullets([*said, *self._tolerance()])]
 
     def detail(self) -> list[Block]:
-        return [*(self._rivals() if self.fits else self._misfits()), *self._failing()]
+        why = self._rivals() if self.fits else misfit_grid(self.gaps, self.record, self.noun)
+        return [*why, *failing_grid(self.gaps, self.method, self.folder.tolerance, self.noun)]
 
     def figure(self) -> "Figure":
         from combcompare.report.figures.parity import parity
@@ -113,7 +111,7 @@ class Verdict:
         slips, rms = self.rows["slips"], self.rms / self.per_kelvin
         disputed = count > 1 and ((slips != slips.iloc[0]) & (rms < rms.iloc[0] + _AS_CLOSE)).any()
         verb = "might be" if disputed or count < choices else "matches" if by_chance else "is"
-        subject = self.method.capitalize() if self.method.startswith("your ") else self.method
+        subject = "Y" + self.method[1:] if self.method.startswith("your ") else self.method
         yield f"{subject} {verb} {self.explanation()}{clean} (within {within}{where})."
         if by_chance:
             few = "One number" if count == 1 else "So few numbers"
@@ -137,7 +135,7 @@ class Verdict:
     def _costs(self) -> Iterator[str]:
         matched = np.setdiff1d(np.flatnonzero(self.answered), self.strays)
         costs = [
-            f"{cause} costs {_span(shares, self.compared)}"
+            f"{cause} costs {amounts.gap_span(shares, self.compared)}"
             for cause, shares in self.gaps.causes(self.method, matched).items()
             if cause != OWN_WORKING.name and (np.abs(shares) >= _WORTH_NAMING * self.compared.grain).any()
         ]
@@ -170,17 +168,26 @@ class Verdict:
             or "Look for a wrong datum or a poor fit of cp, and check that the case is the one you solved."
         )
 
+    def _how_far(self, worst: Worst) -> str:
+        compared, agrees = self.compared, abs(worst.gap) < VISIBLE * self.compared.grain
+        within = f"within {amounts.bound(worst.gap, compared)} of equilibrium"
+        off = amounts.too_far(worst.gap, compared)
+        if len(self.gaps) > 1:
+            return f"At worst it is {within}." if agrees else f"At worst it is {off}, at {worst.where}."
+        exact = amounts.value(self.gaps.values[REFERENCE][0], compared, 1)
+        return (
+            f"It is {within}, which gives {exact}." if agrees else f"It is {off}: equilibrium gives {exact}."
+        )
+
     def _tolerance(self) -> Iterator[str]:
         gaps, tolerance = self.gaps, self.folder.tolerance
-        if (worst := gaps.worst(self.method)) and len(gaps) > 1:
-            yield f"At worst it is {amounts.too_far(worst.gap, self.compared)}, at {worst.where}."
-        elif worst:
-            reference = amounts.value(gaps.values[REFERENCE][0], self.compared, 1)
-            yield f"It is {amounts.too_far(worst.gap, self.compared)}: equilibrium gives {reference}."
+        if worst := gaps.worst(self.method):
+            yield self._how_far(worst)
         if tolerance:
             verb = "does not meet" if self.method in validity.broken(gaps, tolerance) else "meets"
             detail = f" {where_it_holds(gaps, self.method, tolerance)}" if len(gaps) > 1 else ""
             yield f"It {verb} the tolerance of {tolerance_text(tolerance)}.{detail}"
+            yield from where_no_heat_is_left(gaps, tolerance)
         if silent := int((gaps.burning & ~self.answered).sum()):
             yield f"It gives no answer in {counted(silent, self.noun)}."
 
@@ -214,60 +221,3 @@ class Verdict:
                 " They are so alike that no other fuel, mixture or preheat that we tried tells them apart."
             )
         yield from (Paragraph(said), Grid(headings, rows, align="ll"))
-
-    def _misfits(self) -> Iterator[Block]:
-        misfit = np.array(self.record.misfit, float)
-        cases, misfit = np.array(self.record.cases)[np.isfinite(misfit)], misfit[np.isfinite(misfit)]
-        rows = [
-            row
-            for dimension in self.gaps.dimensions
-            for row in _along(dimension, cases, misfit, self.compared)
-        ]
-        if rows:
-            caption = "How the misfit (yours minus the nearest) varies with each input"
-            yield Grid(["input", "values", f"{self.noun}s", "mean misfit", "range"], rows, caption, "ll")
-
-    def _failing(self) -> Iterator[Block]:
-        gaps, tolerance = self.gaps, self.folder.tolerance
-        if not tolerance or len(gaps) == 1:
-            return
-        gap = gaps.gap(self.method)
-        failing = np.flatnonzero(self.answered & (np.abs(gap) > tolerance.allowed(gaps.values[REFERENCE])))
-        worst = failing[np.argsort(-np.abs(gap[failing]), kind="stable")][:_MOST_NAMED].tolist()
-        rows = [
-            [
-                gaps.where(case),
-                *(amounts.value(T[case], self.compared) for T in (self.theirs, gaps.values[REFERENCE])),
-                amounts.gap(gap[case], self.compared),
-            ]
-            for case in worst
-        ]
-        caption = f"{counted(len(failing), self.noun)} beyond the tolerance"
-        if len(failing) > len(worst):
-            caption += f": the worst {len(worst)}"
-        if rows:
-            yield Grid([self.noun, "yours", "equilibrium", "gap"], rows, caption)
-
-
-def _span(gaps: np.ndarray, compared: Compared) -> str:
-    ends = dict.fromkeys(amounts.bare_gap(end, compared, 0) for end in (np.nanmin(gaps), np.nanmax(gaps)))
-    return f"{' to '.join(ends)} {compared.gap_unit}"
-
-
-def _along(
-    dimension: Dimension, cases: np.ndarray, misfit: np.ndarray, compared: Compared
-) -> Iterator[list[str]]:
-    """A row for each third of a number's values, or for each label."""
-    codes = dimension.codes[cases]
-    present = np.unique(codes)
-    if len(present) < 2:
-        return
-    groups = np.array_split(present, min(len(present), 3 if dimension.numeric else _MOST_LABELS))
-    for place, group in enumerate(groups):
-        inside = misfit[np.isin(codes, group)]
-        if dimension.numeric and len(group) > 1:
-            values = dimension.display.span(*dimension.values[group[[0, -1]]])
-        else:
-            values = listed([dimension.text(code) for code in group[:3]]) + (", …" if len(group) > 3 else "")
-        title = "" if place else dimension.display.title
-        yield [title, values, str(len(inside)), amounts.gap(inside.mean(), compared), _span(inside, compared)]
