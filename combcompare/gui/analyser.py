@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from combcompare import api
-from combcompare.document import Heading, Paragraph, fixed
+from combcompare.document import Bullets, Heading, Paragraph, fixed
 from combcompare.gui import boxes, labels, runs
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer_made
@@ -68,11 +68,18 @@ def view() -> None:
     conditions["T_air"] = conditions["T_air"] or shared.fields.get("T", "")
     if not (is_unknown or fuel_of(shared.fields).keys() & {"fuel", "ultimate", "formula"}):
         st.error(f"No fuel is given. Name one in the sidebar, or tick “{labels.UNKNOWN_FUEL}”.")
+    elif is_typed and not _any_of(gases, "O2", "CO2"):
+        show([Paragraph("Type a reading of O2 or CO2. Either alone is enough.")])
     elif upload or gases:
+        if is_typed and conditions["reference_O2"] and not _any_of(gases, "CO", "NO", "NO2", "NOx", "SO2"):
+            show_notices([f"“{labels.CONDITIONS['reference_O2']}” waits for a reading of CO, NOx or SO2."])
+            conditions["reference_O2"] = ""
         with failures_shown(), showing(shared.scale):
             _results(upload or gases, {name: text for name, text in conditions.items() if text}, shared)
-    elif is_typed:
-        show([Paragraph("Type a reading. O2 or CO2 alone is enough.")])
+
+
+def _any_of(readings: Mapping[str, str], *gases: str) -> bool:
+    return any(heading.split()[0] in gases for heading in readings)
 
 
 def _gases_form(units: Mapping[str, str]) -> dict[str, str]:
@@ -133,10 +140,14 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
         ", ".join([*read, *in_words(conditions | percents, labels.CONDITIONS)]),
     )
     show([Heading(title, 1), Paragraph(stated)])
+    blocks = found.document()
     if len(found.table) == 1:
+        if blocks and isinstance(doubts := blocks[-1], Bullets):  # these must not hide below the answer
+            show_notices(doubt.replace("Reading 1: ", "This reading: ") for doubt in doubts.items)
+            blocks = blocks[:-1]
         _headline(found.table.iloc[0])
     show_notices(found.notices)
-    show(found.document())
+    show(blocks)
     offer_made("Download the table", "exhaust.csv", found.to_csv)
     _figure(found, (inputs, shared.units), f"{title}: {stated}")
 

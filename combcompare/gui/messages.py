@@ -77,6 +77,8 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
         r"\(--lhv, a column, or \[fuels.NAME\] in a study\)",
         f"under {_named(labels.OWN_FUEL)}, or as a column",
     ),
+    (r"\breference_O2(?= needs| must)", _named(labels.CONDITIONS["reference_O2"])),
+    (r"which T_frozen changes", f"which {_named(labels.CONDITIONS['T_frozen'])} changes"),
     (r"give air_O2 \(--air-O2 21\)", f"set {_named(labels.CONDITIONS['air_O2'])} to 21"),
     (rf"give ({_CONDITION}) \(--[\w-]+\)", lambda found: f"fill in {_named(labels.CONDITIONS[found[1]])}"),
     (rf"(?m)^({_CONDITION}): ", lambda found: f"{labels.CONDITIONS[found[1]]}: "),

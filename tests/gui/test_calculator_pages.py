@@ -101,6 +101,12 @@ def test_the_stack_loss_takes_the_case_s_temperatures_and_units():
     assert re.search(r"stack °F.*\n.*\n.*\| 257\.0 \|", words(page))
 
 
+def test_a_reference_O2_without_a_pollutant_keeps_the_answer():
+    page = opened("fuel_and_exhaust", sheet="readings", reference_O2="3")
+    assert "waits for a reading of CO" in page.warning[0].value
+    assert metrics(page)["Air ratio λ"] == pytest.approx(LAMBDA_AT_3_PERCENT, abs=1e-3)
+
+
 def test_an_unknown_fuel_is_found_from_the_readings():
     dry = 3 + 1 + 6 * 3.76  # propane at λ = 1.2
     gases = {"read_O2": f"{100 / dry:.4f}", "read_CO2": f"{300 / dry:.4f}"}
