@@ -112,7 +112,7 @@ def test_an_unknown_fuel_is_found_from_the_readings():
     gases = {"read_O2": f"{100 / dry:.4f}", "read_CO2": f"{300 / dry:.4f}"}
     page = opened("fuel_and_exhaust", sheet="readings", unknown_fuel="yes", **gases)
     assert metrics(page) == pytest.approx({"Air ratio λ": 1.2, "The fuel's H/C": 8 / 3}, abs=0.005)
-    assert "untick “The fuel is unknown”" in page.warning[0].value
+    assert "untick “The fuel is unknown”" in page.warning[-1].value
 
 
 def test_the_lists_are_there_and_name_no_flag():
