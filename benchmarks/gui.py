@@ -1,7 +1,12 @@
-"""How soon a changed input shows its new figure in Chromium: python -m benchmarks.gui"""
+"""How soon a changed input shows its new figure in Chromium: python -m benchmarks.gui
+
+With --screenshot, it renews the README's picture instead.
+"""
 
 import statistics
+import sys
 import time
+from pathlib import Path
 
 from playwright.sync_api import Page
 
@@ -24,6 +29,15 @@ def seconds_to_redraw(page: Page, label: str, values: list[str]) -> list[float]:
     return times
 
 
+def screenshot() -> None:
+    with front_end() as (browser, address):
+        page = browser.new_page(viewport={"width": 1366, "height": 700})
+        page.goto(f"{address}/check-my-work?check=example")
+        page.wait_for_function(_NEW_FIGURE, arg="", timeout=60_000)
+        page.wait_for_timeout(2000)
+        page.screenshot(path=Path(__file__).parents[1] / "docs" / "figures" / "browser.png")
+
+
 def main() -> None:
     print("| page | median, s | slowest of 7, s |\n|---|--:|--:|")
     with front_end() as (browser, address):
@@ -43,4 +57,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    screenshot() if "--screenshot" in sys.argv else main()

@@ -6,7 +6,6 @@ from combcompare import api
 from combcompare.document import Heading
 from combcompare.gui import runs, table_case
 from combcompare.gui.display import failures_shown, show, show_notices
-from combcompare.gui.downloads import offer_made
 from combcompare.gui.shared_case import sidebar
 from combcompare.gui.uploads import columns_opened_if_blamed, table_upload
 from combcompare.inputs import limits
@@ -45,12 +44,5 @@ def page() -> None:
         done = runs.run(study)
         show([Heading("Findings"), *done.folder.findings()[1:]])
         runs.downloads(done)
-        offer_made("Download as xlsx", "results.xlsx", lambda: _as_workbook(study, done))
         with style.drawing():
             show([summary_grid(done.folder.gaps), *Pictures(done.folder).overview()], conditions(done.folder))
-
-
-def _as_workbook(study: "api.Study", done: runs.Run) -> bytes:
-    """Resumed, the finished folder gains the export, and nothing is solved again."""
-    path = api.run_study(study, done.folder.path, jobs=1, report=False, export="xlsx", resume=True).path
-    return (path / "results.xlsx").read_bytes()

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -19,7 +21,7 @@ def test_a_refusal_names_controls_and_no_flags(write, tmp_path, table, said):
         cc.run_study(write("mine.csv", table), tmp_path / "out")
     assert "--" in str(refusal.value)
     assert said in in_page_terms(str(refusal.value))
-    assert "--" not in in_page_terms(str(refusal.value))
+    assert not re.search("--|combcompare", in_page_terms(str(refusal.value)))
 
 
 @pytest.mark.parametrize("heading", ["Tin", 'rig "A"', "it's $5", "a=b"])
