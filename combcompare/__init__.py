@@ -43,7 +43,8 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that importing a hand method costs neither pandas nor Cantera.
     if name in __all__:
         return getattr(import_module("combcompare.api"), name)
-    raise AttributeError(f"module 'combcompare' has no attribute {name!r}")
+    hint = "; the command run is run_study" if name == "run" else ""
+    raise AttributeError(f"module 'combcompare' has no attribute {name!r}{hint}")
 
 
 def __dir__() -> list[str]:

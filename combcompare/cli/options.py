@@ -65,7 +65,9 @@ SkipBadRows = Annotated[bool, typer.Option("--skip-bad-rows", help="Leave out ba
 Fuel = Annotated[
     str | None,
     typer.Argument(
-        metavar="FUEL", show_default=False, help="A name, a formula or a mixture: 'CH4:0.9, H2:0.1'."
+        metavar="FUEL",
+        show_default=False,
+        help="A name, a formula, a liquid or a mixture: 'octane(l)', 'CH4:9, H2:1'.",
     ),
 ]
 

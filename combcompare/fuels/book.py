@@ -131,8 +131,23 @@ class FuelBook:
         if isinstance(typed, Pattern):
             atoms, known = _family_atoms(typed), None
         else:
-            atoms = parse_formula(formula)
             known = None if self.substances.is_radical(formula) else self._pure(f"{formula}({phase})")
+            try:
+                atoms = parse_formula(formula)
+            except InputError:
+                if known is None:
+                    raise
+                return made(partial(thermochemistry.from_known, known.name, known), known)  # a name
+            if (
+                known
+                and self._needs_enthalpy
+                and not (definition.has_enthalpy or "correlation" in definition.texts)
+            ):
+                raise InputError(
+                    "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of"
+                    f" formation); or, for {known.parts[0][0].name},"
+                    f" give the fuel as '{formula}({phase[0]})' alone."
+                )
         if not (self._needs_enthalpy or definition.has_enthalpy or "correlation" in definition.texts):
             return thermochemistry.without_enthalpy(name, atoms, phase)
         # A known formula lends its heat capacity. Its enthalpy is never lent: the user may mean an isomer.
@@ -217,7 +232,9 @@ class FuelBook:
             *(name for name, _ in (self._bundled | self._definitions).values()),
         ]
         advice = (
-            "See 'combcompare list fuels'." if what == "fuel" else "Use air, dry-air, O2, a mixture or none."
+            "Use air, dry-air, O2, a mixture or none."
+            if what == "oxidizer"
+            else "See 'combcompare list fuels'."
         )
         try:
             parse_formula(split_phase(text)[0])

@@ -1,5 +1,7 @@
 """The keys that define a fuel, in a study's [fuels] or as columns of a table."""
 
+from collections.abc import Mapping
+
 from combcompare.inputs.headings import Field, Vocabulary
 from combcompare.inputs.measures import TEMPERATURE, Measure
 from combcompare.inputs.qualifiers import FUEL_BASES
@@ -80,3 +82,15 @@ DEFINITION = Vocabulary(
     ]
 )
 ANALYSIS = Vocabulary(ANALYSIS_FIELDS)
+
+_STATED = (*ENERGIES, "cp", "basis", "moisture", "air_dried_moisture", "ash", "correlation")
+
+
+def stated_data(typed: Mapping[str, object]) -> str:
+    """What was said of a fuel beyond its composition, to follow its description.
+
+    >>> stated_data({"hhv": "31 MJ/kg", "moisture": 40, "basis": "as-received", "phi": 1})
+    ' with hhv 31 MJ/kg, moisture 40'
+    """
+    said = [f"{key} {typed[key]}" for key in _STATED if typed.get(key) not in (None, "as-received")]
+    return f" with {', '.join(said)}" if said else ""

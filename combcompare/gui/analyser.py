@@ -135,6 +135,9 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
     percents = {
         name: _with(conditions[name], "%") for name in ("reference_O2", "air_O2") if name in conditions
     }
+    if isinstance(readings, Upload):  # a column overrides its box
+        columns = {column.field for column in found.columns_read}
+        conditions = {name: text for name, text in conditions.items() if name not in columns}
     title, stated = (
         f"{burnt} in {oxidizer}",
         ", ".join([*read, *in_words(conditions | percents, labels.CONDITIONS)]),

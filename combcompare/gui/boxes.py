@@ -11,13 +11,16 @@ from combcompare.report.formats.markdown import escape
 
 _HELD, _SHOWN, _PAGE, _IGNORED = "held values", "values shown", "page shown", "ignored in the link"
 _SEPARATOR = ";"
+_ALIASES = {"lambda": "air_ratio", "oxidiser": "oxidizer"}
 
 
 @contextmanager
 def in_address(page: str) -> Iterator[None]:
     """Around a page. A visit's first page takes its values from the link, and says which it could not use."""
     state = st.session_state
-    linked = {} if _HELD in state else st.query_params.to_dict()
+    linked = (
+        {} if _HELD in state else {_ALIASES.get(name, name): text for name, text in st.query_params.items()}
+    )
     state.setdefault(_HELD, dict(linked))
     state[_PAGE], state[_SHOWN], state[_IGNORED] = page, {}, []
     top = st.container()

@@ -61,7 +61,7 @@ def _fuel_sheet() -> None:
         found = runs.latest("fuels", inputs, lambda: _sheets(upload, fields, keys))
         blocks = found.document()
         notes = {note for block in blocks if isinstance(block, Bullets) for note in block.items}
-        show_notices(notice for notice in found.notices if notice not in notes)
+        show_notices(notice for notice in found.notices if notice not in notes and ".caveats" not in notice)
         case = _case(found, upload, fields)
         show([*([Heading(case, 1)] if upload else []), *map(_shortened, blocks)])
         offer_made("Download the table", "fuel.csv", found.to_csv)

@@ -43,11 +43,12 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
         is_listed = held.get("fuel", "methane") in library()
         held["way"] = _ANALYSIS if "ultimate" in held else _LIBRARY if is_listed else _MIXTURE
     way = boxes.steering("way", "Fuel", _WAYS, _LIBRARY, st.radio, horizontal=True, disabled=disabled)
+    if way == _LIBRARY and held.get("fuel", "methane") not in library():
+        held["mixture put aside"] = held.pop("fuel")
+    _take_up_data_of(held.get("fuel", "methane") if way == _LIBRARY else way)
     if way == _ANALYSIS:
         return _analysis(disabled)
     if way == _LIBRARY:
-        if held.get("fuel", "methane") not in library():
-            held["mixture put aside"] = held.pop("fuel")
         looks: dict[str, Any] = {
             "format_func": library().get,
             "help": "Type a name, an alias or a formula to search.",
@@ -60,6 +61,16 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
         fuel = boxes.text("fuel", "Mixture, by mole", "CH4:0.9, H2:0.1", help=advice, disabled=disabled)
     boxes.put_in_address("fuel", fuel)
     return {"fuel": fuel}
+
+
+def _take_up_data_of(fuel: str) -> None:
+    """A heating value or a moisture belongs to the fuel that it was typed for, and waits for its return."""
+    held = boxes.held()
+    if (last := held.setdefault("data are of", fuel)) != fuel:
+        for name in _OWN_DATA:
+            held[f"{name} of {last}"] = held.get(name, "")
+            held[name] = held.get(f"{name} of {fuel}", "")
+        held["data are of"] = fuel
 
 
 def own_data() -> dict[str, str]:

@@ -105,6 +105,8 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r'as in --residual "([^"]*)"', rf"as in “\1” for {_named(labels.RESIDUAL)}"),
     (r"with --residual", f"as {_named(labels.RESIDUAL)}"),
     (r"--repair: ", ""),
+    (r"Give fuel_flow", f"Fill in {_named(labels.FIELDS['fuel_flow'])}"),
+    (r" ?'check' on the file alone lists its cells\.", ""),
     (r"See 'combcompare list fuels'", f"{_named('Library fuel')} in the sidebar lists them"),
     (r"run 'combcompare report' with a tolerance", f"set {_named(labels.TOLERANCE)} to one"),
     (r" ?Given only the file, 'combcompare check' lists the likely cells\.", ""),

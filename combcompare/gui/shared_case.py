@@ -123,10 +123,32 @@ def _mixture_form(disabled: bool) -> dict[str, str]:
     with left:
         looks: dict[str, Any] = {"format_func": labels.FIELDS.get, "disabled": disabled}
         name = boxes.steering("set by", "Mixture set by", list(_MIXTURES), "phi", st.selectbox, **looks)
+    if (last := held.get("last set by", name)) != name:
+        held |= _restated(last, held.get(last, _MIXTURES[last]), name)
+    held["last set by"] = name
     with right:
         value = field_box(name, _MIXTURES[name], label_visibility="hidden", disabled=disabled)
     boxes.put_in_address(name, value)
     return {} if disabled else {name: value}
+
+
+def _restated(old: str, typed: str, new: str) -> dict[str, str]:
+    """The same mixture in another of the three fields that need no fuel to convert them.
+
+    >>> _restated("excess_air", "50 %", "air_ratio"), _restated("phi", "0.8", "excess_air")
+    ({'air_ratio': '1.5'}, {'excess_air': '25 %'})
+    """
+    try:
+        number = float(typed.removesuffix("%") if old == "excess_air" else typed)
+        ratio = 1 / number if old == "phi" else {"air_ratio": number, "excess_air": 1 + number / 100}[old]
+        texts = {
+            "phi": f"{1 / ratio:.6g}",
+            "air_ratio": f"{ratio:.6g}",
+            "excess_air": f"{100 * ratio - 100:.5g} %",
+        }
+        return {new: texts[new]}
+    except (ValueError, ZeroDivisionError, KeyError):
+        return {}
 
 
 def _state_form(unused: Collection[str]) -> dict[str, str]:

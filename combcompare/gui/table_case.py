@@ -1,5 +1,6 @@
 """The shared case beside an uploaded table: it fills in only what the table leaves out, and says so."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from combcompare import api
+from combcompare.errors import quoted
 from combcompare.gui import labels
 from combcompare.gui.shared_case import Shared, sidebar
 from combcompare.gui.uploads import Upload
@@ -87,6 +89,12 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
             else "no column sets the mixture, so every row has"
         )
         notices.append(f"{rows} {mixture[0]}, from the sidebar.")
+    if shared.units != "K":
+        notices += [
+            f"{quoted(column.heading)} is read in K. If it is in {shared.scale.unit}, say so as its unit."
+            for column in columns
+            if column.unit == "K" and not re.search(r"(?i)(?<![a-z])(k|kelvin)(?![a-z])", column.heading)
+        ]
     if present & _ANALYSES and "basis" not in present:
         fields |= _basis(upload)
     doubts = [line for line in upload.seen.doubts if "only carried along" in line] if upload.seen else []

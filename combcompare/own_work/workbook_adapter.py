@@ -8,8 +8,9 @@ import numpy as np
 
 from combcompare.adapters.protocol import Batch
 from combcompare.adapters.user import answers_only
-from combcompare.cases.fields import MIXTURE_FIELDS
+from combcompare.cases.fields import MIXTURE_FIELDS, OWN_ANSWER
 from combcompare.cases.own_answers import in_si, misfits
+from combcompare.errors import quoted
 from combcompare.inputs import limits
 from combcompare.inputs.units import Unit
 from combcompare.mixture.case_arrays import Cases
@@ -17,10 +18,13 @@ from combcompare.mixture.products import Products, Status
 from combcompare.own_work.workbook_audit import Audit
 from combcompare.own_work.workbook_fields import FIELDS, Input, names, not_taken, numbers
 from combcompare.own_work.workbook_process import Child, Stopped
+from combcompare.own_work.workbook_survey import Candidate, inlets_of
 from combcompare.thermo.constants import T_HOTTEST
 
 _MOST_CHILDREN = 4
 _MOST_STOPS = 3  # in one batch; the rest of it is then not tried
+_SAME_INLET = 1.0  # K
+_SEARCHED_BYTES = 500_000
 _LOCK = threading.RLock()
 
 
@@ -54,6 +58,16 @@ def opened(wiring: Wiring) -> tuple[Child, Audit]:
         return _CHILDREN[wiring]
 
 
+def idle_inlets(wiring: Wiring) -> tuple[Candidate, ...]:
+    """The inlet temperatures that stay as they were saved. A large workbook is not searched."""
+    if len(wiring.data) > _SEARCHED_BYTES:
+        return ()
+    with _LOCK:
+        child, audit = opened(wiring)
+        named = {str(seen.cell) for seen in audit.inputs}
+        return tuple(inlet for inlet in inlets_of(child, audit.answer.cell) if inlet.cell not in named)
+
+
 @dataclass(frozen=True)
 class WorkbookAdapter:
     """It holds the file's bytes, so that workers need no file, and a changed file is another adapter."""
@@ -65,6 +79,7 @@ class WorkbookAdapter:
     words: tuple[str, ...]
     guesses: tuple[str, ...]
     kind: str = "temperature"  # of the answer
+    inlets: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)  # that no field goes into
     knows_heat = True  # the notices name a loss that no cell takes
 
     def solve(self, batch: Batch) -> Products:
@@ -124,6 +139,12 @@ class WorkbookAdapter:
         varying, fixed = not_taken(cases, {taken.field for taken in self.inputs})
         varying, fixed = (["the mixture" if n == "phi" else n for n in names] for names in (varying, fixed))
         said = list(self.guesses)
+        said += [
+            f"{inlet.cell} ({quoted(inlet.label)}) stays at {inlet.value:g} {inlet.unit}, but the cases have"
+            f" another {inlet.meaning}, so the verdict may be wrong. Give them that, or name it with --cell."
+            for inlet in self.inlets
+            if _differs(inlet, cases)
+        ]
         if varying:
             said.append(
                 f"no cell takes {' or '.join(varying)}, which the cases vary, so its answer cannot "
@@ -136,3 +157,10 @@ class WorkbookAdapter:
                 "'check' on the file alone lists its cells."
             )
         return [f"{self.file_name}: {text}" for text in said]
+
+
+def _differs(inlet: Candidate, cases: Cases) -> bool:
+    unit = OWN_ANSWER.unit(inlet.unit)[1]
+    saved = float(inlet.value or 0) * unit.scale + unit.offset
+    ours = cases.T_fuel if inlet.meaning == "T_fuel" else cases.T_oxidizer
+    return bool(np.abs(ours - saved).max() > _SAME_INLET)

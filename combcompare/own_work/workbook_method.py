@@ -15,7 +15,7 @@ from combcompare.inputs.measures import Measure
 from combcompare.inputs.table_file import TableFile
 from combcompare.inputs.units import KINDS, Unit
 from combcompare.mixture.flue_shares import FLUE_GASES
-from combcompare.own_work.workbook_adapter import Wiring, WorkbookAdapter, opened
+from combcompare.own_work.workbook_adapter import Wiring, WorkbookAdapter, idle_inlets, opened
 from combcompare.own_work.workbook_audit import Seen
 from combcompare.own_work.workbook_cells import is_number
 from combcompare.own_work.workbook_fields import FIELDS, Input, unit_shown
@@ -84,7 +84,16 @@ def _adapter(
             raise InputError(f"{place}: a cell takes {name} per kg or per mol, not as {taken.kind}.")
         inputs.append(taken)
     kind, scale = _unit(audit.answer, OWN_EITHER, parts[2] or "", guesses)
-    return WorkbookAdapter(file.name, wiring, tuple(inputs), scale, tuple(audit.words), tuple(guesses), kind)
+    return WorkbookAdapter(
+        file.name,
+        wiring,
+        tuple(inputs),
+        scale,
+        words=tuple(audit.words),
+        guesses=tuple(guesses),
+        kind=kind,
+        inlets=idle_inlets(wiring),
+    )
 
 
 def _meaning(place: str, typed: str) -> tuple[str, str]:

@@ -19,6 +19,7 @@ _TABLE_ROWS = 8
 _FLAME = re.compile(r"flam|adiab|\bt_?ad\b|\baft\b", re.IGNORECASE)
 _HEAT = re.compile(r"heat (given|transfer|out|released|removed|to )|useful heat|duty|^q\b", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"temp|^t\b|^t_", re.IGNORECASE)
+_AIR = re.compile(r"\bair\b|preheat", re.IGNORECASE)
 _CONDITIONS = FIELDS[: FIELDS.index("id")]
 
 
@@ -108,6 +109,15 @@ def survey(workbook: str | PathLike[str] | TableFile) -> Survey:
     )
 
 
+def inlets_of(child: Child, answer: Cell) -> list[Candidate]:
+    """The typed cells that feed the answer and seem to hold an inlet temperature."""
+    cells, formulas, _ = child.prepare("cells")
+    feeding, _ = child.prepare("feeding", answer)
+    typed = (seen for seen in cells if seen.cell in feeding and seen.cell not in formulas and seen.label)
+    inputs = (_as_input(seen, str(seen.cell), True, "") for seen in typed)
+    return [one for one in inputs if one.meaning in ("T", "T_fuel", "T_oxidizer") and one.unit]
+
+
 def _in_table(cell: Cell, numbers: set[Cell]) -> bool:
     below = [cell._replace(row=cell.row + down) for down in range(_TABLE_ROWS)]
     return any(all({one, one.beside(side)} <= numbers for one in below) for side in (-1, 1))
@@ -130,6 +140,8 @@ def _promise(seen: Seen, is_formula: bool, is_varied: bool) -> int:
 
 def _as_input(seen: Seen, place: str, feeds: bool, name: str) -> Candidate:
     found = CASE.match(seen.label) or CASE.match(name)
+    if not found and _AIR.search(seen.label) and unit_shown(seen, OWN_ANSWER):
+        found = CASE.match("T_oxidizer")
     field = found[0] if found and found[0].name in _CONDITIONS else None
     if field is None or bool(field.measure) != is_number(seen.value):
         return Candidate(place, seen.label, seen.value, seen.beside[:12], feeds=feeds)

@@ -31,6 +31,10 @@ def test_one_case(visit):
     sees(page, "in O2:0.5, N2:0.5")
     page.get_by_text("Analysis", exact=True).click()
     sees(page, "correlation supplies it")
+    type_into(page, "Higher heating value", "30 MJ/kg")
+    sees(page, "with hhv 30 MJ/kg")
+    page.get_by_text("Library", exact=True).click()
+    sees(page, "methane (CH4, gas) in O2:0.5")
 
 
 def test_heat_properties_and_uncertainty(visit):
@@ -65,6 +69,8 @@ def test_the_case_goes_along_to_other_pages_and_into_the_address(visit):
     type_into(page, "Pressure", "5 bar")
     sees(page, "25 °C, 5 bar")
     choose(page, "Mixture set by", "Excess air")
+    sees(page, "0 % excess air")
+    type_into(page, "Excess air", "20")
     sees(page, "20 % excess air")
     type_into(page, "Oxidizer inlet T", "200")
     sees(page, "oxidizer 200 °C")

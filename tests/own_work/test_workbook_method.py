@@ -2,6 +2,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -221,3 +222,25 @@ def test_a_cell_gets_the_number_that_was_typed(sheet):
 def test_a_cell_takes_a_flue_reading_on_its_own_basis(sheet, label, meaning, field, typed):
     keys = sheet({"A2": label, "B2": 3, "A9": ("=1000+100*B2", 1300)}) | {"cells": {"B2": meaning}}
     assert solved(keys, **{field: [typed]}, humidity="50 %RH")["T_K"][0] == pytest.approx(1400)
+
+
+def test_a_preheat_that_no_case_knows_of_is_pointed_out(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ("Lambda", 1.2),
+        ("Air preheat", 200, "°C"),
+        ("Flame temp", "=25+(46350+15.6*B1*1.02*(B2-25))/(1.3*(1+15.6*B1))", "°C"),
+    ):
+        book.active.append(row)
+    book.save(path := tmp_path / "kiln.xlsx")
+    assert "B2=T_oxidizer [degC]" in cc.check(path).survey.flags
+
+    def notices(**case):
+        cells = {"cells": ["B1=air_ratio"], "answer": "B3 [degC]"}
+        with pytest.warns(cc.InputWarning):
+            return " ".join(
+                cc.check(path, fuel="propane", air_ratio=1.3, **cells, **case, report=False).notices
+            )
+
+    assert "('Air preheat') stays at 200 °C, but the cases have another T_oxidizer" in notices()
+    assert "stays at" not in notices(T_oxidizer="200 degC")

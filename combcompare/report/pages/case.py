@@ -79,10 +79,11 @@ def describe(row: pd.Series, terms: OwnTerms = NO_TERMS) -> str:
         state.append(f"losing {loss} of the LHV" if loss.endswith("%") else f"losing {loss}")
     if row.get("T_products_K", 0) > 0:
         state.append(f"products at {round(scale.temperature(row['T_products_K']), 2):zg} {scale.unit}")
+    substance = row["substance"] + (f"{terms.fuel_data}," if terms.fuel_data else "")
     if row["oxidizer"] == "none":
         state[:1] = [] if np.isnan(row["phi"]) else [f"its own {phi}"]
-        return f"{row['substance']} as the whole feed, {', '.join(state)}, {_CONSTRAINTS[row['constraint']]}"
-    return f"{row['substance']} in {row['oxidizer']}, {', '.join(state)}, {_CONSTRAINTS[row['constraint']]}"
+        return f"{substance} as the whole feed, {', '.join(state)}, {_CONSTRAINTS[row['constraint']]}"
+    return f"{substance} in {row['oxidizer']}, {', '.join(state)}, {_CONSTRAINTS[row['constraint']]}"
 
 
 def side_by_side(rows: pd.DataFrame, cases: Cases | None = None) -> list[Block]:

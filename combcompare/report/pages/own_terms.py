@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from combcompare.cases.fields import MIXTURE_FIELDS
 from combcompare.cases.flue_gas import is_wet
 from combcompare.cases.source import CaseSource
+from combcompare.fuels.keys import stated_data
 from combcompare.inputs.measures import TEMPERATURE
 from combcompare.inputs.numbers import split_value
 from combcompare.inputs.table import Table
@@ -32,6 +33,7 @@ class OwnTerms:
     humidity: str = ""
     heat_loss: str = ""
     fuel_flow: str = ""
+    fuel_data: str = ""
     wet: bool = False  # the flue gas that set the mixture
 
     @property
@@ -69,9 +71,22 @@ def own_terms(source: CaseSource) -> OwnTerms:
         humidity=" ".join(humidity) if humidity[1] else relative and f"{relative} %RH",
         heat_loss=" ".join(loss) if loss[1] else "",
         fuel_flow=" ".join(flow) if flow[1] else "",
+        fuel_data=stated_data(_as_typed(tables)),
         wet=mixture in FLUE_GASES
         and bool(is_wet(next(t for t in tables if t.filled(mixture)[0]), mixture)[0]),
     )
+
+
+def _as_typed(tables: tuple[Table, Table]) -> dict[str, str]:
+    """The first case's plain cells by field, with their column's unit."""
+    return {
+        column.name: f"{column.cells.iloc[0]} {column.unit}".strip()
+        for table in reversed(tables)
+        for column in table.columns
+        if column.field
+        and table.filled(column.name)[0]
+        and isinstance(column.cells.iloc[0], str | float | int)
+    }
 
 
 def _typed(tables: tuple[Table, Table], name: str) -> tuple[str, str]:

@@ -13,6 +13,7 @@ from combcompare.analysis.dimensions import (
 )
 from combcompare.cases.fields import CASE, MIXTURE_FIELDS
 from combcompare.document import counted, first_few
+from combcompare.fuels.keys import stated_data
 from combcompare.inputs.units import KINDS
 from combcompare.results.folder import ResultFolder
 from combcompare.results.study_dimensions import FROM_PHI, typed_display
@@ -47,8 +48,10 @@ def conditions(folder: ResultFolder) -> str:
     ways = [f"in {first_few(named, _MOST_LABELS)}"] if named else []
     if "none" in labels("oxidizer"):
         ways.append("as the whole feed, which counts as the fuel")
+    fixed = CASE.rename(folder.study.get("case", {}), "field")
+    data = stated_data({key: f"{value} {unit}".strip() for key, (value, unit) in fixed.items()})
     parts = [
-        f"{first_few(fuels, _MOST_LABELS)} {', or '.join(ways)}",
+        f"{first_few(fuels, _MOST_LABELS)}{data and data + ','} {', or '.join(ways)}",
         *_numbers(folder, sample, varied),
         " and ".join(_CONSTRAINTS.get(name.upper(), name) for name in labels("constraint")),
     ]
