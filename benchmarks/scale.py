@@ -1,4 +1,4 @@
-"""Time and memory against the size of a study, on Linux: python -m benchmarks.scale [million] [table]"""
+"""Time and memory against the size of a study, on Linux: python -m benchmarks.scale [growth|million|table]"""
 
 import sys
 import tempfile

@@ -5,6 +5,8 @@ A command and its peer take turns, and the turn with the median ratio counts. On
 """
 
 import argparse
+import compileall
+import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -50,9 +52,17 @@ class Bench:
 
 
 def start_up(bench: Bench) -> Iterator[str]:
-    released = bench.command(*START_UP, code=unpacked_release(bench.folder))
+    release = unpacked_release(bench.folder)
+    released = bench.command(*START_UP, code=release)
     ours, before = bench.race(bench.command(*START_UP), released, times=4)
     yield f"| a start-up: `compare CH4` | {ours:.2f} | {ours / before:.2f}× the time of {RELEASE} |"
+    copy = bench.folder / "copy"
+    for name in ("combcompare", "mechanisms"):
+        shutil.copytree(CHECKOUT / name, copy / name)
+    for code in (copy, release):
+        compileall.compile_dir(code / "combcompare", quiet=1)
+    ours, before = bench.race(bench.command(*START_UP, code=copy), released, times=4)
+    yield f"| the same, compiled as by `pip install` | {ours:.2f} | {ours / before:.2f}× |"
 
 
 def study(bench: Bench) -> Iterator[str]:

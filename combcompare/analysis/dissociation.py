@@ -18,6 +18,7 @@ RULE_OF_THUMB = 1500.0  # K, above which dissociation is said to matter
 ONSET_LOSSES = (1, 10, 50)  # K
 _EXTENTS = np.linalg.pinv(STOICHIOMETRY.T)
 _LEANEST = 0.01
+_HALVINGS, _FEW = 20, 30
 
 
 def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFrame:
@@ -62,21 +63,28 @@ def onset(batch: Batch) -> pd.DataFrame:
             "P_initial_Pa": cases.P,
         }
     )
-    repeated = cases.take(np.tile(np.arange(len(cases)), len(ONSET_LOSSES)))
+    wanted = np.tile(np.arange(len(cases)), len(ONSET_LOSSES))
     target = np.repeat(ONSET_LOSSES, len(cases))
 
     def complete_and_loss(phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        reactants = Batch(replace(repeated, phi=phi), batch.thermo).reactants
+        """For several rows of φ at once."""
+        tried = replace(cases.take(np.tile(wanted, len(phi))), phi=phi.ravel())
+        reactants = Batch(tried, batch.thermo).reactants
         T = enthalpy_balance(reactants).T
-        return T, T - twelve_species(reactants).T
+        return T.reshape(phi.shape), (T - twelve_species(reactants).T).reshape(phi.shape)
 
-    lean, rich = np.full(len(target), _LEANEST), np.ones(len(target))
-    bracketed = (complete_and_loss(lean)[1] < target) & (complete_and_loss(rich)[1] >= target)
-    bracketed &= ~repeated.is_feed
-    for _ in range(20):
-        middle = (lean + rich) / 2
-        T, loss = complete_and_loss(middle)
-        lean, rich = np.where(loss < target, middle, lean), np.where(loss < target, rich, middle)
+    ends = np.array([[_LEANEST], [1.0]]).repeat(len(target), axis=1)
+    when_lean, when_rich = complete_and_loss(ends)[1]
+    bracketed = (when_lean < target) & (when_rich >= target) & ~cases.is_feed[wanted]
+    # A small batch costs what one case does, so all that the next few halvings may need is solved together.
+    ahead, each = 5 if len(target) < _FEW else 2, np.arange(len(target))
+    for _ in range(_HALVINGS // ahead):
+        phi = np.linspace(ends[0], ends[1], 2**ahead + 1)
+        (complete, loss), lean = complete_and_loss(phi), np.zeros(len(target), int)
+        for step in 2 ** np.arange(ahead)[::-1]:
+            T = complete[lean + step, each]
+            lean += step * (loss[lean + step, each] < target)
+        ends = phi[[lean, lean + 1], each]
     for kelvins, found in zip(
         ONSET_LOSSES, np.where(bracketed, T, np.nan).reshape(-1, len(cases)), strict=True
     ):

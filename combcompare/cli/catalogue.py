@@ -79,6 +79,7 @@ def gui(
         "client.toolbarMode": "minimal",
         "client.showErrorDetails": "type",
         "runner.magicEnabled": False,
+        "runner.postScriptGC": False,  # it would hold up the figure that the browser is fetching
         "theme.base": "light",
         "theme.primaryColor": "#0072B2",
     }

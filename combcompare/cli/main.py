@@ -102,6 +102,8 @@ def main() -> None:
     asked = COMMANDS.keys() & sys.argv[1:2]
     # Our matrices are too small for threads to help, and worker processes use the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Typer reads flags with pydantic, which would first search every installed package for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     with warnings.catch_warnings(), log_said():
         warnings.simplefilter("always", InputWarning)
         warnings.simplefilter("ignore", CaveatWarning)

@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from combcompare.errors import InputError, located, unknown
 from combcompare.inputs import limits
@@ -15,7 +16,9 @@ from combcompare.inputs.text import decode, read_bytes
 from combcompare.thermo.bundled import DEFAULT, GLENN, default_thermo, glenn_thermo
 from combcompare.thermo.constants import P_STANDARD
 from combcompare.thermo.data import ThermoData
-from combcompare.thermo.records import Listing
+
+if TYPE_CHECKING:
+    from combcompare.thermo.records import Listing
 
 NAMED = (DEFAULT, GLENN, "gri30")
 
@@ -71,14 +74,14 @@ def read_thermo(data: bytes, name: str, folder: Path, pressure: float | None = N
     return _assembled(data, name, _listing(data, name, folder), pressure)
 
 
-def _assembled(data: bytes, name: str, listing: Listing, pressure: float | None) -> ThermoData:
+def _assembled(data: bytes, name: str, listing: "Listing", pressure: float | None) -> ThermoData:
     from combcompare.thermo.assembly import assemble
 
     checksum = hashlib.sha256(b"".join([data, *listing.included.values()])).hexdigest()
     return assemble(name, listing, pressure, checksum, default_thermo())
 
 
-def _listing(data: bytes, name: str, folder: Path) -> Listing:
+def _listing(data: bytes, name: str, folder: Path) -> "Listing":
     if name.casefold().endswith(".lib") and b"\0" in data:
         raise InputError("is a compiled library. Give the thermo.inp that it was made from.")
     # Comments come in any encoding, and in several within one file.
