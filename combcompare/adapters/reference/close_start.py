@@ -46,6 +46,7 @@ def close_start(problem: Problem, near: State, chosen: np.ndarray) -> State:
         surplus = reactants.energy_surplus(T, held.sum(axis=0) * R * T * total, total) / (R * T * total)
         lacking = np.vstack([problem.elements / total, np.ones(len(T))]) - counts @ X
         step = solve_each(slopes.transpose(2, 0, 1), np.vstack([lacking, -surplus]).T).T
+        step = np.ascontiguousarray(step)  # or NumPy 2.0 rounds exp by where the rows lie in memory
         size = np.abs(step).max(axis=0)
         step[:, ~(size < 1)] = 0  # too far off: it stays where it is, and never settles
         potentials, total, T = (

@@ -51,6 +51,7 @@ def test_rulers_give_the_picture_that_matplotlib_gives(fill, monkeypatch):
     assert np.array_equal(ours.canvas.buffer_rgba(), theirs.canvas.buffer_rgba())
 
 
-def test_an_axis_builds_one_tick():
+def test_an_axis_builds_no_tick_for_each_mark():
     figure, _ = drawn(straight)
-    assert {len(axis.majorTicks) for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)} == {1}
+    built = [len(axis.majorTicks) for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]
+    assert max(built) <= 2  # matplotlib 3.9 starts each axis with two
