@@ -1,5 +1,6 @@
 """One case: every method beside the reference, the error budget, the composition and the working."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -10,7 +11,6 @@ from combcompare.document import Block, Heading, Paragraph
 from combcompare.gui import labels
 from combcompare.gui.display import failures_shown, figure_of, show, show_notices
 from combcompare.gui.downloads import offer, offer_made
-from combcompare.gui.fuel_form import library
 from combcompare.gui.shared_case import sidebar
 from combcompare.report.flame_results import ComparisonResult, Explanation, PropertiesResult
 from combcompare.report.formats.html import to_html
@@ -33,7 +33,8 @@ def page() -> None:
         found = api.compare(shared.fields, **shared.settings())
         rows, first = found.table, found.table.iloc[0]
         # A library mixture goes by its name, and its parts follow in small print.
-        parts = first["substance"] if first["fuel"] in library() and " + " in first["substance"] else ""
+        is_named = re.fullmatch(r"[\w -]+", first["fuel"]) and " + " in first["substance"]
+        parts = first["substance"] if is_named else ""
         title = case.describe(first.replace(parts, first["fuel"]) if parts else first, found.terms)
         show([Heading(title)])
         if parts:
