@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from combcompare.adapters.reference.problem import by_elements
 from combcompare.hand.twelve_species import twelve_species
 from combcompare.mixture.reactants import TP, Reactants
 from combcompare.thermo.constants import CARBON, P_STANDARD
@@ -30,19 +31,18 @@ def gas_at_equilibrium(reactants: Reactants, names: Sequence[str]) -> np.ndarray
     wanted = np.array([gases.names.index(name) for name in names])
 
     usable = np.isfinite(start.T) & (reactants.constraint == TP) & (reactants.T == T) & (reactants.P == P)
-    patterns = 2 ** np.arange(len(_CARRIERS)) @ (reactants.elements > 0)
     found = np.full((len(names), len(reactants)), np.nan)
-    for pattern in np.unique(patterns[usable]):
-        cases = np.flatnonzero(usable & (patterns == pattern))
-        present = reactants.elements[:, cases[0]] > 0
-        possible = gases.atoms[~present].sum(axis=0) == 0
+    for cases, rows, problem in by_elements(reactants, gases, usable, graphite=False):
+        present = problem.present
         atoms, own = gases.atoms[present], carriers[present]
         first = np.linalg.solve(atoms[:, own].T, np.log(carried[present][:, cases]) + gibbs[own])
-        elements = reactants.elements[present][:, cases] / total[cases]
-        potentials = _proved_potentials(atoms[:, possible], gibbs[possible], elements, first)
+        elements = problem.elements / total[cases]
+        potentials = _proved_potentials(problem.atoms, gibbs[rows], elements, first)
         if present[CARBON]:
             potentials[:, potentials[CARBON] > graphite] = np.nan
-        found[:, cases] = possible[wanted, None] * _fractions(atoms[:, wanted], gibbs[wanted], potentials)
+        found[:, cases] = np.isin(wanted, rows)[:, None] * _fractions(
+            atoms[:, wanted], gibbs[wanted], potentials
+        )
     return found
 
 

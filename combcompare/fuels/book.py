@@ -138,18 +138,12 @@ class FuelBook:
                 if known is None:
                     raise
                 return made(partial(thermochemistry.from_known, known.name, known), known)  # a name
-            if (
-                known
-                and self._needs_enthalpy
-                and not (definition.has_enthalpy or "correlation" in definition.texts)
-            ):
-                raise InputError(
-                    "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of"
-                    f" formation); or, for {known.parts[0][0].name},"
-                    f" give the fuel as '{formula}({phase[0]})' alone."
-                )
-        if not (self._needs_enthalpy or definition.has_enthalpy or "correlation" in definition.texts):
-            return thermochemistry.without_enthalpy(name, atoms, phase)
+        if not (definition.has_enthalpy or "correlation" in definition.texts):
+            if not self._needs_enthalpy:
+                return thermochemistry.without_enthalpy(name, atoms, phase)
+            if known:
+                way_out = f"for {known.parts[0][0].name}, give the fuel as '{formula}({phase[0]})' alone"
+                raise InputError(f"{thermochemistry.NEEDS_ENTHALPY}; or, {way_out}.")
         # A known formula lends its heat capacity. Its enthalpy is never lent: the user may mean an isomer.
         if known and definition.has_enthalpy and known.parts[0][0].T_inlet is None:
             substance = replace(known.parts[0][0], name=name)

@@ -27,6 +27,9 @@ _TYPICAL_CP = {"gas": 1700.0, "liquid": 2000.0, "solid": 1300.0}  # J/kg/K of dr
 _HARMLESS_SPAN = 25.0  # K: this near to the known enthalpy, a guessed cp moves a flame by under 1 K
 # K. Round limits, beyond which common fuels freeze, boil, crack or char.
 _KEEPS_ITS_PHASE = {"gas": (0.0, np.inf), "liquid": (200.0, 500.0), "solid": (0.0, 600.0)}
+NEEDS_ENTHALPY = (
+    "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of formation)"
+)
 
 
 def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stream:
@@ -60,10 +63,7 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
 
 def from_formula(bare: Substance, definition: Definition, thermo: ThermoData) -> Stream:
     if not definition.has_enthalpy and "correlation" not in definition.texts:
-        raise InputError(
-            "a formula alone does not give the fuel's enthalpy. Add its lhv, hhv or hf (enthalpy of"
-            " formation)."
-        )
+        raise InputError(f"{NEEDS_ENTHALPY}.")
     return _completed(bare.name, bare, definition, thermo)
 
 

@@ -35,12 +35,7 @@ _ANSWERS = {
 
 def view() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        looks: dict[str, Any] = {
-            "horizontal": True,
-            "format_func": _WAYS.get,
-            "label_visibility": "collapsed",
-        }
-        is_typed = boxes.choice("readings", "Readings", list(_WAYS), None, st.radio, **looks) == _TYPED
+        is_typed = boxes.way("readings", "Readings", _WAYS) == _TYPED
         is_unknown = boxes.switch("unknown_fuel", labels.UNKNOWN_FUEL, help="O2 and CO2 then show its H/C.")
     upload, gases = None, {}
     if is_typed:

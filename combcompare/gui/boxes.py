@@ -1,6 +1,6 @@
 """Inputs whose values outlive the page, and stand in its address, so that a link brings them back."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -62,6 +62,12 @@ def choice(
     value = held().get(name, default)
     widget(label, options, **_tied(name, value, default, value, lambda chosen: chosen or default), **looks)
     return value
+
+
+def way(name: str, label: str, ways: Mapping[str, str]) -> str:
+    """One of a page's ways in, as a row of buttons. `ways` has the words for each."""
+    looks: dict[str, Any] = {"horizontal": True, "format_func": ways.get, "label_visibility": "collapsed"}
+    return choice(name, label, list(ways), None, st.radio, **looks)
 
 
 def several(name: str, label: str, options: Sequence[str], default: Sequence[str], **looks: Any) -> list[str]:

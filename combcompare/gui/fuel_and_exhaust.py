@@ -36,12 +36,7 @@ def page() -> None:
 
 def _fuel_sheet() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
-        looks: dict[str, Any] = {
-            "horizontal": True,
-            "format_func": _WAYS.get,
-            "label_visibility": "collapsed",
-        }
-        is_table = boxes.choice("fuels", "Fuels", list(_WAYS), None, st.radio, **looks) == "table"
+        is_table = boxes.way("fuels", "Fuels", _WAYS) == "table"
         everything = boxes.switch("all", labels.EVERYTHING)
     label = "A row for each fuel: its name, or its C, H, O, N and S in mass %, and perhaps a measured HHV"
     upload = table_upload(label, "fuels") if is_table else None

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from combcompare.gui import labels
 
 _CHOICE = r"""("[^"]*"|(?:'[^']*'|"'")+)"""  # as a shell would take it
+_VERBS = {"Add ": "Set", "with ": "by setting", "by ": "by setting", "as in ": "as by setting"}
 
 
 def _named(label: str) -> str:
@@ -19,11 +20,7 @@ def _column(found: re.Match[str]) -> str:
     ).rpartition("=")
     which = "its column" if heading == "HEADING" else _named(heading)
     meaning = meaning.replace("FIELD", "the right field").replace(" [UNIT]", " and its unit")
-    verb = "setting" if found["lead"] in ("with ", "as in ", "by ") else "set"
-    lead = {"with ": "by ", "as in ": "as by ", "by ": "by "}.get(found["lead"], "")
-    if found["lead"] == "Add ":
-        verb = "Set"
-    return f"{lead}{verb} {which} to {meaning} under {_named(labels.COLUMNS)}"
+    return f"{_VERBS.get(found['lead'], 'set')} {which} to {meaning} under {_named(labels.COLUMNS)}"
 
 
 _OWN = _named(labels.OWN_COLUMN)
@@ -106,10 +103,7 @@ _PHRASES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"with --residual", f"as {_named(labels.RESIDUAL)}"),
     (r"--repair: ", ""),
     (r"Give fuel_flow", f"Fill in {_named(labels.FIELDS['fuel_flow'])}"),
-    (r" ?'check' on the file alone lists its cells\.", ""),
     (r"See 'combcompare list fuels'", f"{_named('Library fuel')} in the sidebar lists them"),
-    (r"run 'combcompare report' with a tolerance", f"set {_named(labels.TOLERANCE)} to one"),
-    (r" ?Given only the file, 'combcompare check' lists the likely cells\.", ""),
     (r"(?m)^\[(?:case|sweep)\]: |^(?:case|sweep): ", ""),
     (rf"(?m)^({'|'.join(labels.FIELDS)}): ", lambda found: f"{labels.FIELDS[found[1]]}: "),
 ]

@@ -1,6 +1,6 @@
 """A start so close to the equilibrium that Cantera's Gibbs minimiser needs a single pass.
 
-That takes a fifth of the time of its element-potential solver, which begins afresh whatever it is given.
+That takes a quarter of the time of its element-potential solver, which begins afresh whatever it is given.
 """
 
 from dataclasses import replace
