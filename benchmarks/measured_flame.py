@@ -16,7 +16,7 @@ _LOOKS = (("#D55E00", "o"), ("#E69F00", "s"), ("#009E73", "^"), ("#0072B2", "v")
 
 def results() -> pd.DataFrame:
     with quietly():
-        table = api.run("sandia-flame-d").table
+        table = api.run_study("sandia-flame-d").table
     return table.astype({"x_d": int})
 
 
@@ -24,17 +24,17 @@ def measured(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["method"] == "measured"]
 
 
+def _span(gaps: pd.Series) -> str:
+    ends = (f"{round(gap):+d}" if round(gap) else "0" for gap in (gaps.min(), gaps.max()))
+    return " to ".join(dict.fromkeys(ends))
+
+
 def gaps_by_height(table: pd.DataFrame) -> Grid:
     lines = []
     for height, rows in measured(table).groupby("x_d"):
         mixture = pd.cut(rows["phi"], [0, *MIXTURES.values()])
         gaps = [gap for _, gap in rows["dT_K"].groupby(mixture, observed=False)]
-        lines.append(
-            [
-                str(height),
-                *(f"{gap.min():+.0f} to {gap.max():+.0f}" if len(gap) else NO_VALUE for gap in gaps),
-            ]
-        )
+        lines.append([str(height), *(_span(gap) if len(gap) else NO_VALUE for gap in gaps)])
     return Grid(
         ["height [nozzle diameters]", *MIXTURES], lines, "Measured minus equilibrium temperature, in K"
     )
