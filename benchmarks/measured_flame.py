@@ -1,6 +1,7 @@
 """The table and the figure of Sandia flame D for docs/validation.md."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -15,8 +16,8 @@ _LOOKS = (("#D55E00", "o"), ("#E69F00", "s"), ("#009E73", "^"), ("#0072B2", "v")
 
 
 def results() -> pd.DataFrame:
-    with quietly():
-        table = api.run_study("sandia-flame-d").table
+    with quietly(), TemporaryDirectory() as folder:
+        table = api.run_study("sandia-flame-d", folder, report=False).table
     return table.astype({"x_d": int})
 
 
