@@ -51,7 +51,7 @@ def run(
     if not (study or fields or "sweep" in options):
         raise InputError("there is nothing to run. Name a study or a table, or give --fuel and --sweep.")
     overrides, running = split(options, STUDY_OPTIONS)
-    workers = {name: running.get(name) for name in ("jobs", "scheduler")}
+    workers: dict[str, Any] = {name: running.get(name) for name in ("jobs", "scheduler")}
     opened = api.open_study(study, case=fields, **workers, **overrides)
     if strict and opened.settings.tolerance is None:
         raise InputError(NEEDS_TOLERANCE)

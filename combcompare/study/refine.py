@@ -59,7 +59,7 @@ def _has_T_products(cases: Cases, possible: np.ndarray, gaps: Gaps) -> np.ndarra
 
 
 class _Job(NamedTuple):
-    """What all cases between share. `source` is without its table, and `like` holds one case that has a gap."""
+    """What all cases between share. `source` is without its table, and `like` is one case with a gap."""
 
     source: CaseSource
     methods: Sequence[Method]
@@ -80,7 +80,7 @@ class _Points(NamedTuple):
 
 
 def _solve_points(job: _Job, points: _Points) -> Gaps:
-    """Return the gaps of some cases between, without their dimensions. One that cannot exist has no answers."""
+    """Return the gaps of some cases between, without dimensions. An impossible case has no answers."""
     (cases, possible), like = points.cases(job.source), job.like
     values = {
         compared: {name: np.full(len(cases), np.nan) for name in names}

@@ -79,7 +79,8 @@ def test_a_mixed_table_keeps_both_gaps_and_the_tolerance_chooses(tmp_path):
 
 
 def test_blocks_without_an_exit_have_the_same_columns(tmp_path, monkeypatch):
-    monkeypatch.setattr("combcompare.study.runner.BLOCK", 1)
+    for module in ("runner", "workers", "storage.folder"):
+        monkeypatch.setattr(f"combcompare.study.{module}.BLOCK", 1)
     table = run(tmp_path, MIXED.assign(**{"heat_loss [%]": [0, 0, 5]})).table
     assert table["heat_J_kg"].notna().tolist() == [False] * 2 + [True] * 4
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -108,7 +108,7 @@ class BlockStore:
         """Copy some blocks into the tables, and return their Parquet footers."""
         footers: dict[str, list[bytes]] = {}
         with ExitStack() as stack:
-            files = {name: stack.enter_context(path.open("rb+")) for name, path in run.files.items()}
+            files = {name: stack.enter_context(_to_fill_in(path)) for name, path in run.files.items()}
             for name, file in files.items():
                 file.seek(run.starts[name])
             for number in run.numbers:
@@ -149,6 +149,14 @@ class BlockStore:
 
     def _path(self, number: int) -> Path:
         return self.folder / f"{number:06d}.zip"
+
+
+def _to_fill_in(path: Path) -> IO[bytes]:
+    """Open a file for writing alone, and keep what it holds.
+
+    If it were open for reading too, a network disk would rewrite whole pages, and so a neighbour's bytes.
+    """
+    return os.fdopen(os.open(path, os.O_WRONLY | getattr(os, "O_BINARY", 0)), "wb")
 
 
 def _if_in_reach(shared: tuple[BlockStore, Callable[[BlockStore, Any], Any]], task: object) -> Any:

@@ -218,7 +218,7 @@ class ResultFolder:
         return found
 
     def take_over(self, store: BlockStore, starts: Mapping[str, np.ndarray]) -> None:
-        """Take the summaries of the blocks that this folder was just made from, so that it need not be read."""
+        """Take the summaries of the blocks that this folder was just made from, in place of reading it."""
         blocks = len(starts["results"])
         self._summary = Summary.of_blocks(
             self.count, store.parts(SUMMARY, blocks), store.parts(LADDER_SUMMARY, blocks)

@@ -22,7 +22,7 @@ from combcompare.quantities import Compared, with_asked
 from combcompare.study.storage.tables import own_headings, places_in
 
 Note = tuple[str, str, str, int, list[tuple[int, str]]]
-"""A status, a method and a note, with the number of results that have them and the first few cases and ids."""
+"""A status, a method and a note, with the number of results that have them and the first cases and ids."""
 _MOST_NOTES, _EXAMPLES = 2000, 5
 _BLOCKS_AT_ONCE = 16  # pandas has a cost for each piece, whatever its size
 

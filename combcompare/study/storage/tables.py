@@ -173,7 +173,8 @@ class StoredTable:
 
     def chunks(self, columns: Sequence[str] | None = None, together: int = 1) -> Iterator[pd.DataFrame]:
         """Yield the table a piece at a time. Each piece has a multiple of `together` rows."""
-        parts, left = self._parts(list(columns or self.headings)), []
+        parts = self._parts(list(columns or self.headings))
+        left: list[pa.Table] = []
         while several := list(islice(parts, _PARTS_IN_A_CHUNK)):
             chunk = pa.concat_tables([*left, *several])
             left = [chunk.slice(whole := len(chunk) - len(chunk) % together)]
