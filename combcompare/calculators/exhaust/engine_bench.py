@@ -11,6 +11,8 @@ from combcompare.inputs.units.conversion import ATMOSPHERE
 from combcompare.mixture.case_arrays import Cases, stoichiometric_mass_ratio
 from combcompare.thermo.constants import T_STANDARD
 
+_LIGHTEST_LIQUID = 0.031  # kg/mol: no fuel that is lighter than methanol is a liquid on a bench
+
 
 def analyse_bench(
     table: Table, values: Values, cases: Cases, conditions: Conditions, heat: np.ndarray | None = None
@@ -29,7 +31,7 @@ def analyse_bench(
         )
         found.compare(air, metered, "the printed air flow does not follow from the orifice head")
         air = first_given(metered, air)
-    fuel, by_mass = _fuel_flow(table, values, conditions)
+    fuel, by_mass = _fuel_flow(table, values, cases, conditions)
     found.doubts += fuel.doubts
     if table.get("speed") and table.get("torque"):
         found |= _power(values)
@@ -62,7 +64,9 @@ def _air_state(table: Table, values: Values, conditions: Conditions) -> tuple[np
     return T, P
 
 
-def _fuel_flow(table: Table, values: Values, conditions: Conditions) -> tuple[Derived, np.ndarray]:
+def _fuel_flow(
+    table: Table, values: Values, cases: Cases, conditions: Conditions
+) -> tuple[Derived, np.ndarray]:
     """Return the flow, from the burette's time or else as printed, and the rows that give it by mass."""
     found, flow, by_mass = Derived(), values["fuel_flow"], np.zeros(len(table), bool)
     if column := table.get("fuel_flow"):
@@ -75,7 +79,14 @@ def _fuel_flow(table: Table, values: Values, conditions: Conditions) -> tuple[De
         flow, by_mass = first_given(timed, flow), by_mass & np.isnan(timed)
     if np.isnan(flow).all():
         return found, by_mass
-    if not by_mass.all():
+    if conditions.fuel_density is None:
+        is_light = (cases.fuel.each("phase") == "gas") & (cases.fuel.each("molar_mass") < _LIGHTEST_LIQUID)
+        is_metered = is_light & ~by_mass & np.isfinite(flow)
+        found.doubts.append(
+            (is_metered, "the fuel is a gas, so its volume is not used: give its flow by mass")
+        )
+        flow = np.where(is_metered, np.nan, flow)
+    if (~by_mass & np.isfinite(flow)).any():
         density = assumed(table, conditions, "fuel_density", 740.0, "a fuel density of 0.74 kg/L")
         flow = np.where(by_mass, flow, flow * density)
     found.columns["fuel_flow_kg_s"] = flow

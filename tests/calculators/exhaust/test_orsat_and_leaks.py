@@ -40,4 +40,4 @@ def test_a_leak_that_cannot_be_found_has_a_note():
 
 def test_a_gas_meters_flow_is_not_weighed_as_a_liquid():
     row = cc.exhaust(fuel="CH4", O2="3 %", T_stack="450 K", fuel_flow="100 m3/h").table.iloc[0]
-    assert np.isnan(row.heat_W) and "flow by mass" in row.note
+    assert np.isnan(row.heat_W) and np.isnan(row.fuel_flow_kg_s) and "flow by mass" in row.note
