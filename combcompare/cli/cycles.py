@@ -1,5 +1,6 @@
 """The command for engine cycles."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,8 +9,13 @@ import typer
 from combcompare.cli.options import CASE_FLAGS, Format, argument, with_flags
 from combcompare.cli.output import emit
 from combcompare.cycle_fields import ENGINE_FIELDS, NOT_OF_A_CYCLE
+from combcompare.fields import FIELDS
 
-_FIELDS = [*ENGINE_FIELDS.values(), *(one for one in CASE_FLAGS if one.name not in ("fuel", *NOT_OF_A_CYCLE))]
+_FIELDS = [
+    *ENGINE_FIELDS.values(),
+    replace(FIELDS["oxidizer"], help="air (the default), dry-air, O2, or a mixture of gases."),
+    *(one for one in CASE_FLAGS if one.name not in ("fuel", "oxidizer", *NOT_OF_A_CYCLE)),
+]
 _READING = ("columns", "sheet", "encoding", "units", "thermo", "reference_pressure")
 
 

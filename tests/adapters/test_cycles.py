@@ -143,7 +143,7 @@ def test_a_liquid_in_an_otto_cycle_is_injected():
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
-        (DIESEL | {"peak_pressure": "20 bar"}, "already above the peak pressure"),
+        (DIESEL | {"peak_pressure": "20 bar"}, "compression alone passes the peak pressure"),
         (DIESEL | {"compression_ratio": 2, "phi": 1}, "still be burning at the end of the stroke"),
         (BRAYTON | {"T_turbine": 500}, "hotter than T_turbine"),
         (BRAYTON | {"T_turbine": 4000}, "no lean mixture reaches"),
@@ -160,3 +160,16 @@ def test_kinds_may_be_mixed_in_one_call():
     both = cc.cycle("otto", cases, T=300, formula="CH4", lhv="50 MJ/kg").table
     alone = [cc.cycle("otto", case, T=300, formula="CH4", lhv="50 MJ/kg").table for case in cases]
     assert both["efficiency"].to_numpy() == pytest.approx(pd.concat(alone)["efficiency"].to_numpy())
+
+
+@pytest.mark.parametrize("air", [{"cv": 718}, {"cv": 678, "cv_slope": 0.13}, {"cv": 1005}])
+def test_cold_air_keeps_its_gamma_beside_a_cv(air):
+    cold = cc.cycle("otto", "CH4", compression_ratio=8, **air).table.iloc[0]
+    assert cold.efficiency == pytest.approx(1 - 8**-0.4)
+    assert ("check that cv is not cp" in cold.note) == (air["cv"] == 1005)
+
+
+def test_a_peak_pressure_that_cannot_act_is_said_so():
+    assert "not reached" in cc.cycle("dual", "CH4", compression_ratio=8, peak_pressure=5e7).table.note.iloc[0]
+    with pytest.raises(cc.InputError, match=r"nothing to draw.*lower the compression ratio"):
+        cc.cycle("dual", "diesel", compression_ratio=18, peak_pressure=4e6).plot()

@@ -36,7 +36,9 @@ def test_the_flow_for_a_duty_gives_that_duty_back():
 
 
 def test_an_exit_hotter_than_the_flame_meets_no_duty():
-    assert np.isnan(cc.compare("CH4", duty="1 MW", T_products=2500).table["fuel_flow_needed_kg_s"]).all()
+    found = cc.compare("CH4", duty="1 MW", T_products=2500)
+    assert np.isnan(found.table["fuel_flow_needed_kg_s"]).all()
+    assert "No fuel flow can meet the duty" in found._repr_html_()
 
 
 @pytest.mark.parametrize(

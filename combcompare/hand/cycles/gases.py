@@ -24,17 +24,20 @@ from combcompare.thermo.species import SpeciesSet, atom_vector
 AIR = {"O2": 1 / 4.76, "N2": 3.76 / 4.76}
 AIR_MOLAR_MASS = float(atom_vector({"O": 2 * AIR["O2"], "N": 2 * AIR["N2"]}) @ ATOMIC_MASS)
 USUAL_GAMMA = 1.4
+_AIR_CONSTANT = R / AIR_MOLAR_MASS
+_NOT_AIR = "cv and gamma imply a gas constant that is far from air's; check that cv is not cp"
 
 
 def cold_air_constants(engine: Engine) -> tuple[np.ndarray, np.ndarray]:
     """Return cv and the gas constant of cold air, in J/kg/K.
 
-    The gas constant is that of air, unless cv and γ are both given and so imply another.
+    A cv that is given sets the gas constant, together with γ. Beside a slope it is the value at 0 K, so cold
+    air takes it only if γ is given too.
     """
     gamma = np.where(np.isnan(engine.gamma), USUAL_GAMMA, engine.gamma)
-    implied = engine.cv * (engine.gamma - 1)
-    gas_constant = np.where(np.isnan(implied), R / AIR_MOLAR_MASS, implied)
-    return np.where(np.isnan(engine.cv), gas_constant / (gamma - 1), engine.cv), gas_constant
+    is_given = np.isfinite(engine.cv) & (np.isnan(engine.cv_slope) | np.isfinite(engine.gamma))
+    cv = np.where(is_given, engine.cv, _AIR_CONSTANT / (gamma - 1))
+    return cv, cv * (gamma - 1)
 
 
 @lru_cache(maxsize=8)
@@ -77,16 +80,16 @@ class Air:
     def _gas(self, intake: Intake, engine: Engine) -> Gas:
         cv, gas_constant = cold_air_constants(engine)
 
-        def with_own_cv(mass: np.ndarray, slope: np.ndarray | float) -> Gas:
+        def with_own_cv(mass: np.ndarray, cv: np.ndarray, slope: np.ndarray | float) -> Gas:
             return Gas.with_linear_cp(mass * gas_constant / R, mass * (cv + gas_constant), mass * slope)
 
         if self.is_cold:
-            return with_own_cv(intake.mass, 0.0)
+            return with_own_cv(intake.mass, cv, 0.0)
         is_linear = np.isfinite(engine.cv_slope) & self.as_told
         moles = np.outer([*AIR.values()], intake.mass * ~is_linear / AIR_MOLAR_MASS)
         gas = Gas.of_species(_air_species(intake.reactants.thermo), moles)
         if is_linear.any():
-            return gas + with_own_cv(intake.mass * is_linear, np.nan_to_num(engine.cv_slope))
+            return gas + with_own_cv(intake.mass * is_linear, *np.nan_to_num([engine.cv, engine.cv_slope]))
         return gas
 
     def burn(self, intake: Intake, before: FrozenState, closed: np.ndarray, P: np.ndarray) -> FrozenState:
@@ -100,7 +103,9 @@ class Air:
         if not self.all_burns:
             for where, reason in lacking_oxygen(reactants.elements):
                 products.refuse(where & ~has_oxygen_for_CO(reactants.elements), reason)
-        if not self.is_cold:
+        if self.is_cold:
+            products.warn(np.abs(before.gas.moles * R / (intake.mass * _AIR_CONSTANT) - 1) > 0.25, _NOT_AIR)
+        else:
             hottest = min(reactants.thermo.species[name].T_max for name in AIR)
             products.warn(hottest < T, f"the air is beyond its data, at over {hottest:.0f} K")
         return replace(before, T=T, P=np.where(closed, before.P * T / before.T, P), products=products)

@@ -15,14 +15,15 @@ from combcompare.thermo.roots import find_root
 
 _KELVINS_PER_PHI = 2000.0  # roughly, for the first step of the search
 _REACHED = 0.01  # K
-_TOO_LOW_A_LIMIT = "the pressure after compression is already above the peak pressure"
-_BURNS_TOO_LONG = "the fuel would still be burning at the end of the stroke"
+_TOO_LOW_A_LIMIT = "compression alone passes the peak pressure; raise that, or lower the compression ratio"
+_NEVER_LIMITED = "the peak pressure is not reached, so all the fuel burns at constant volume"
+_BURNS_TOO_LONG = "the fuel would still be burning at the end of the stroke; burn less, or compress more"
 _TOO_COOL = "the air leaves the compressor hotter than T_turbine, so no fuel can be burnt"
-_TOO_HOT = "no lean mixture reaches T_turbine"
+_TOO_HOT = "no lean mixture reaches T_turbine; lower it, or give phi in its place"
 _NO_WORK = "the compressor takes more work than the turbine gives, so the engine would not run"
 _HEAT_FROM_NOWHERE = (
     "with this polytropic index the gas takes in heat that no fuel supplies, so the efficiency is too high;"
-    " for the formula 1 - r^(1 - n), give the index as gamma"
+    " for a formula that has the index in place of gamma, give the index as gamma"
 )
 
 
@@ -144,6 +145,7 @@ def piston_cycle(method: WorkingGas, intake: Intake, engine: Engine, phi: np.nda
     (compression, warmed), (expansion, rewarmed) = stroke(first, second), stroke(third, fourth)
     remarks = [
         Remark(limit < second.P, Status.NOT_APPLICABLE, _TOO_LOW_A_LIMIT),
+        Remark(closed & np.isfinite(engine.peak_pressure), Status.OK, _NEVER_LIMITED),
         *third.remarks,
         Remark(first.V < third.V, Status.NOT_APPLICABLE, _BURNS_TOO_LONG),
         *(fourth.remarks if fourth.products is not third.products else ()),

@@ -85,21 +85,32 @@ def _cold_piston(sheet: Sheet, cycle: Cycle, engine: Engine, q: Term, air: _Cold
         sheet.line("P3", "P2 T3 / T2", P2 * T3 / T2, "bar")
         T4 = sheet.line("T4", f"T3 / r^({k} - 1)", T3 / r ** (index.value - 1), "K")
     else:
-        sheet.say(
-            f"The air reaches P3 = {_bars(cycle.states[2]).text} at Tx, and takes the rest of the heat at"
-            " that pressure. Its volume grows by the cut-off ratio rc."
-        )
-        Tx = sheet.line("Tx", "T2 P3 / P2", T2 * _bars(cycle.states[2]) / P2, "K")
-        T3 = sheet.line("T3", "Tx + (q - cv (Tx - T2)) / cp", Tx + (q - air.cv * (Tx - T2)) / air.cp, "K")
-        cutoff = sheet.line("rc", "T3 / Tx", T3 / Tx)
+        Tx, T3 = _cold_burning_at_constant_pressure(sheet, cycle, q, air, T2, P2)
+        cutoff = sheet.line("rc", "T3 / T2" if Tx is T2 else "T3 / Tx", T3 / Tx)
         T4 = sheet.line("T4", f"T3 (rc / r)^({k} - 1)", T3 * (cutoff / r) ** (index.value - 1), "K")
     sheet.line("P4", "P1 T4 / T1", P1 * T4 / T1, "bar")
     if not is_polytropic:
         return sheet.line("w", "q - cv (T4 - T1)", q - air.cv * (T4 - T1), "kJ/kg")
     formula, work = "R (T1 - T2 + T3 - T4) / (n - 1)", air.R * (T1 - T2 + T3 - T4) / (index - 1)
     if Tx is not T3:
-        formula, work = f"{formula} + R (T3 - Tx)", work + air.R * (T3 - Tx)
+        formula, work = f"{formula} + R (T3 - {'T2' if Tx is T2 else 'Tx'})", work + air.R * (T3 - Tx)
     return sheet.line("w", formula, work, "kJ/kg")
+
+
+def _cold_burning_at_constant_pressure(
+    sheet: Sheet, cycle: Cycle, q: Term, air: _ColdAir, T2: Term, P2: Term
+) -> tuple[Term, Term]:
+    """Return the temperatures at which the air starts and stops taking heat at constant pressure."""
+    grows = "Its volume grows by the cut-off ratio rc."
+    if math.isclose(cycle.states[1].P[0], cycle.states[2].P[0], rel_tol=1e-9):
+        sheet.say(f"The air takes the heat at the pressure P2. {grows}")
+        return T2, sheet.line("T3", "T2 + q / cp", T2 + q / air.cp, "K")
+    P3 = _bars(cycle.states[2])
+    sheet.say(
+        f"The air reaches P3 = {P3.text} at Tx, and takes the rest of the heat at that pressure. {grows}"
+    )
+    Tx = sheet.line("Tx", "T2 P3 / P2", T2 * P3 / P2, "K")
+    return Tx, sheet.line("T3", "Tx + (q - cv (Tx - T2)) / cp", Tx + (q - air.cv * (Tx - T2)) / air.cp, "K")
 
 
 def _cold_turbine(sheet: Sheet, cycle: Cycle, engine: Engine, q: Term, cp: Term, gamma: Term) -> Term:

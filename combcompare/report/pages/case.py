@@ -297,7 +297,9 @@ def heat_remarks(rows: pd.DataFrame, cases: Cases) -> list[Block]:
             f"Below the dew point, {water:.4g} kg of water condenses per kg of fuel, and gives up its"
             " latent heat."
         )
-    if (duty := cases.duty[0]) > 0:
+    if (duty := cases.duty[0]) > 0 and rows["fuel_flow_needed_kg_s"].isna().all():
+        said.append("No fuel flow can meet the duty, as the fuel gives off no heat at this temperature.")
+    elif duty > 0:
         said.append(
             f"The fuel that is needed gives off {figures(duty / 1e3)} kW. That is the duty, and any heat loss"
             " that was given as a power."

@@ -9,6 +9,7 @@ from combcompare.analysis.dimensions import Dimension
 from combcompare.analysis.gaps import Gaps
 from combcompare.common.document import Block, Heading, Paragraph, counted
 from combcompare.common.scales import display_scale, displaying_in
+from combcompare.errors import InputError
 from combcompare.messages import add, aside, naming
 from combcompare.report.pages import cycle
 from combcompare.report.results.flames import ComparisonResult
@@ -76,4 +77,8 @@ class CycleResult(ComparisonResult):
     def _figure(self) -> "Figure":
         from combcompare.report.figures.cycle import pressure_volume
 
+        if self.table["efficiency"].isna().all():
+            raise InputError(
+                f"there is nothing to draw, as no method has an answer: {self.table['note'].iloc[-1]}."
+            )
         return pressure_volume(self.table) if len(self.batch) == 1 else self.flames_figure()
