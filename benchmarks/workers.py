@@ -59,7 +59,7 @@ def _cluster(folder: Path) -> Iterator[tuple[str, list[psutil.Popen]]]:
 
 
 def dask(study: Path) -> Iterator[str]:
-    """The scheduler's time counts as the coordinator's. A first, small study starts the workers."""
+    """Dask's scheduler is a process of its own, and is given apart. A small study starts the workers."""
     with _cluster(study.parent) as (address, members):
         _run(made.sweep_file(study.parent, 20_000), "--scheduler", address, "--no-report")
         for flags in ((), ("--parquet",)):
@@ -67,7 +67,9 @@ def dask(study: Path) -> Iterator[str]:
             cost = _run(study, "--scheduler", address, *flags)
             used = [sum(member.cpu_times()[:2]) - was for member, was in zip(members, before, strict=True)]
             job = " ".join(["Dask, two workers", *flags])
-            yield _row(job, cost.seconds, cost.own_seconds + used[0], cost.processor_seconds + sum(used))
+            total = cost.processor_seconds + sum(used)
+            job += f" (its scheduler has {used[0] / total:.1%})"
+            yield _row(job, cost.seconds, cost.own_seconds, total)
 
 
 def cores(study: Path) -> Iterator[str]:

@@ -15,7 +15,7 @@ def test_the_registry_says_where_the_budget_goes():
     entry = METHODS["enthalpy-table"]
     assert (entry.next, entry.cause) == ("enthalpy-balance", "interpolation")
     assert (METHODS["cantera"].next, METHODS["cantera"].cause) == (None, "")
-    assert [option.name for option in entry.options] == ["step", "closure", "shift_K"]
+    assert [option.name for option in entry.options] == ["step", "closure", "shift_K", "CO_share"]
 
 
 def test_a_hand_adapter_takes_a_bare_function():
