@@ -26,6 +26,7 @@ bench: .venv/extra-cea
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.waiting
 	$(BIN)/python -m benchmarks.cycles
+	$(BIN)/python -m benchmarks.workers
 	$(BIN)/python -m benchmarks.workbooks
 	$(BIN)/python -m benchmarks.seeded_workbooks
 
