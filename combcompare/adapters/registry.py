@@ -30,8 +30,14 @@ HAND_MODULES = (
 )
 DEFAULT_METHODS = ("constant-cp", "enthalpy-balance", "twelve-species")
 ENTRY_POINT_GROUP = "combcompare.methods"
-OWN_WORKING = Cause("own-working", "your method against the one that it is like")
-UNEXPLAINED = Cause("unexplained", "your method's whole gap; say which method it is like to split it")
+OWN_WORKING = Cause(
+    "own-working", "your method against the one that it is like", words="the rest of your working"
+)
+UNEXPLAINED = Cause(
+    "unexplained",
+    "your method's whole gap; say which method it is like to split it",
+    words="the unexplained gap",
+)
 HAND_METHODS = tuple(module.replace("_", "-") for module in HAND_MODULES)
 OWN = "own"
 _OWN_KEYS = ("method", "name", "column", "function", "like", "options")
@@ -46,6 +52,7 @@ class Entry(NamedTuple):
     step: Step | None
     colour: str
     options: Options = NO_OPTIONS
+    words: str = ""
 
     @property
     def next(self) -> str | None:
@@ -65,33 +72,38 @@ def _hand_entry(name: str) -> Entry:
         step=method.step,
         colour=method.colour,
         options=method.options,
+        words=method.words,
     )
 
 
 _SOLVERS = {
     "cantera-twelve": Entry(
-        "Cantera on the twelve species alone",
+        "equilibrium of the twelve species, by Cantera",
         make=lambda _: CanteraAdapter(graphite=False, twelve_only=True),
         step=Step("cantera-gas", MISSING_SPECIES),
         colour="#332288",
+        words="Cantera on twelve species",
     ),
     "cantera-gas": Entry(
-        "Cantera on every gas species, without graphite",
+        "equilibrium of all gases, without solid carbon",
         make=lambda _: CanteraAdapter(graphite=False),
-        step=Step(REFERENCE, Cause("solid-carbon", "no graphite", "#666666")),
+        step=Step(REFERENCE, Cause("solid-carbon", "no graphite", "#666666", "solid carbon")),
         colour="#777777",
+        words="Cantera without solid carbon",
     ),
     "cea": Entry(
-        "NASA CEA: a second opinion on the reference",
+        "equilibrium by NASA CEA, as a second opinion",
         make=lambda _: import_module("combcompare.adapters.nasa_cea").CeaAdapter(),
-        step=Step(REFERENCE, Cause("thermo-data", "other thermodynamic data")),
+        step=Step(REFERENCE, Cause("thermo-data", "other thermodynamic data", words="the choice of data")),
         colour="#999933",
+        words="NASA CEA",
     ),
     REFERENCE: Entry(
-        "the reference: Cantera on every gas that matters, with graphite by our own iteration",
+        "equilibrium of all species, which is the reference",
         make=lambda _: CanteraAdapter(),
         step=None,
         colour="#000000",
+        words="the reference",
     ),
 }
 
@@ -117,19 +129,29 @@ class Described(NamedTuple):
 
     description: str
     colour: str
+    words: str = ""
 
 
 _OF_CYCLES = {
-    "cold-air": Described("air with a constant heat capacity, given the fuel's heat", "#0072B2"),
+    "cold-air": Described("air with a constant heat capacity", "#0072B2", "the cold-air cycle"),
     "air-standard": Described(
-        "the same air, with a heat capacity that rises with the temperature", "#009E73"
+        "the same air, with its true heat capacity", "#009E73", "the air-standard cycle"
     ),
-    "complete": Described("the real charge, burnt completely and expanded frozen", "#D55E00"),
+    "complete": Described(
+        "the real charge, burnt without dissociation", "#D55E00", "the cycle without dissociation"
+    ),
 }
 _CAUSES_IN_CYCLES = (
-    Cause("own-air", "your polytropic index, or your formula for cv", "#DDCCAA"),
-    Cause("lack-of-oxygen", "heat counted for fuel that has no oxygen to burn with", "#FFAABB"),
-    Cause("working-gas", "air in place of the real charge and its products", "#BBCC33"),
+    Cause("own-air", "your polytropic index, or your formula for cv", "#DDCCAA", "your own model of the air"),
+    Cause(
+        "lack-of-oxygen",
+        "heat counted for fuel that has no oxygen to burn with",
+        "#FFAABB",
+        "the lack of oxygen",
+    ),
+    Cause(
+        "working-gas", "air in place of the real charge and its products", "#BBCC33", "air as the working gas"
+    ),
 )
 DESCRIBED: Mapping[str, Entry | Described] = ChainMap(METHODS, _OF_CYCLES)  # type: ignore[arg-type]
 """Every kind of method that is ours, the simplest first."""

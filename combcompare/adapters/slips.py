@@ -224,7 +224,7 @@ _EITHER_WAY = {
 }
 _COLOURS = ("#FFAABB", "#BBCC33", "#CCAAEE", "#AAAA00", "#DDCCAA")
 SLIP_CAUSES = tuple(
-    Cause(name, _EITHER_WAY.get(name, words), _COLOURS[place % len(_COLOURS)])
+    Cause(name, _EITHER_WAY.get(name, words), _COLOURS[place % len(_COLOURS)], _EITHER_WAY.get(name, words))
     for place, (name, words) in enumerate({slip.name: slip.words for slip in (*SLIPS, *HEAT_SLIPS)}.items())
 )
 

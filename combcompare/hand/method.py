@@ -22,15 +22,21 @@ Typed = Mapping[str, Any]
 class Cause(NamedTuple):
     """A cause is an assumption that a step of the error budget drops.
 
-    Its colour is pale, unlike any method's.
+    Its colour is pale, unlike any method's. Its `words` name it in a sentence, after "the largest cause is".
     """
 
     name: str
     meaning: str
     colour: str = "#BBBBBB"
+    words: str = ""
 
 
-MISSING_SPECIES = Cause("missing-species", "gases beyond the twelve, or beyond those chosen", "#44BB99")
+MISSING_SPECIES = Cause(
+    "missing-species",
+    "gases beyond the twelve, or beyond those chosen",
+    "#44BB99",
+    "the shorter list of species",
+)
 
 
 class Step(NamedTuple):
@@ -153,6 +159,7 @@ class HandMethod:
     """A hand method brings its function, its options, its working and its step in the error budget.
 
     `function` takes the reactants, a `trace` and its options. `working` sets one case out for a reader.
+    Its `words` name it in a sentence, and are "the NAME method" by default.
 
     A method with enthalpies of its own gives its `surplus` of energy, from the reactants, the products and
     its options, and a `surplus_working` that writes this on a sheet, from the case, the moles and T.
@@ -167,3 +174,4 @@ class HandMethod:
     colour: str = ""  # in figures; a spare one by default
     surplus: Callable[..., np.ndarray] | None = None
     surplus_working: Callable[..., Any] | None = None
+    words: str = ""

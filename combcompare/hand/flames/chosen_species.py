@@ -195,7 +195,8 @@ def _check(thermo: ThermoData, options: Typed) -> None:
 
 METHOD = HandMethod(
     name="chosen-species",
-    description="equilibrium among the species that you list; by default the six major ones",
+    description="equilibrium among the gases that you choose",
+    words="the equilibrium of chosen species",
     function=chosen_species,
     options=Options((Field("species", "products, gases"),), _read, _check),
     step=Step("cantera-gas", MISSING_SPECIES),

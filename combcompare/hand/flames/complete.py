@@ -171,14 +171,20 @@ _CLOSURES = {
     "unburnt": Closure(unburnt=True),
 }
 HEAT_CAPACITY_CAUSE = Cause(
-    "heat-capacity", "heat capacities taken as constant, or counted from 0 °C", "#77AADD"
+    "heat-capacity",
+    "heat capacities taken as constant, or counted from 0 °C",
+    "#77AADD",
+    "the simplified heat capacity",
 )
 CLOSURE_CAUSE = Cause(
     "rich-closure",
     "a rich mixture's oxygen shared otherwise than by the shift at the flame temperature",
     "#99DDFF",
+    "the rule for rich products",
 )
-IMPOSED_CO = Cause("imposed-CO", "a given share of the carbon burnt only to CO", "#CCAA88")
+IMPOSED_CO = Cause(
+    "imposed-CO", "a given share of the carbon burnt only to CO", "#CCAA88", "the given share of CO"
+)
 _SHIFT_K = Measure({"ratio": (1e-6, 1e6)}, "3.5")
 _CO_SHARE = Measure(
     {"fraction": (0, 1)},

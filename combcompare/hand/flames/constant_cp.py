@@ -345,19 +345,31 @@ def _capacity_of_air(sheet: notation.Sheet, solved: Solved) -> Term:
 
 METHOD = HandMethod(
     name="constant-cp",
-    description="complete combustion, one heat capacity per product",
+    description="complete combustion, with constant heat capacities",
     function=constant_cp,
     options=Options(
         (Field("cp_at", "T_cp"), Field("cp"), Field("cp_on"), Field("shortcut"), *CLOSURE_OPTIONS.fields),
         _read_options,
         steps=(
             OptionStep(
-                "cp_on", "air", Cause("fuel-mass", "the air alone heated, without the fuel", "#AACCBB")
+                "cp_on",
+                "air",
+                Cause(
+                    "fuel-mass",
+                    "the air alone heated, without the fuel",
+                    "#AACCBB",
+                    "the fuel's missing mass",
+                ),
             ),
             OptionStep(
                 "shortcut",
                 "air",
-                Cause("fuel-temperature", "the fuel taken to enter at the air's temperature", "#DDBBCC"),
+                Cause(
+                    "fuel-temperature",
+                    "the fuel taken to enter at the air's temperature",
+                    "#DDBBCC",
+                    "the fuel's inlet temperature",
+                ),
                 instead=True,
             ),
         ),

@@ -240,7 +240,8 @@ def _surplus_lines(
 
 METHOD = HandMethod(
     name="enthalpy-balance",
-    description="complete combustion, iterated on temperature-dependent enthalpies",
+    description="complete combustion, with the true enthalpies",
+    words="the enthalpy balance",
     function=enthalpy_balance,
     options=Options(
         (Field("fits"), Field("shortcut"), *CLOSURE_OPTIONS.fields),
@@ -250,17 +251,27 @@ METHOD = HandMethod(
                 "shortcut",
                 value=True,
                 cause=Cause(
-                    "reaction-heat", "the heat of reaction of 25 °C used at the inlet temperature", "#CCBB99"
+                    "reaction-heat",
+                    "the heat of reaction of 25 °C used at the inlet temperature",
+                    "#CCBB99",
+                    "the heat of reaction at 25 °C",
                 ),
             ),
             OptionStep(
                 "fits",
                 SMITH_VAN_NESS,
-                Cause("cp-fits", "a textbook's fits of the heat capacities", "#AABBEE"),
+                Cause(
+                    "cp-fits",
+                    "a textbook's fits of the heat capacities",
+                    "#AABBEE",
+                    "the textbook's fit of cp",
+                ),
             ),
         ),
     ),
-    step=Step("twelve-species", Cause("dissociation", "products taken as fully burnt", "#EE8866")),
+    step=Step(
+        "twelve-species", Cause("dissociation", "products taken as fully burnt", "#EE8866", "dissociation")
+    ),
     working=_working,
     colour="#D55E00",
     surplus=_surplus,

@@ -142,11 +142,18 @@ def _working(solved: Solved) -> list[Block]:
 
 METHOD = HandMethod(
     name="enthalpy-table",
-    description="complete combustion, interpolated in a 100 K table",
+    description="complete combustion, interpolated in a table of enthalpies",
+    words="the enthalpy table",
     function=enthalpy_table,
     options=Options((Field("step"), *CLOSURE_OPTIONS.fields), _read_options),
     step=Step(
-        "enthalpy-balance", Cause("interpolation", "straight lines between the rows of the table", "#EEDD88")
+        "enthalpy-balance",
+        Cause(
+            "interpolation",
+            "straight lines between the rows of the table",
+            "#EEDD88",
+            "interpolation in the table",
+        ),
     ),
     working=_working,
     colour="#E69F00",

@@ -307,11 +307,16 @@ def _working(solved: Solved) -> list[Block]:
 
 METHOD = HandMethod(
     name="twelve-species",
-    description="eight equilibrium constants and four element balances",
+    description="equilibrium of twelve species",
     function=twelve_species,
     step=Step(
         "cantera-twelve",
-        Cause("solver", "our twelve-species solver against Cantera on the same species", "#BBCC33"),
+        Cause(
+            "solver",
+            "our twelve-species solver against Cantera on the same species",
+            "#BBCC33",
+            "the solver's tolerance",
+        ),
     ),
     working=_working,
     colour="#0072B2",

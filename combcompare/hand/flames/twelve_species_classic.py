@@ -234,11 +234,17 @@ def _working(solved: Solved) -> list[Block]:
 
 METHOD = HandMethod(
     name="twelve-species-classic",
-    description="twelve species as published, on fitted constants",
+    description="equilibrium of twelve species, with fitted constants",
+    words="the classic twelve-species method",
     function=twelve_species_classic,
     step=Step(
         "twelve-species",
-        Cause("fitted-constants", "fitted equilibrium constants, and the published stopping rule", "#FFAABB"),
+        Cause(
+            "fitted-constants",
+            "fitted equilibrium constants, and the published stopping rule",
+            "#FFAABB",
+            "the fit of the equilibrium constants",
+        ),
     ),
     working=_working,
     colour="#56B4E9",

@@ -172,7 +172,7 @@ def _above_ice_point(sheet: notation.Sheet, solved: Solved) -> Term:
 
 METHOD = HandMethod(
     name="volumetric",
-    description="the boiler form: normal volumes and mean heat capacities from 0 °C",
+    description="complete combustion in normal volumes, as for boilers",
     function=volumetric,
     options=CLOSURE_OPTIONS,
     step=Step("enthalpy-balance", HEAT_CAPACITY_CAUSE),
