@@ -28,6 +28,10 @@ _CONNECT_SECONDS = 3
 _WAIT_FOR_WORKERS_SECONDS = 30
 
 
+class WorkersLost(InputError):
+    """The workers failed, and not the study. The finished blocks must be kept, so that the run can go on."""
+
+
 class Pool:
     """This pool has no workers, and does each task itself."""
 
@@ -114,7 +118,7 @@ class Processes(Pool):
                 yield from _results(outcomes)
         except BrokenExecutor:
             fewer = using("resume") + " and fewer " + naming("jobs")
-            raise InputError(
+            raise WorkersLost(
                 "a worker process died, perhaps for lack of memory. Go on " + fewer + "."
             ) from None
 
@@ -176,7 +180,7 @@ class Cluster(Pool):
         ours = version("combcompare")
         for address, theirs in self.client.run(version, "combcompare", on_error="return").items():
             if theirs != ours and not isinstance(theirs, OSError):
-                raise InputError(
+                raise WorkersLost(
                     f"the worker at {address} lacks combcompare {ours}. Install that version there."
                 )
 
@@ -190,7 +194,7 @@ class Cluster(Pool):
                 raise _lost(f"{type(error).__name__}: {error}".splitlines()[0]) from None
 
 
-def _lost(cause: object) -> InputError:
-    return InputError(
+def _lost(cause: object) -> WorkersLost:
+    return WorkersLost(
         f"the cluster failed ({cause}). Finished blocks are kept: mend it, and go on " + using("resume") + "."
     )

@@ -11,7 +11,7 @@ from pyarrow import parquet
 
 import combcompare as cc
 from combcompare import api
-from combcompare.study import pools, workers
+from combcompare.study import pools, runner, workers
 from combcompare.study.storage import blocks, tables
 from combcompare.study.storage.writing import UNFINISHED
 from tests.folders import contents
@@ -134,3 +134,19 @@ def test_a_damaged_block_is_solved_again(tmp_path, right):
     block.write_bytes(block.read_bytes().replace(b"CH4", b"CH5", 1))
     cc.run_study(SWEEP, tmp_path, jobs=1, report=False, resume=True)
     assert contents(tmp_path) == right
+
+
+def test_workers_that_are_lost_among_the_cases_between_lose_nothing(tmp_path, monkeypatch, right):
+    cc.run_study({"case": {"fuel": "H2"}}, tmp_path)
+    earlier = contents(tmp_path)
+
+    def lose(*arguments):
+        raise pools._lost("it has no workers")
+
+    with monkeypatch.context() as patch, pytest.raises(cc.InputError, match=r"^the cluster failed"):
+        patch.setattr(runner, "refined", lose)
+        cc.run_study(SWEEP, tmp_path, jobs=1, report=False, overwrite=True)
+    assert all(contents(tmp_path)[name] == data for name, data in earlier.items())
+    monkeypatch.delattr(workers, "solve_block")
+    cc.run_study(SWEEP, tmp_path, jobs=1, report=False, resume=True)
+    assert contents(tmp_path) == right and not (tmp_path / "figures").exists()

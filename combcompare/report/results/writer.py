@@ -14,7 +14,7 @@ from combcompare.messages import add, using
 from combcompare.report.results.base import warn
 from combcompare.report.results.study import StudyResult
 from combcompare.report.study.exports import Wanted, write_derived
-from combcompare.study.pools import pool_for
+from combcompare.study.pools import WorkersLost, pool_for
 from combcompare.study.runner import RunOptions, solve_between, solve_study
 from combcompare.study.storage.writing import MANIFEST, REPAIR_FILES, Staging, locked, read_json
 from combcompare.study.study import Study, map_fields
@@ -73,7 +73,7 @@ def _published(folder: StudyResult, staging: Staging) -> Iterator[None]:
     """Publish the new folder once it is complete. If its report fails, the tables are published alone."""
     try:
         yield
-    except OSError:  # the disk's fault, which publishing would meet too; the blocks are kept
+    except (OSError, WorkersLost):  # no fault of the report's; the blocks are kept, and nothing is replaced
         raise
     except Exception as error:
         (staging.new / "results.xlsx").unlink(missing_ok=True)  # it may be half written

@@ -219,7 +219,11 @@ class Staging:
             with (self.new / name).open("rb+") as file:
                 os.fsync(file.fileno())
         write_json(self.new / MANIFEST, manifest | {"files": sorted({*names, *keep})})
+        old = self.ours()
         self._exchange(names, keep)
+        for folder in {(self.out / name).parent for name in old} - {self.out}:
+            with suppress(OSError):  # it goes only if it is empty
+                folder.rmdir()
         self.clear()
         for path in self.root.iterdir():
             if path.name != LOCK:
