@@ -110,7 +110,7 @@ class _Comparing(TypedDict, total=False):
     methods: Annotated[
         Methods,
         Option(
-            "The methods to compare, parted by commas, such as 'constant-cp,twelve-species'.",
+            "The methods to compare, with commas between them, such as 'constant-cp,twelve-species'.",
             "Methods",
             metavar="A,B",
             python="str, dict, callable or a list of these",

@@ -37,8 +37,9 @@ def fuel(
     options: dict[str, Any],
     form: Format = "table",
 ) -> None:
-    """Heating values, air and flue gas: by hand, and exactly.
+    """Give a fuel's heating values, air and flue gas.
 
+    Each is given exactly, and by the hand formulas.
     Here --T-products gives the flue gas's volume and condensate at that temperature.
 
     \b
@@ -60,7 +61,9 @@ def reaction(
     temperature: Annotated[str, typer.Option("--T", metavar="VALUE", help="The temperature.")] = "298.15 K",
     form: Format = "table",
 ) -> None:
-    """Balance or check an equation, and give its dH, dU, dG, K and cell voltage.
+    """Give a reaction's enthalpy and equilibrium constant.
+
+    It balances or checks the equation, and also gives dU, dS, dG and the voltage of a fuel cell.
 
     \b
     Examples:
@@ -98,11 +101,12 @@ def exhaust(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """From analyser readings: the air ratio, a boiler's losses and emissions, and the gap to equilibrium.
+    """Work out a boiler or an engine from its flue gas readings.
+
+    It gives the air ratio, the losses, the efficiency and the emissions. A table has a column for each
+    reading, named like its flag and with its unit, as in "O2 [%]" or "T_stack [degC]".
 
     \b
-    Columns: O2, CO2, CO, H2, CH4, HC, THC, N2, as in "O2 [%]" or "O2 wet [%]"; more in docs/exhaust.md.
-    For a boiler: T_stack, T_air, T_fuel, T_ambient, humidity, NO, NO2, NOx, SO2, NH3, and a log's time.
     Examples:
       combcompare exhaust --fuel natural-gas --O2 "3 %" --T-stack "180 degC"
       combcompare exhaust boiler.csv --fuel arzew-gas --format csv

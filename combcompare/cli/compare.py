@@ -26,7 +26,7 @@ def compare(
     strict: Strict = False,
     form: Format = "table",
 ) -> None:
-    """One case, with every method beside the reference.
+    """Compare the hand methods with equilibrium in one case.
 
     With --properties, CSV and JSON have a row for the reactants and one for the products.
 
@@ -44,8 +44,8 @@ def compare(
         raise InputError('--strict needs a tolerance. Add --tolerance "20 K".')
     found = api.compare({"fuel": fuel, **fields}, **options)
     emit(form, PropertiesResult(found) if options.get("properties") else found)
-    if found.tolerance:
-        say(f"Beyond {found.tolerance}: {', '.join(found.beyond) or 'none'}.")
+    if found.tolerance and form in ("csv", "json"):  # the other formats say it in their opening
+        say(found.tolerance_sentence())
     raise typer.Exit(int(found.failed or (strict and bool(found.beyond))))
 
 
@@ -53,9 +53,9 @@ def compare(
 def explain(
     fuel: Fuel = None, *, fields: dict[str, Any], options: dict[str, Any], form: Format = "table"
 ) -> None:
-    """One case: the working, step by step, and the error budget.
+    """Show the worked solution of one case, step by step.
 
-    As CSV or JSON, it is the error budget alone.
+    CSV and JSON hold only the error budget, which splits each gap into its causes.
 
     \b
     Examples:

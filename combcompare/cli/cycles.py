@@ -39,7 +39,7 @@ def cycle(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """An engine cycle by three hand methods and at equilibrium, and where the gap goes.
+    """Compare the textbook engine cycles with equilibrium.
 
     Here --T and --P are those before compression, and --egr is the residual gas.
 

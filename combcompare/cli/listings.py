@@ -24,7 +24,7 @@ def list_things(
     ] = None,
     form: Format = "table",
 ) -> None:
-    """The fuels, methods and bundled studies, or the quantities that a step may be.
+    """List the fuels, methods, bundled studies or quantities.
 
     \b
     Example:
@@ -36,7 +36,7 @@ def list_things(
 
 
 def validate(form: Format = "table") -> None:
-    """Run the published cases: each value's origin, ours, and the gap.
+    """Compare our results with published values.
 
     \b
     Example:
@@ -52,7 +52,7 @@ def gui(
     port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port on 127.0.0.1.")] = 8501,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
 ) -> None:
-    """Start the browser front end, for this computer only.
+    """Open combcompare in a browser, on this computer only.
 
     \b
     Example:

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
+from combcompare.cli.help import GroupedCommand
 from combcompare.cli.output import log_said, make_streams_safe, say
 from combcompare.errors import CaveatWarning, InputError, InputWarning, message_of
 from combcompare.messages import words_as_meant
@@ -47,6 +48,9 @@ def _program(
 ) -> None:
     """How wrong is a combustion hand calculation, and why?
 
+    combcompare sets the hand methods, or your own calculation, beside chemical equilibrium. The difference is
+    called the gap, and each command splits it into its causes. Add --help to a command for its options.
+
     \b
     Examples:
       combcompare compare CH4 --phi 0.9
@@ -69,7 +73,7 @@ def _application(names: Iterable[str]) -> typer.Typer:
         file, function = COMMANDS[name]
         module = import_module(f"combcompare.cli.{file}")
         command = getattr(module, function)
-        parser = module.CheckCommand if name == "check" else None
+        parser = module.CheckCommand if name == "check" else GroupedCommand
         made.command(name, cls=parser)(command if name == "gui" else _after_loading(command))
     return made
 

@@ -35,16 +35,23 @@ Format = Annotated[
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 1 if a method breaks the tolerance.")]
 
 
+def key_of_field(name: str) -> str:
+    """Return the name of a field's parameter. Typer wants lower case, and a command has names of its own."""
+    return f"field_{name.lower()}"
+
+
+def key_of_option(name: str) -> str:
+    """Return the name of an option's parameter."""
+    return f"option_{name.lower()}"
+
+
 def with_flags(*options: str, fields: Iterable[Field] = ()) -> Callable[[Command], Command]:
     """Give a command a flag for each of these options and fields.
 
     The command gets those that were typed as two dicts, `fields` and `options`, under their Python names.
     """
-    # Typer takes a parameter's name in lower case, and a command may use the same names for its own.
-    of_fields = {f"field_{field.name.lower()}": field for field in fields}
-    of_options = {
-        f"option_{name.lower()}": OPTIONS[name] for name in options if OPTIONS[name].form != "python"
-    }
+    of_fields = {key_of_field(field.name): field for field in fields}
+    of_options = {key_of_option(name): OPTIONS[name] for name in options if OPTIONS[name].form != "python"}
 
     def decorate(command: Command) -> Command:
         own = inspect.signature(command).parameters

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
+from combcompare.cli.help import GroupedCommand
 from combcompare.cli.options import CASE_FLAGS, Format, Strict, argument, with_flags
 from combcompare.cli.output import emit, say, show
 from combcompare.common.document import counted
@@ -36,7 +36,7 @@ def run(
     options: dict[str, Any],
     strict: Strict = False,
 ) -> None:
-    """Run a study, and write its tables and report.
+    """Run many cases, and write their tables and a report.
 
     \b
     Examples:
@@ -67,7 +67,9 @@ def report(
     options: dict[str, Any],
     strict: Strict = False,
 ) -> None:
-    """Rebuild the report from a result folder, without solving again.
+    """Write the report of a result folder again.
+
+    Nothing is solved, so this is the quick way to another tolerance, unit or export.
 
     \b
     Example:
@@ -87,6 +89,8 @@ def _conclude(result: "StudyResult", strict: bool) -> None:
 
 
 def exit_by(result: "StudyResult", strict: bool) -> None:
+    from combcompare.report.names import method_as_subject
+
     breaks = result.beyond if strict else {}
     for method, count in breaks.items():
         where = (
@@ -94,7 +98,7 @@ def exit_by(result: "StudyResult", strict: bool) -> None:
             if method in result.beyond_only_between
             else f"in {counted(count, 'case')}"
         )
-        say(f"{method} is beyond {result.tolerance} {where}.")
+        say(f"{method_as_subject(method)} is beyond {result.tolerance} {where}.")
     raise typer.Exit(int(bool(breaks) or result.failed))
 
 
@@ -128,7 +132,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
         yield advance
 
 
-class CheckCommand(TyperCommand):
+class CheckCommand(GroupedCommand):
     """Typer has no option whose value may be left out."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -151,9 +155,10 @@ def check(
     strict: Strict = False,
     form: Format = "table",
 ) -> None:
-    """Find what is wrong with your own calculation.
+    """Check your own calculation against equilibrium.
 
-    Given only a workbook, it lists the likely inputs and answers.
+    It takes one answer, a column of a table, or an Excel workbook. Given only a workbook, it lists the cells
+    that look like inputs and answers.
 
     \b
     Examples:

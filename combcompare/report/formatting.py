@@ -27,11 +27,21 @@ def value(si: float, compared: Compared, decimals: int = 0) -> str:
 
 
 def size(si: float, compared: Compared) -> str:
-    return f"{compared.size_text(abs(si))} {compared.gap_unit}".rstrip()
+    """Return the size of a gap for a sentence, which needs no tenth of a kelvin beyond 10 K.
+
+    >>> size(-4.13, IN_TEMPERATURE), size(228.6, IN_TEMPERATURE)
+    ('4.1 K', '229 K')
+    """
+    return f"{compared.size_text(abs(si), -_is_large(si, compared))} {compared.gap_unit}".rstrip()
 
 
 def gap(si: float, compared: Compared) -> str:
-    return f"{bare_gap(si, compared)} {compared.gap_unit}".rstrip()
+    """Return a gap with its sign, to the same digits as `size`."""
+    return f"{compared.gap_text(si, -_is_large(si, compared))} {compared.gap_unit}".rstrip()
+
+
+def _is_large(si: float, compared: Compared) -> int:
+    return int(abs(compared.gap(si)) >= 99.5 / 10**compared.decimals)
 
 
 def bare_gap(si: float, compared: Compared, decimals: int = 1) -> str:

@@ -30,6 +30,12 @@ def method_as_subject(name: str) -> str:
     return f"Your calculation “{name}”"
 
 
+def description_of(name: str) -> str:
+    """Return what one of our methods does, whatever its options. A user's own has no description."""
+    kind = name.partition("(")[0]
+    return DESCRIBED[kind].description if kind in DESCRIBED else ""
+
+
 def cause_in_words(cause: str) -> str:
     """Return a cause of the error budget as a sentence names it. Causes that are merged have a + between.
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from combcompare.adapters.protocol import REFERENCE
+from combcompare.adapters.registry import UNEXPLAINED
 from combcompare.analysis.budget import Budgets, cancelled
 from combcompare.analysis.comparison import FRACTION_COLUMNS, Comparison
 from combcompare.analysis.properties import BASES, CONDENSED, STATES
@@ -25,11 +26,20 @@ from combcompare.common.document import (
 from combcompare.common.scales import Scale, display_scale
 from combcompare.fields import FIELDS
 from combcompare.mixture.case_arrays import Cases
-from combcompare.quantities import COMPARED, IN_TEMPERATURE, VISIBLE, Compared, quantities_for
+from combcompare.quantities import COMPARED, IN_HEAT, IN_TEMPERATURE, VISIBLE, Compared, quantities_for
+from combcompare.report import formatting
+from combcompare.report.names import (
+    cause_in_words,
+    cause_label,
+    description_of,
+    method_as_subject,
+    method_in_words,
+)
 from combcompare.report.pages.user_units import NO_TERMS, OwnTerms
 from combcompare.thermo.data import REACTION_KEYS, REACTIONS
 
 _TRACE = 1e-5
+_STATUSES = {"ok": "", "not-applicable": "does not apply"}
 _CONSTRAINTS = {
     "HP": "at constant pressure (HP)",
     "UV": "in a closed vessel (UV)",
@@ -66,7 +76,8 @@ def budgets_of(budget: pd.DataFrame, compared: Compared | None = None) -> dict[s
     return {method: dict(zip(rows["cause"], rows[column], strict=True)) for method, rows in groups}
 
 
-def case_document(comparison: Comparison, terms: OwnTerms = NO_TERMS) -> list[Block]:
+def case_document(comparison: Comparison, terms: OwnTerms = NO_TERMS, more: str = "") -> list[Block]:
+    """Return the page of one case. `more` is said after the answer."""
     rows = comparison.table
     budget = (
         []
@@ -75,10 +86,62 @@ def case_document(comparison: Comparison, terms: OwnTerms = NO_TERMS) -> list[Bl
     )
     return [
         Heading(describe(rows.iloc[0], terms)),
+        Paragraph(f"{answer(comparison)} {more}".strip()),
         *side_by_side(rows, comparison.batch.cases),
         *budget,
         *composition(rows),
     ]
+
+
+def answer(comparison: Comparison) -> str:
+    """Return the opening of one case: what equilibrium gives, and which method is furthest from it."""
+    exact, compared = comparison.table.iloc[-1], comparison.compared
+    if np.isnan(exact["T_K"]):
+        return "Equilibrium has no answer for this case. The notes under the table say why."
+    if exact["constraint"] == "TP":
+        return "The temperature is given, so the methods differ only in the composition of the products."
+    return (
+        f"{_at_equilibrium(exact)} {furthest_off(budgets_of(comparison.budget, compared), compared)}".strip()
+    )
+
+
+def _at_equilibrium(exact: pd.Series) -> str:
+    if exact.get("T_products_K", 0) > 0:
+        heat = formatting.value(abs(exact["heat_J_kg"]), IN_HEAT)
+        if exact["heat_J_kg"] < 0:
+            return f"At equilibrium, a heat of {heat} must be supplied to reach that temperature."
+        return f"At equilibrium, the fuel gives off a heat of {heat}."
+    kind = "flame" if exact.get("heat_loss_J_kg", 0) > 0 else "adiabatic flame"
+    pressure = f", and the pressure is {figures(exact['P_Pa'] / 1e5, 3)} bar" * (exact["constraint"] == "UV")
+    return f"At equilibrium, the {kind} temperature is {formatting.temperature(exact['T_K'])}{pressure}."
+
+
+def furthest_off(budgets: Budgets, compared: Compared) -> str:
+    """Return the sentence on the method with the largest gap, and on the largest cause of that gap."""
+    if not (gaps := {method: sum(budget.values()) for method, budget in budgets.items()}):
+        return ""
+    method = max(gaps, key=lambda name: abs(gaps[name]))
+    if abs(gap := gaps[method]) < compared.least_notable:
+        subject = "Every answer" if len(gaps) > 1 else method_as_subject(method)
+        return f"{subject} is within {formatting.bound(gap, compared)} of that."
+    said = f"{method_as_subject(method)} is {'furthest off, at ' * (len(gaps) > 1)}"
+    said += formatting.too_far(gap, compared)
+    cause = max(budgets[method], key=lambda name: budgets[method][name] * np.sign(gap))
+    if cause == UNEXPLAINED.name:
+        return f"{said}."
+    is_all = abs(budgets[method][cause] - gap) < 0.05 * abs(gap)
+    return f"{said}, {'because' if is_all else 'mainly because'} of {cause_in_words(cause)}."
+
+
+def with_remarks(columns: Mapping[str, list[str]], rows: pd.DataFrame, caption: str = "") -> Grid:
+    """Return a table of the methods. It adds what each of them is, and any status that is not ok."""
+    words = {
+        "what it is": [description_of(method) for method in rows["method"]],
+        "status": [_STATUSES.get(status, status) for status in rows["status"]],
+    }
+    every = {**columns, **{heading: cells for heading, cells in words.items() if any(cells)}}
+    align = ("l" + "r" * (len(columns) - 1)).ljust(len(every), "l")
+    return Grid(list(every), [list(line) for line in zip(*every.values(), strict=True)], caption, align)
 
 
 def describe(row: pd.Series, terms: OwnTerms = NO_TERMS) -> str:
@@ -137,20 +200,16 @@ def _quantity_grid(rows: pd.DataFrame, compared: Compared) -> Grid:
 
 
 def _flame_grid(rows: pd.DataFrame) -> Grid:
-    closed = rows["constraint"].iloc[0] == "UV"
-    scale, pressures = display_scale(), ["P [bar]", "gap [bar]"] if closed else []
-    headings = ["method", f"T [{scale.unit}]", f"gap [{scale.gap_unit}]", *pressures, "status"]
-    lines = [
-        [
-            row.method,
-            fixed(scale.temperature(row.T_K)),
-            "reference" if row.method == REFERENCE else signed(scale.gap(row.dT_K)),
-            *([figures(row.P_Pa / 1e5), signed(row.dP_Pa / 1e5, 3)] if closed else []),
-            row.status,
-        ]
-        for row in rows.itertuples()
-    ]
-    return Grid(headings, lines, align="l" + "r" * (len(headings) - 2) + "l")
+    scale, gaps = display_scale(), [signed(display_scale().gap(dT)) for dT in rows["dT_K"]]
+    columns = {
+        "method": rows["method"].tolist(),
+        f"T [{scale.unit}]": [fixed(scale.temperature(T)) for T in rows["T_K"]],
+        f"gap [{scale.gap_unit}]": np.where(rows["method"] == REFERENCE, "reference", gaps).tolist(),
+    }
+    if rows["constraint"].iloc[0] == "UV":
+        columns["P [bar]"] = [figures(P / 1e5) for P in rows["P_Pa"]]
+        columns["gap [bar]"] = [signed(dP / 1e5, 3) for dP in rows["dP_Pa"]]
+    return with_remarks(columns, rows)
 
 
 def notes_on(rows: pd.DataFrame, compared: Compared) -> list[Block]:
@@ -162,13 +221,15 @@ def notes_on(rows: pd.DataFrame, compared: Compared) -> list[Block]:
     ]
     if ((rows["method"] == REFERENCE) & (rows["solid_carbon"] > 0)).any():
         notes.append(
-            f"{REFERENCE}: the amount of graphite is from combcompare's own iteration; Cantera solves the gas"
-            " beside it, and the two are proved to be at equilibrium"
+            "Solid carbon forms. Its amount is from combcompare's own iteration, and is proved to be at"
+            " equilibrium with the gas that Cantera gives."
         )
     if compared.data_shift_column in rows and (shift := rows[compared.data_shift_column]).notna().all():
-        notes.append(f"these data move the reference by {_gap(shift.iloc[0], compared, 1)} from NASA TM-4513")
+        notes.append(
+            f"These data move the reference by {_gap(shift.iloc[0], compared, 1)} from NASA TM-4513."
+        )
     if rows["oxidizer"].iloc[0] == "none":
-        notes.append("whatever is given per kg or mole of fuel is per kg or mole of the whole feed")
+        notes.append("Whatever is given per kg or mole of fuel is per kg or mole of the whole feed.")
     return [Bullets(notes)] if notes else []
 
 
@@ -193,19 +254,33 @@ def budget_blocks(budgets: Budgets, compared: Compared = IN_TEMPERATURE) -> list
     budgets = {
         method: budget for method, budget in budgets.items() if causes_that_count({method: budget}, compared)
     }
-    rows = [[cause, *(compared.gap_text(b.get(cause, np.nan)) for b in budgets.values())] for cause in causes]
-    rows.append(["gap", *(compared.gap_text(sum(budget.values())) for budget in budgets.values())])
+    rows = [
+        [cause_label(cause), *(compared.gap_text(b.get(cause, np.nan)) for b in budgets.values())]
+        for cause in causes
+    ]
+    rows.append(["the whole gap", *(compared.gap_text(sum(budget.values())) for budget in budgets.values())])
     luck = filter(None, (cancellation(method, budget, compared) for method, budget in budgets.items()))
-    return [Grid(["cause", *budgets], rows, f"Error budget [{compared.gap_unit}]"), *map(Paragraph, luck)]
+    return [
+        Grid(
+            ["cause", *budgets],
+            rows,
+            f"The error budget splits each gap into its causes, in {compared.gap_unit}",
+        ),
+        *map(Paragraph, luck),
+    ]
 
 
-def cancellation(method: str, budget: Mapping[str, float], compared: Compared = IN_TEMPERATURE) -> str:
+def cancellation(
+    method: str, budget: Mapping[str, float], compared: Compared = IN_TEMPERATURE, where: str = ""
+) -> str:
+    """Return the sentence on two causes of a gap that offset each other, if there are any."""
     if not cancelled({cause: np.array(kelvins) for cause, kelvins in budget.items()}, compared):
         return ""
     low, high = min(budget, key=budget.__getitem__), max(budget, key=budget.__getitem__)
     return (
-        f"Errors cancel in {method}: {_gap(budget[low], compared)} of {low} offsets "
-        f"{_gap(budget[high], compared)} of {high}, so it is closer than its assumptions deserve."
+        f"Errors cancel in {method_in_words(method)}{where and ' at ' + where}: the"
+        f" {formatting.gap(budget[low], compared)} from {cause_in_words(low)} offsets the"
+        f" {formatting.gap(budget[high], compared)} from {cause_in_words(high)}."
     )
 
 
@@ -246,9 +321,10 @@ def dissociation(row: pd.Series, where: str = "") -> list[Block]:
     caption = f"Dissociation costs {fixed(scale.gap(row['dT_K']))} {scale.gap_unit}"
     if where:
         caption += f" at {where}, the most among the cases asked for"
-    caption += "".join(
-        f"; {name} is {degree:.3g} % dissociated" for name, degree in degrees.items() if degree >= 0.001
-    )
+    if gone := [
+        f"{figures(degree, 2)} % of the {name}" for name, degree in degrees.items() if degree >= 0.001
+    ]:
+        caption += f", and takes {listed(gone)}"
     lines = [
         [reaction, fixed(scale.gap(row[f"dT_{key}_K"]), 2), fixed(row[f"energy_{key}_J_kg"] / 1e3)]
         for key, reaction in zip(REACTION_KEYS, REACTIONS, strict=True)
@@ -279,11 +355,9 @@ def heat_grid(rows: pd.DataFrame, cases: Cases | None = None) -> Grid:
         columns["fuel needed [kg/h]"] = [figures(3600 * flow, 5) for flow in rows["fuel_flow_needed_kg_s"]]
     if rows["constraint"].iloc[0] == "UV":
         columns["P [bar]"] = [figures(P / 1e5) for P in rows["P_Pa"]]
-    columns["status"] = rows["status"].tolist()
     has_loss = rows.iloc[0].get("heat_loss_J_kg", 0) > 0
     caption = "Heat given off by the fuel as fired" + (", beyond the loss" if has_loss else "")
-    lines = [list(line) for line in zip(*columns.values(), strict=True)]
-    return Grid(list(columns), lines, caption, align="l" + "r" * (len(columns) - 2) + "l")
+    return with_remarks(columns, rows, caption)
 
 
 def heat_remarks(rows: pd.DataFrame, cases: Cases) -> list[Block]:

@@ -20,7 +20,8 @@ from combcompare.hand.cycles.sequence import Engine
 from combcompare.hand.cycles.working import cycle_working
 from combcompare.quantities import OF_A_CYCLE
 from combcompare.report import formatting
-from combcompare.report.pages.case import describe_streams, notes_on
+from combcompare.report.names import cause_in_words, cause_label, method_as_subject, method_in_words
+from combcompare.report.pages.case import describe_streams, notes_on, with_remarks
 from combcompare.report.pages.user_units import NO_TERMS, OwnTerms
 
 _STATES = ("before compression", "after compression", "after burning", "after expansion")
@@ -28,6 +29,7 @@ _CONVENTIONS = "The efficiency is the net work over the lower heating value of a
 _AIR_METHODS = (
     "The two air methods burn nothing: air of the charge's mass is given that heating value as heat."
 )
+_IMEP = "The indicated mean effective pressure (imep) is the net work over the swept volume."
 _MOST_LISTED = 60
 
 
@@ -66,9 +68,8 @@ def _answer(efficiency: pd.Series, method: str, budget: dict[str, float]) -> str
         return said
     gap, cause = sum(budget.values()), max(budget, key=lambda name: abs(budget[name]))
     return (
-        f"{said} The method {method} gives {formatting.value(efficiency[method], OF_A_CYCLE)}, which is"
-        f" {100 * abs(gap):.1f} points too {'high' if gap > 0 else 'low'}. The largest cause is"
-        f" {_meaning(cause)}."
+        f"{said} {method_as_subject(method)} gives {formatting.value(efficiency[method], OF_A_CYCLE)}, which"
+        f" is {formatting.too_far(gap, OF_A_CYCLE)}, mainly because of {cause_in_words(cause)}."
     )
 
 
@@ -85,25 +86,27 @@ def _efficiencies(rows: pd.DataFrame) -> Grid:
         "work [kJ/kg of air]": [fixed(work / 1e3) for work in rows["work_J_kg"]],
     }
     if rows["imep_Pa"].notna().any():
-        columns["mean pressure (imep) [bar]"] = [fixed(P / 1e5, 2) for P in rows["imep_Pa"]]
+        columns["imep [bar]"] = [fixed(P / 1e5, 2) for P in rows["imep_Pa"]]
     if rows["phi"].isna().all():
         columns["φ"] = [*map(figures, rows["phi_burnt"])]
     if rows["power_W"].notna().any():
         columns["power [kW]"] = [figures(watts / 1e3) for watts in rows["power_W"]]
-    columns["status"] = rows["status"].tolist()
-    return Grid(
-        list(columns), list(zip(*columns.values(), strict=True)), align="l" + "r" * (len(columns) - 2) + "l"
-    )
+    return with_remarks(columns, rows)
 
 
 def _causes(method: str, budget: dict[str, float]) -> Grid:
     rows = [
-        [cause, _meaning(cause), OF_A_CYCLE.gap_text(share)]
+        [cause_label(cause), _meaning(cause), OF_A_CYCLE.gap_text(share)]
         for cause, share in budget.items()
         if abs(share) >= OF_A_CYCLE.least_visible
     ]
-    rows.append(["gap", "", OF_A_CYCLE.gap_text(sum(budget.values()))])
-    return Grid(["cause", "what is assumed", "points"], rows, f"Where the gap of {method} comes from", "ll")
+    rows.append(["the whole gap", "", OF_A_CYCLE.gap_text(sum(budget.values()))])
+    return Grid(
+        ["cause", "what is assumed", "points"],
+        rows,
+        f"Where the gap of {method_in_words(method)} comes from",
+        "ll",
+    )
 
 
 def states_grid(rows: pd.DataFrame, where: str = "") -> Grid:
@@ -130,14 +133,16 @@ def _molecular_expansion(rows: pd.DataFrame) -> Iterator[Block]:
     if rows["cycle"].iloc[0] == "otto" and abs(ratio - 1) > 0.001 and peak > 0:
         yield Paragraph(
             f"Burning multiplies the moles of gas by {ratio:.3f}, which the air methods leave out. With this"
-            f" molecular expansion, the peak pressure of cold-air would be {figures(ratio * peak / 1e5)} bar."
+            f" molecular expansion, the peak pressure of the cold-air cycle would be"
+            f" {figures(ratio * peak / 1e5)} bar."
         )
 
 
 def _how_the_fuel_enters(row: pd.Series) -> str:
     if row["cycle"] == "otto":
-        return "A fuel that is a gas is compressed with the air."
-    return f"The fuel is injected after compression, at {formatting.temperature(row['T_fuel_K'])}."
+        return f"A fuel that is a gas is compressed with the air. {_IMEP}"
+    said = f"The fuel is injected after compression, at {formatting.temperature(row['T_fuel_K'])}."
+    return said if row["cycle"] == "brayton" else f"{said} {_IMEP}"
 
 
 def each_cycle(gaps: Gaps) -> Iterator[Block]:
@@ -154,11 +159,9 @@ def each_cycle(gaps: Gaps) -> Iterator[Block]:
 
 def notes_of_many(table: pd.DataFrame) -> Iterator[Block]:
     """Yield each note of a result table once, with the number of results that have it."""
-    counts = table.loc[table["note"] != "", ["status", "note"]].value_counts().head(_MOST_LISTED)
+    counts = table.loc[table["note"] != "", "note"].value_counts().head(_MOST_LISTED)
     if len(counts):
-        yield Bullets(
-            [f"{status}, in {count:,} of the results: {note}" for (status, note), count in counts.items()]
-        )
+        yield Bullets([f"In {count:,} of the results, {note}." for note, count in counts.items()])
 
 
 def working(comparison: Comparison) -> Iterator[Block]:
@@ -168,7 +171,7 @@ def working(comparison: Comparison) -> Iterator[Block]:
         adapter = method.adapter
         if not (isinstance(adapter, CycleAdapter) and isinstance(adapter.gas, Air | BurntGas)):
             continue
-        yield Heading(f"The working by {method.name}")
+        yield Heading(f"The working of {method_in_words(method.name)}")
         if np.isnan((answers := comparison.answers(method)).T[0]):
             yield Paragraph(f"This method has no answer: {answers.note[0] or NO_VALUE}.")
             continue

@@ -22,6 +22,7 @@ from combcompare.common.document import (
     Grid,
     Heading,
     Paragraph,
+    counted,
     figures,
     first_few,
     fixed,
@@ -47,6 +48,7 @@ _ANSWERS = {
     "X_CO_dry": "CO in dry gas",
     "X_H2_dry": "H2 in dry gas",
 }
+_HEATS = ("lhv_mass", "hhv_mass")
 _FLOWS = {"air_flow_volume": "air flow", "flue_flow_volume": "flue flow"}
 _THE_REST = "The greatest CO2 is that of the dry gas at λ = 1. " + naming("all") + " shows the rest."
 _RATIO_ALONE = "has no entropy in the data, so the hand ratio β to the LHV is all there is"
@@ -141,10 +143,25 @@ def _exergy(sheet: FuelSheet) -> list[Block]:
     return [Paragraph(f"{said} {sheet.environment.description}")]
 
 
+def _in_a_sentence(sheet: FuelSheet) -> str:
+    exact = sheet.table[sheet.table["method"] == EXACT].set_index("quantity")["value"]
+    found, said = {**sheet.estimates, **exact}, []
+    if "lhv_mass" in found and "hhv_mass" in found:
+        about = "" if "lhv_mass" in exact else "about "
+        lhv, hhv = (f"{about}{figures(found[name] / 1e6, 3 if about else 4)} MJ/kg" for name in _HEATS)
+        said.append(f"The lower heating value (LHV) is {lhv}, and the higher (HHV) is {hhv}.")
+    if "air_supplied_mass" in found and "flue_wet_volume" in found:
+        what = "air" if sheet.conditions.startswith(("in air", "in dry-air")) else "oxidizer"
+        air, flue = (figures(found[name], 3) for name in ("air_supplied_mass", "flue_wet_volume"))
+        said.append(f"One kg of fuel is given {air} kg of {what}, and makes {flue} Nm³ of wet flue gas.")
+    return " ".join(said)
+
+
 def fuel_document(sheet: FuelSheet, in_full: bool = False) -> list[Block]:
     headings = ["quantity", "unit", "value", "by hand" if sheet.estimates else "gap of each hand formula"]
     return [
         Heading(f"{sheet.fuel.description}, {sheet.conditions}", 1),
+        *map(Paragraph, filter(None, [_in_a_sentence(sheet)])),
         Grid(headings, list(_answers(sheet)), align="llrl"),
         *(_in_full(sheet.table.itertuples(), sheet.conditions) if in_full else []),
         Paragraph(REFERENCE_CONDITIONS if in_full else REFERENCE_CONDITIONS + " " + _THE_REST),
@@ -166,7 +183,10 @@ def fuels_document(
     may_be_shared = columns if len(sheets) > 1 else sheets.settings
     same = {name: columns[name][0] for name in may_be_shared if len(set(columns[name])) == 1}
     columns = {"fuel": list(labels)} | {name: cells for name, cells in columns.items() if name not in same}
-    blocks: list[Block] = [Grid(list(columns), [*map(list, zip(*columns.values(), strict=True))])]
+    blocks: list[Block] = [
+        *_range_of_heats(sheets),
+        Grid(list(columns), [*map(list, zip(*columns.values(), strict=True))]),
+    ]
     if shared := ", ".join(_stated(name, value) for name, value in same.items() if value != "0"):
         blocks.append(Paragraph(f"The same for all: {shared}."))
     blocks += _correlation_errors(sheets)
@@ -179,6 +199,18 @@ def fuels_document(
         blocks.append(Paragraph(f"{sheets.environment.description} {lacking}."))
     notes = notes_once_each(sheets, labels)
     return [*blocks, *([Bullets(notes)] if notes else [])]
+
+
+def _range_of_heats(sheets: FuelSheets) -> Iterator[Block]:
+    exact = sheets.lines.values("lhv_mass")
+    lhv = np.where(np.isnan(exact), sheets.estimates.get("lhv_mass", np.nan), exact) / 1e6
+    if np.isfinite(lhv).any():
+        span = " to ".join(dict.fromkeys(figures(end, 3) for end in (np.nanmin(lhv), np.nanmax(lhv))))
+        estimated = int((np.isnan(exact) & np.isfinite(lhv)).sum())
+        said = f"The lower heating value (LHV) is {span} MJ/kg in {counted(np.isfinite(lhv).sum(), 'row')}."
+        yield Paragraph(
+            said + f" In {estimated:,} of them it is estimated from the analysis." * bool(estimated)
+        )
 
 
 def notes_once_each(sheets: FuelSheets, labels: Sequence[str]) -> list[str]:
@@ -309,10 +341,24 @@ def grid_by_method(rows: Iterable[Any], caption: str) -> Grid:
     return Grid(["quantity", "unit", *methods], lines, caption, align="ll")
 
 
+def _of_reaction(reaction: Reaction) -> str:
+    rows = reaction.table.sort_values("method", key=lambda names: names == EXACT, kind="stable")
+    found = dict(zip(rows["quantity"], rows["value"], strict=True))  # the exact value, or else the hand one
+    dH = found["dH"]
+    said = (
+        f"At {temperature(reaction.T)}, this reaction {'gives off' if dH < 0 else 'takes in'}"
+        f" {figures(abs(dH) / 1e3)} kJ of heat."
+    )
+    if 0 < found.get("K", 0) < math.inf:
+        said += f" Its equilibrium constant K is {found['K']:.3g}, for pressures in bar."
+    return said
+
+
 def reaction_document(reaction: Reaction) -> list[Block]:
-    caption = f"At {temperature(reaction.T)}, per equation as written; K is for pressures in bar"
+    caption = f"The values at {temperature(reaction.T)}, for the equation as it is written"
     return [
         Heading(reaction.equation, 1),
+        Paragraph(_of_reaction(reaction)),
         by_method(reaction.table, caption),
         *([Paragraph(_OF_A_CELL)] if (reaction.table["unit"] == "V").any() else []),
         *([Bullets(reaction.notes)] if reaction.notes else []),

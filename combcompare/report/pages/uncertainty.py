@@ -10,6 +10,8 @@ from combcompare.analysis.uncertainty.propagation import LEFT_OUT, share_prefix
 from combcompare.cases.kinds import kinds_in
 from combcompare.common.document import NO_VALUE, Block, Bullets, Grid, Paragraph, counted, listed
 from combcompare.quantities import COMPARED, Compared
+from combcompare.report.formatting import size
+from combcompare.report.names import method_as_subject, method_in_words
 
 _WORTH_SAYING = 0.005  # of the draws
 _LOPSIDED = 0.25  # of the uncertainty, between the mean and the stated case
@@ -43,7 +45,10 @@ def uncertainty_blocks(rows: pd.DataFrame, inputs: Sequence[str], conclude: bool
     return [
         *(_grid(some, compared) for compared, some in views(rows)),
         *([Bullets(said)] if conclude and (said := conclusions(rows)) else []),
-        Paragraph(f"Taken as independent and normal, with one standard deviation of: {'; '.join(inputs)}."),
+        Paragraph(
+            "The inputs' errors are taken as independent and normal, with these standard deviations:"
+            f" {'; '.join(inputs)}."
+        ),
     ]
 
 
@@ -76,12 +81,7 @@ def _whose(compared: Compared) -> str:
 
 
 def _span(ends: Iterable[float], compared: Compared) -> str:
-    return " to ".join(dict.fromkeys(f"±{_size(end, compared)}" for end in ends))
-
-
-def _size(si: float, compared: Compared) -> str:
-    is_large = abs(compared.gap(si)) >= 99.5 / 10**compared.decimals
-    return f"{compared.size_text(abs(si), -1 if is_large else 0)} {compared.gap_unit}"
+    return " to ".join(dict.fromkeys(f"±{size(end, compared)}" for end in ends))
 
 
 def _shares(rows: pd.DataFrame, compared: Compared) -> dict[str, str]:
@@ -97,7 +97,7 @@ def _chief(reference: pd.DataFrame, compared: Compared) -> str:
         return ""
     name = inputs[shares.idxmax()]
     average = " on average" if len(reference) > 1 else ""
-    return f"; {_SYMBOLS.get(name, name)} gives {100 * shares.max():.0f} % of that{average}"
+    return f", and {_SYMBOLS.get(name, name)} gives {100 * shares.max():.0f} % of that{average}"
 
 
 def _against_band(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compared, source: str) -> list[str]:
@@ -105,13 +105,14 @@ def _against_band(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compare
     spread = reference.iloc[0][f"u_{compared.column()}"]
     gaps = rows[rows["method"] != REFERENCE].set_index("method")[compared.gap_column].dropna()
     gaps = gaps[gaps.abs() >= compared.least_visible]
-    band = f"the ±{_size(spread, compared)} that {source}"
+    band = f"the ±{size(spread, compared)} that {source}"
     band += "" if compared.is_main else f" in the {compared.name}"
     said: list[str] = []
     for side, some in (("within", gaps[gaps.abs() <= spread]), ("beyond", gaps[gaps.abs() > spread])):
-        if named := [f"{method}'s {_size(gap, compared)}" for method, gap in some.items()]:
-            verb = "is" if len(named) == 1 else "are"
-            said.append(f"{listed(named)} {verb} {side} {band}{'' if said else _chief(reference, compared)}.")
+        if named := [f"{method_in_words(method)} ({size(gap, compared)})" for method, gap in some.items()]:
+            gap, verb = ("gap", "is") if len(named) == 1 else ("gaps", "are")
+            chief = "" if said else _chief(reference, compared)
+            said.append(f"The {gap} of {listed(named)} {verb} {side} {band}{chief}.")
     return said or [f"The reference is known to {band}{_chief(reference, compared)}."]
 
 
@@ -121,7 +122,7 @@ def _of_one_case(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compared
     spread, shift = exact[f"u_{column}"], exact[f"mean_{column}"] - exact[column]
     if abs(shift) > max(_LOPSIDED * spread, compared.least_visible):
         side = "below" if shift < 0 else "above"
-        said.append(f"The spread is lopsided: its mean lies {_size(shift, compared)} {side} the reference.")
+        said.append(f"The spread is lopsided: its mean lies {size(shift, compared)} {side} the reference.")
     return said
 
 
@@ -135,11 +136,14 @@ def _of_many_cases(rows: pd.DataFrame, reference: pd.DataFrame, compared: Compar
             within = int((gaps <= spread).sum())
             worst = int(np.nanargmax(gaps - spread))
             beyond = (
-                f"; it is furthest beyond in case {own['id'].iloc[worst]}, with"
-                f" {_size(gaps[worst], compared)} against ±{_size(spread[worst], compared)}"
+                f" It is furthest beyond in case {own['id'].iloc[worst]}, with"
+                f" {size(gaps[worst], compared)} against ±{size(spread[worst], compared)}."
             )
-            counts = f"{method}'s gap is within that in {within:,} of {counted(judged, 'case')}"
-            said.append(f"{counts}{beyond if within < judged else ''}.")
+            counts = f"{within:,} of {counted(judged, 'case')}"
+            said.append(
+                f"The gap of {method_in_words(str(method))} is within that in {counts}."
+                + (beyond if within < judged else "")
+            )
     return said
 
 
@@ -153,8 +157,8 @@ def _left_out(rows: pd.DataFrame) -> list[str]:
             " are left out: the uncertainty is that of the rest."
         )
     return said + [
-        f"{method} has no answer for {up_to.lower()}{100 * share:.0f} % of the draws, which its own"
-        " uncertainty leaves out."
+        f"{method_as_subject(method)} has no answer for {up_to.lower()}{100 * share:.0f} % of the"
+        " draws, which its own uncertainty leaves out."
         for method, share in most.items()
         if share - shared >= _WORTH_SAYING
     ]

@@ -47,7 +47,10 @@ def validation_document(table: pd.DataFrame) -> list[Block]:
     rules = validation_file("allowed-gaps").values()
     blocks: list[Block] = [
         Heading("Validation", 1),
-        Paragraph(f"{headline(table)} Unexplained disagreements, of all {len(table)} values: {unexplained}."),
+        Paragraph(
+            f"{headline(table)} Of all {len(table)} values,"
+            f" {unexplained or 'none'} disagree without a known cause."
+        ),
         counts_by_origin(table),
         Paragraph(
             "The kind of source sets the gap allowed to an outside flame temperature. Other gaps were set"

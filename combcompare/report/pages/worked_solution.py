@@ -39,6 +39,7 @@ from combcompare.mixture.charge import FLUE_GASES, FlueShare
 from combcompare.mixture.products import FROZEN_SHIFT, has_oxygen_for_CO, oxygen_deficit
 from combcompare.mixture.reactants import TP, UV, Reactants
 from combcompare.report.formats.terminal import in_parts
+from combcompare.report.names import cause_label, description_of, method_as_subject
 from combcompare.report.pages import case
 from combcompare.report.pages.user_units import NO_TERMS, OwnTerms
 from combcompare.thermo.constants import ELEMENTS
@@ -56,6 +57,7 @@ def working_document(working: Working, terms: OwnTerms = NO_TERMS) -> list[Block
         Paragraph(
             f"{'Take' if comparison.batch.cases.is_feed[0] else 'Burn'} {case.describe(rows.iloc[0], terms)}."
         ),
+        Paragraph(case.answer(comparison)),
         *charge_blocks(comparison.batch, working.members, terms),
     ]
     for method, row in zip(comparison.methods, rows.itertuples(), strict=True):
@@ -64,15 +66,15 @@ def working_document(working: Working, terms: OwnTerms = NO_TERMS) -> list[Block
     blocks += [
         Heading("Against the reference"),
         Paragraph(
-            f"The reference, {REFERENCE}, minimises the Gibbs energy of every species that matters, graphite"
-            " included."
+            f"The reference ({REFERENCE}) is the chemical equilibrium of all species, solid carbon included."
+            " A method's gap is its answer minus that of the reference."
         ),
         *case.side_by_side(rows, comparison.batch.cases),
         *case.composition(rows),
     ]
     budgets = case.budgets_of(comparison.budget, comparison.compared)
     causes = [
-        f"{cause}: {meanings()[cause]}."
+        f"“{cause_label(cause)}” stands for {meanings()[cause]}."
         for cause in case.causes_that_count(budgets, comparison.compared)
         if cause in meanings()
     ]
@@ -91,9 +93,9 @@ def _fitted(block: Block) -> Sequence[Block]:
 
 
 def _by_method(adapter: HandAdapter, solved: Solved, row: Any, cases: Cases) -> Iterator[Block]:
-    yield Heading(row.method)
+    yield Heading(method_as_subject(row.method) if description_of(row.method) else row.method)
     if math.isnan(solved.T):
-        yield Paragraph(f"No answer: {row.note}.")
+        yield Paragraph(f"This method has no answer: {row.note}.")
         return
     has_T_products, sheet = not math.isnan(cases.T_products[0]), Sheet()
     if has_T_products or solved.liquid:

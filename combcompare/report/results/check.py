@@ -10,7 +10,7 @@ import pandas as pd
 
 from combcompare.checking.steps.findings import EDIT_COLUMNS, STEP_COLUMNS
 from combcompare.checking.workbook.guess_cells import Candidate, Survey
-from combcompare.common.document import NO_VALUE, Block, Code, Grid, Heading, Paragraph
+from combcompare.common.document import NO_VALUE, Block, Code, Grid, Heading, Paragraph, listed
 from combcompare.common.scales import displaying_in
 from combcompare.inputs.tables.file import TableFile
 from combcompare.messages import add, command_line
@@ -158,6 +158,11 @@ class UnwrittenResult(StudyResult):
 
 def listing_page(survey: Survey) -> list[Block]:
     blocks: list[Block] = [Heading(f"The likely cells of {survey.file}", 1)]
+    if survey.answers and survey.likely_inputs:
+        inputs = listed([each.cell for each in survey.likely_inputs])
+        blocks.append(
+            Paragraph(f"The answer seems to be in {survey.answers[0].cell}, and to follow from {inputs}.")
+        )
     headings = ["cell", "label", "value", "unit"]
     if survey.inputs:
         rows = [[*_row(each), _reading(each)] for each in survey.inputs]

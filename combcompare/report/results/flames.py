@@ -12,9 +12,10 @@ from combcompare.adapters.user import knowing_index
 from combcompare.analysis.comparison import Comparison
 from combcompare.cases.frames import labelled, labelled_in_groups
 from combcompare.cases.kinds import compared_in
-from combcompare.common.document import Block, Heading, Paragraph, counted
+from combcompare.common.document import Block, Heading, Paragraph, counted, listed
 from combcompare.common.scales import display_scale, displaying_in
 from combcompare.quantities import Compared
+from combcompare.report.names import method_as_subject, method_in_words
 from combcompare.report.pages import case, exergy
 from combcompare.report.pages.user_units import NO_TERMS
 from combcompare.report.results.base import Drawable, Outcome
@@ -86,9 +87,21 @@ class ComparisonResult(Comparison, Drawable):
 
         return list(violations(self.gaps, self.tolerance))
 
+    def tolerance_sentence(self) -> str:
+        """Return the sentence that says which methods break the tolerance, if one was given."""
+        if not self.tolerance:
+            return ""
+        if not (beyond := self.beyond):
+            return f"No method is beyond the tolerance of {self.tolerance}."
+        names = listed([method_as_subject(beyond[0]), *map(method_in_words, beyond[1:])])
+        return f"{names} {'are' if beyond[1:] else 'is'} beyond the tolerance of {self.tolerance}."
+
     def document(self) -> list[Block]:
         with displaying_in(self.units or display_scale()):
-            blocks = case.case_document(self, self.terms) if len(self.batch) == 1 else self._many_cases()
+            if len(self.batch) == 1:
+                blocks = case.case_document(self, self.terms, self.tolerance_sentence())
+            else:
+                blocks = self._many_cases()
             blocks += self.uncertainty_blocks()
             if self.environment:
                 blocks += [Heading(exergy.TITLE), *self.exergy_blocks()]
@@ -115,14 +128,15 @@ class ComparisonResult(Comparison, Drawable):
         return uncertainty_blocks(self.table, [one.words for one in self.propagation.inputs])
 
     def _many_cases(self) -> list[Block]:
-        from combcompare.report.study import tables
+        from combcompare.report.study import findings, tables
 
         noted = self.table.loc[self.table["status"] != "ok", "status"].value_counts()
         return [
             Heading(counted(len(self.batch), "case")),
+            *([Paragraph(" ".join(findings.overall(self.gaps)))] if self.gaps.has_gap.any() else []),
             *(grid for view in self.gaps.views for grid in tables.gap_grids(view)),
             *(
-                Paragraph(f"{counted(n, 'result')}: {status}. See the note in .table.")
+                Paragraph(f"The status of {counted(n, 'result')} is “{status}”. The notes in .table say why.")
                 for status, n in noted.items()
             ),
         ]

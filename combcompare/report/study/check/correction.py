@@ -10,6 +10,7 @@ from combcompare.checking.correction.export import OWN_SHEET, meaning_of, python
 from combcompare.checking.correction.fit import OwnUnit, Repair, written
 from combcompare.common.document import Block, Code, Grid, Paragraph, counted, listed, spelled_out
 from combcompare.common.scales import SCALES, Scale
+from combcompare.report.names import method_in_words
 from combcompare.report.study.conditions import conditions
 from combcompare.report.study.findings import own_methods
 from combcompare.study.storage.dimensions import ANSWER_SCALE, OWN_RESULT, scale_named, typed_fields
@@ -42,7 +43,7 @@ def repair_section(folder: ResultFolder) -> Iterator[Block]:
         return
     repair = _in_own_units(repair, folder)
     yield Paragraph(
-        f"T is the temperature by {repair.method}. T and T_corrected are in"
+        f"T is the temperature by {method_in_words(repair.method)}. T and T_corrected are in"
         f" {repair.unit_of(repair.inputs[0]).name}, and the other inputs in the units of the table below."
         " log is the natural logarithm."
     )
@@ -141,9 +142,9 @@ def _bound(kelvins: float, scale: Scale) -> float:
 
 def _verdict(repair: Repair, scale: Scale) -> str:
     if not repair.sides:
-        return f"A repair cannot help {repair.method}: {repair.basis}"
+        return f"A repair cannot help {method_in_words(repair.method)}: {repair.basis}"
     size = counted(sum(len(side.formula) for side in repair.sides), "coefficient")
-    text = f"A repair with {size} cuts the worst gap of {repair.method} from"
+    text = f"A repair with {size} cuts the worst gap of {method_in_words(repair.method)} from"
     text += f" {scale.gap(repair.before):.1f} {scale.gap_unit}"
     text += f" to {_bound(repair.after, scale):.1f} {scale.gap_unit}"
     if len(repair.sides) > 1:

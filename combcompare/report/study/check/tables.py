@@ -11,6 +11,7 @@ from combcompare.analysis.validity.valid_ranges import Tolerance
 from combcompare.common.document import Block, Grid, counted, listed
 from combcompare.quantities import Compared
 from combcompare.report import formatting
+from combcompare.report.names import method_in_words
 
 _MOST_FAILING, _MOST_GROUPS = 10, 6
 
@@ -20,8 +21,8 @@ def misfit_grid(gaps: Gaps, cases: np.ndarray, misfit: np.ndarray, method: str, 
     cases, misfit = cases[np.isfinite(misfit)], misfit[np.isfinite(misfit)]
     rows = [row for dimension in gaps.dimensions for row in _along(dimension, cases, misfit, gaps.compared)]
     if rows:
-        caption = f"How the misfit (yours minus {method}) varies with each input"
-        yield Grid(["input", "values", f"{noun}s", "mean misfit", "range"], rows, caption, "ll")
+        caption = f"How your answer minus that of {method_in_words(method)} varies with each input"
+        yield Grid(["input", "values", f"{noun}s", "mean difference", "range"], rows, caption, "ll")
 
 
 def failing_grid(gaps: Gaps, method: str, tolerance: Tolerance | None, noun: str) -> Iterator[Block]:

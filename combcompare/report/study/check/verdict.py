@@ -21,6 +21,7 @@ from combcompare.common.document import NO_VALUE, Block, Bullets, Grid, Paragrap
 from combcompare.common.ratios import AIR_RATIO
 from combcompare.messages import add, aside
 from combcompare.report import formatting
+from combcompare.report.names import cause_in_words, method_as_subject, method_in_words
 from combcompare.report.study.check.questions import question_sentences
 from combcompare.report.study.check.tables import failing_grid, misfit_grid
 from combcompare.report.study.check.working import (
@@ -129,7 +130,7 @@ class Verdict:
 
     def explanation(self, rank: int = 0) -> str:
         follows, words = self.rows["follows"].iloc[rank], self.record.words[rank]
-        return f"{follows} with {' and '.join(words)}" if words else follows
+        return method_in_words(follows) + (f" with {' and '.join(words)}" if words else "")
 
     def in_brief(self) -> str:
         """Return the verdict in a few words."""
@@ -151,7 +152,7 @@ class Verdict:
 
     def summary(self) -> list[Block]:
         working = self.working
-        said = [*self._facts(), *change_sentences(working, self.gaps, self.noun)]
+        opening, *said = [*self._facts(), *change_sentences(working, self.gaps, self.noun)] or [""]
         findings = question_sentences(self.record.questions, self.folder)
         if working.change:
             said += [*step_sentences(working, self.gaps), *(self._costs() if self.fits else ())]
@@ -165,7 +166,8 @@ class Verdict:
         is_sound = bool(self._formula) or (
             self.fits and not self.first["slips"] and not self.record.other_heat
         )
-        return [Bullets([*said, *findings, *search_sentences(working, is_sound or bool(working.astray))])]
+        said += [*findings, *search_sentences(working, is_sound or bool(working.astray))]
+        return [*([Paragraph(opening)] if opening else []), *([Bullets(said)] if said else [])]
 
     def _of_the_method(self, has_findings: bool) -> Iterator[str]:
         if self.fits:
@@ -217,11 +219,10 @@ class Verdict:
     def _facts(self) -> Iterator[str]:
         """Say what was measured: the gap to equilibrium, where it is worst, and whether it is tolerated."""
         compared = self.compared
-        subject = "Y" + self.method[1:] if self.method.startswith("your ") else self.method
+        subject = method_as_subject(self.method)
         if compared.made_by:
-            subject = (
-                f"Your {compared.name}" if subject == "Your answer" else f"The {compared.name} in {subject}"
-            )
+            where = subject[0].lower() + subject[1:]
+            subject = f"Your {compared.name}" if where == "your answer" else f"The {compared.name} in {where}"
         if worst := self.gaps.worst(self.method):
             agrees = abs(worst.gap) < max(
                 compared.least_visible, 0.5 / 10**compared.decimals / compared.gap(1.0)
@@ -248,8 +249,10 @@ class Verdict:
         if tolerance := self.folder.tolerance:
             gaps = self.folder.gaps  # in the tolerance's own quantity
             verb = "does not meet" if self.method in valid_ranges.violations(gaps, tolerance) else "meets"
-            detail = f" {where_it_holds(gaps, self.method, tolerance)}" if len(gaps) > 1 else ""
-            yield f"It {verb} the tolerance of {tolerance_text(tolerance)}.{detail}"
+            is_mixed = len(gaps) > 1 and valid_ranges.holds(gaps, self.method, tolerance)[gaps.has_gap].any()
+            detail = f" {where_it_holds(gaps, self.method, tolerance)}" if is_mixed else ""
+            nowhere = f" in any {self.noun}" * (len(gaps) > 1 and not is_mixed and verb != "meets")
+            yield f"It {verb} the tolerance of {tolerance_text(tolerance)}{nowhere}.{detail}"
             yield from where_it_passes_zero(gaps, tolerance)
         if silent := int((self.gaps.has_gap & ~self.answered).sum()):
             yield f"It gives no answer in {counted(silent, self.noun)}."
@@ -269,7 +272,10 @@ class Verdict:
         return f"within {within} in {share} {counted(len(cases), self.noun)}{sampled}"
 
     def _followed(self) -> Iterator[str]:
-        it, closeness = "Lean, it" if self._is_split else "It", self._closeness(self.first["rows"])
+        it, closeness = (
+            "In lean mixtures, it" if self._is_split else "It",
+            self._closeness(self.first["rows"]),
+        )
         it = "The answer itself" if self.working.steps and not self._is_split else it
         if self._is_untested:
             yield (
@@ -291,14 +297,14 @@ class Verdict:
                 " look the same."
             )
         elif self.first["evidence"] == SHOWN:
-            yield f"{it} follows {self.explanation()}, a sound method, with no slip ({closeness})."
+            yield f"{it} follows {self.explanation()}, a sound method, with no mistake ({closeness})."
         else:
             yield f"{it} agrees with {self.explanation()}, a sound method ({closeness})."
 
     def _when_rich(self) -> Iterator[str]:
         last = self.rows.iloc[-1]
         if self._is_split and last["fits"]:
-            yield f"Rich, it follows {self.explanation(-1)} ({self._closeness(RICH)})."
+            yield f"In rich mixtures, it follows {self.explanation(-1)} ({self._closeness(RICH)})."
         elif self._is_split:
             cases = self.cases_of(RICH)
             misfit = (self.theirs - self.explained)[cases]
@@ -310,7 +316,10 @@ class Verdict:
                 where = (
                     f" It lies up to {size} {side} the lean rows' method, at {self.gaps.where(cases[worst])}."
                 )
-            yield f"Rich, no method fits.{where} Look at the products that you assume when oxygen is lacking."
+            yield (
+                f"In rich mixtures, no method fits.{where} Look at the products that you assume when oxygen"
+                " is lacking."
+            )
         said = [words for closure, words in _WHEN_RICH.items() if last["fits"] and closure in last["follows"]]
         if phi := self.record.negative_CO2_from:
             said.append(f"Above φ = {phi:.2f} your CO2 is negative.")
@@ -319,13 +328,13 @@ class Verdict:
     def _costs(self) -> Iterator[str]:
         matched = np.setdiff1d(self.covered, self.strays)
         costs = [
-            f"{cause} costs {formatting.gap_span(shares, self.compared)}"
+            f"{formatting.gap_span(shares, self.compared)} comes from {cause_in_words(cause)}"
             for cause, shares in self.gaps.causes(self.method, matched).items()
             if cause != OWN_WORKING.name and (np.abs(shares) >= self.compared.least_notable).any()
         ]
         if costs:
             lean_only = self._is_split and not self.rows["fits"].iloc[-1]
-            yield f"Against equilibrium{' and when lean' if lean_only else ''}, {'; '.join(costs)}."
+            yield f"Of the gap{' in lean mixtures' if lean_only else ''}, {', and '.join(costs)}."
 
     def _stray_rows(self) -> Iterator[str]:
         if not self.strays.size:
@@ -358,16 +367,18 @@ class Verdict:
             ]
             which = "Any one of these" if len(ways) > 1 else "This one"
             lead = (
-                "A slip could give the same" if self.fits else f"No slip is shown. {which} would explain it"
+                "A mistake could give the same"
+                if self.fits
+                else f"No mistake is proved. {which} would explain it"
             )
             said.append(f"{lead}: {'; '.join(ways)}.")
         for row in sound.itertuples():
             lead = (
                 "So would a sound method"
                 if len(slipped)
-                else "No slip is shown. A sound method would explain it"
+                else "No mistake is proved. A sound method would explain it"
             )
-            said.append(f"{lead} with another heat capacity: {row.follows}.")
+            said.append(f"{lead} with another heat capacity: {method_in_words(row.follows)}.")
         said += filter(None, [self._wrong_datum() if sound.empty else ""])
         slips = dict.fromkeys(name for names in slipped["slips"] for name in names.split("+"))
         steps = [*dict.fromkeys(filter(None, map(STEP_TO_CHECK.get, slips)))]
@@ -389,7 +400,9 @@ class Verdict:
         return [*said, settle]
 
     def _bound(self, rms: float) -> str:
-        return formatting.bound(rms, self.compared) + ("" if self.is_one_number else " RMS")
+        return formatting.bound(rms, self.compared) + (
+            "" if self.is_one_number else ", as a root mean square"
+        )
 
     def _another_case(self) -> str:
         if not (probe := self.record.probe):
@@ -404,15 +417,16 @@ class Verdict:
         advice = "Look for a wrong datum or a poor fit of cp, and check that the case is the one you solved."
         hint = wrong_unit(self.folder, self.method) or self._wrong_datum() or self._partly_right()
         hint = hint or ("" if has_findings else advice)
-        return ["No sound method fits it, and no slip that we know explains it.", *filter(None, [hint])]
+        return ["No sound method fits it, and no mistake that we know explains it.", *filter(None, [hint])]
 
     def _partly_right(self) -> str:
         close = np.abs(np.array(self.record.misfit, float)) <= OTHER_DATA * (self.record.per_kelvin or 1)
         if not 0.5 <= close.mean() < 1 or close.sum() < 3:
             return ""
         return (
-            f"It agrees with {self.first['follows']} in {close.sum():,} of {counted(len(close), self.noun)}."
-            " Look at what changes in the others, such as a fit of cp that is used beyond its range."
+            f"It agrees with {method_in_words(self.first['follows'])} in {close.sum():,} of"
+            f" {counted(len(close), self.noun)}. Look at what changes in the others, such as a fit of cp that"
+            " is used beyond its range."
         )
 
     def _wrong_datum(self) -> str:
@@ -428,15 +442,15 @@ class Verdict:
             )
             what = "heat from the fuel"
         within = "" if self.is_one_number else f" (within {self._bound(rms)})"
-        return f"{cause} would explain it: {follows} would need {change} {what}{within}."
+        return f"{cause} would explain it: {method_in_words(follows)} would need {change} {what}{within}."
 
     def _rivals(self) -> Iterator[Block]:
         """Tabulate what each possible explanation would give in the case that tells them apart."""
         if probe := self.record.probe:
             rows = [
                 [
-                    row.follows,
-                    row.slips or "none",
+                    method_in_words(row.follows),
+                    " and ".join(row.words) or "none",
                     NO_VALUE if T is None else formatting.value(T, self.compared),
                 ]
                 for row, T in zip(self.rows.itertuples(), probe.T, strict=False)
@@ -444,5 +458,5 @@ class Verdict:
             if self._is_untested:
                 yield Paragraph(f"Other explanations fit too. To tell them apart, {self._another_case()}.")
             yield Grid(
-                ["follows", "slips", "would give"], rows, "What each explanation gives in that case", "ll"
+                ["method", "mistake", "would give"], rows, "What each explanation gives in that case", "ll"
             )

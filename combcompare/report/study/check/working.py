@@ -19,6 +19,7 @@ from combcompare.common.document import NO_VALUE, Block, Grid, counted, figures,
 from combcompare.errors import quoted
 from combcompare.messages import add, aside, using
 from combcompare.report import formatting
+from combcompare.report.names import method_in_words
 
 _LONGEST_FORMULA, _LONGEST_LABEL = 90, 32
 _FORMULAS = {
@@ -37,7 +38,7 @@ _FORMULAS = {
 
 def formula_named(method: str) -> str:
     """Return a hand formula or a method as a sentence names it."""
-    return "the exact value" if method == EXACT else _FORMULAS.get(method, method)
+    return "the exact value" if method == EXACT else _FORMULAS.get(method) or method_in_words(method)
 
 
 def change_sentences(working: Working, gaps: Gaps, noun: str) -> Iterator[str]:
@@ -52,7 +53,7 @@ def change_sentences(working: Working, gaps: Gaps, noun: str) -> Iterator[str]:
     ).strip()
     then = f"It then follows {formula_named(change.follows)}"
     then += ", on the workbook's own data" * change.on_own_data
-    then += f" (within {formatting.bound(change.after, compared)} RMS)"
+    then += f" (within {formatting.bound(change.after, compared)}, as a root mean square)"
     if compared.is_solved_for and abs(change.worst_gap) >= compared.least_notable:
         rest = "dissociation" if change.follows == "enthalpy-balance" and not gaps.compared.made_by else ""
         rest = rest if change.worst_gap > 0 and compared.is_temperature else ""
@@ -214,6 +215,8 @@ def _step_row(step: StepFinding) -> list[str]:
 
 def _link_row(link: Link, changed: str) -> list[str]:
     meaning = f"{link.quantity} [{link.unit}]" if link.unit not in ("", "ratio") else link.quantity
+    if link.quantity and link.role not in (INPUT, ANSWER):
+        meaning = f"{named_quantity(link.quantity).words}: {meaning}"
     said = {INPUT: f"input: {meaning}", ANSWER: "the answer", DIFFERS: f"not {meaning}"}.get(
         link.role, meaning
     )
