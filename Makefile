@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test test-oldest lint bench gui
+.PHONY: report test test-oldest lint docs bench gui
 
 report: .venv/base
 	$(BIN)/combcompare run methane-air --out reports/methane-air --overwrite
@@ -21,6 +21,9 @@ lint: .venv/extra-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/extra-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/manual
 
 bench: .venv/extra-cea
 	$(BIN)/python -m benchmarks.speed

@@ -31,31 +31,33 @@ SOUGHT = [
 _PAGE = """# Validation
 
 {headline}
-`combcompare validate` prints every value, and fails only on an unexplained gap.
+`combcompare validate` prints every value. It fails only if a gap has no known cause.
 
 {counts}
-A value held to our own recomputation counts as ours, as do the textbooks' worked examples.
-"Printed" includes course notes, web tables and third-party transcriptions.
-Agreement with a program shows that we solve the same ideal problem, not that
-a real flame gets so hot. [A measured flame](#a-measured-flame) is shown below, and is not counted here.
+The printed values include course notes, tables on the web, and other people's transcriptions of books.
+A textbook's worked example counts as computed by us, because we hold it to our own recalculation.
 
-The outside flames cover: {covered}.
-**Nothing was found for: {missing}.**
+Agreement with a program shows that we solve the same ideal problem. It does not show that a real flame
+gets so hot. [A measured flame](#a-measured-flame) is shown below, and is not counted here.
+
+The outside flames cover these topics: {covered}.
+**We found no outside value for these: {missing}.**
 
 ![Our flame temperatures against outside ones, and the gaps](figures/validation.png)
 
 ## Disagreements
 
-The allowed gap follows a [rule](../studies/validation/allowed-gaps.toml) for each kind of source:
+A value agrees if its gap is within a limit that depends on the kind of source. The limit is
 {rules}.
-It was fixed before the flames of `flames.toml` were computed. Other quantities' gaps were set value by value.
+We fixed these limits before we computed the flames. For other quantities, we set a limit for each value.
 
 {disagreements}
 ## A measured flame
 
-Sandia flame D is a turbulent jet of methane and air that burns in more air. Barlow and Frank
-[measured](../studies/data/README.md#a-flame) its temperature and its mixture with lasers, at four heights.
-`combcompare run sandia-flame-d` burns the mixture of each of their {measured_rows} rows to equilibrium.
+Sandia flame D is a turbulent jet of methane and air that burns in more air. Barlow and Frank measured its
+temperature and its mixture with lasers, at four heights (Proceedings of the Combustion Institute 27, page
+1087, 1998). `combcompare run sandia-flame-d` burns the mixture of each of their {measured_rows} rows to
+equilibrium.
 
 ![The measured temperatures and the equilibrium temperature, against φ](figures/sandia-flame-d.png)
 
@@ -66,9 +68,11 @@ So the reference is the ideal that a hand method aims at, and does not predict a
 
 ## Sources of the flames
 
+The number of flames from each source is in brackets.
+
 {sources}
 
-[`studies/validation`](../studies/validation) has the conditions, how values were picked, and other sources.
+The repository's folder `studies/validation` has the conditions, the limits, and how the values were picked.
 """
 
 

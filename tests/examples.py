@@ -41,3 +41,9 @@ def run_examples(page, cli, write, check_output=True):
                 assert squeezed(piece) in squeezed(outcome.out + outcome.err), outcome.out
         ran += kind in ("python", "sh", "console")
     assert ran
+
+
+def pictures_of(page):
+    """Each picture that a page's examples make, and the file that the page shows for it."""
+    marked = re.findall(r"<!-- made as (\S+) -->\n!\[.*\]\((.+)\)", page.read_text("utf-8"))
+    return [(made, page.parent / shown) for made, shown in marked]

@@ -334,7 +334,8 @@ class Verdict:
         ]
         if costs:
             lean_only = self._is_split and not self.rows["fits"].iloc[-1]
-            yield f"Of the gap{' in lean mixtures' if lean_only else ''}, {', and '.join(costs)}."
+            sums = ", and ".join(filter(None, [", ".join(costs[:-1]), costs[-1]]))
+            yield f"Of the gap{' in lean mixtures' if lean_only else ''}, {sums}."
 
     def _stray_rows(self) -> Iterator[str]:
         if not self.strays.size:
