@@ -22,7 +22,7 @@ extensions = [
     "numpydoc",
     "sphinx_copybutton",
     "generated_reference",
-    "offline_equations",
+    "offline",
 ]
 exclude_patterns = ["reports"]
 default_role = "literal"

@@ -5,18 +5,39 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 from nbclient import NotebookClient
 
-from tests.examples import run_examples
+import combcompare
+from tests.examples import pictures_of, run_examples
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES = [page for page in PAGES if "```" in page.read_text(encoding="utf-8")]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = [page for page in PAGES if re.search("```(sh|console|python)", page.read_text(encoding="utf-8"))]
 
 
 @pytest.mark.parametrize("page", EXAMPLES, ids=lambda page: page.name)
 def test_examples_run(page, cli, write):
     run_examples(page, cli, write)
+    assert [made for made, _ in pictures_of(page) if not Path(made).is_file()] == []
+
+
+def test_every_task_has_a_picture_and_a_conclusion():
+    for page in (ROOT / "docs" / "tasks").glob("*.md"):
+        assert pictures_of(page) and "## What to conclude" in page.read_text(encoding="utf-8"), page.name
+
+
+def test_the_readmes_speeds_are_those_of_the_manual():
+    readme, manual = (ROOT.joinpath(name).read_text("utf-8") for name in ("README.md", "docs/performance.md"))
+    claims = re.search(r"\[(\d+) times as fast.*?and (\d+) times.*?take (\d+) s", readme, re.S).groups()
+    rows = (r"\| a burner \| \d+", r"\| a closed vessel \| \d+", r"\| 1,000,000 \| 2")
+    assert claims == tuple(re.search(row + r" \| (\d+) ", manual)[1] for row in rows)
+
+
+def test_the_citation_is_of_this_version():
+    version = combcompare.__version__
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["version"] == version
+    assert set(re.findall(r"\d+\.\d+\.\d+", (ROOT / "docs" / "citing.md").read_text("utf-8"))) == {version}
 
 
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "reports" / "README.md"], ids=lambda page: page.name)

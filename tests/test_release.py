@@ -128,7 +128,8 @@ def test_a_pickle_from_before_a_move_loads():
 def test_the_manual_teaches_no_old_name():
     root = Path(__file__).parent.parent
     manual = "".join(
-        page.read_text(encoding="utf-8") for page in (root / "README.md", *root.glob("docs/*.*"))
+        page.read_text(encoding="utf-8")
+        for page in (root / "README.md", *root.glob("docs/**/*.md"), *root.glob("docs/*.ipynb"))
     )
     assert [old for old in MOVED if f"combcompare.{old} " in manual or f"| `{old}` |" in manual] == []
 

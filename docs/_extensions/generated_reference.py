@@ -38,7 +38,9 @@ def commands() -> Iterator[str]:
         yield from (f"## {name}", "", _prose(about), "```sh")
         yield from (inspect.cleandoc(examples.strip().partition("\n")[2]), "```", "")
         for title, members in help.in_groups(name, command.params).items():
-            yield from _table([title, "Meaning"], ([_as_typed(one), _prose(one.help or "")] for one in members))
+            yield from _table(
+                [title, "Meaning"], ([_as_typed(one), _prose(one.help or "")] for one in members)
+            )
 
 
 def _fields(fields: Iterable[Field]) -> Iterator[str]:

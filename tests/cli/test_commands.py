@@ -153,6 +153,33 @@ def test_help_has_examples(cli, command):
     assert "Example" in cli(f"{command} --help").out
 
 
+@pytest.mark.parametrize("command", ["check", "run", "compare", "explain", "fuel", "exhaust", "cycle"])
+def test_help_is_grouped_and_opens_with_a_few_flags(cli, command):
+    groups = re.split(r"(?m)^(\S.*):$", cli(f"{command} --help").out)
+    sizes = {title: text.count("\n  -") for title, text in zip(groups[1::2], groups[2::2], strict=True)}
+    assert list(sizes)[:2] == ["Arguments", "Main options"]
+    assert 5 <= sizes["Main options"] <= 8 and max(sizes.values()) <= 16
+
+
+@pytest.mark.parametrize(
+    ("command", "answer"),
+    [
+        ("compare CH4", "At equilibrium, the adiabatic flame temperature is 2225 K. The enthalpy balance is"),
+        ("compare CH4 --heat-loss 0.1 --constraint UV", "At equilibrium, the flame temperature is"),
+        ("compare CH4 --T-products 2600", "At equilibrium, a heat of"),
+        ("explain CH4 --methods constant-cp", "65 K too hot, mainly because of dissociation."),
+        ("fuel CH4", "The lower heating value (LHV) is 50.03 MJ/kg, and the higher (HHV) is 55.51 MJ/kg."),
+        ("reaction H2", "this reaction gives off 241.8 kJ of heat."),
+        ("cycle otto CH4 --compression-ratio 8", "The cold-air cycle gives 56.5 %"),
+        ('check CH4 --mine "2326 K"', "Your answer is 101 K too hot"),
+    ],
+)
+def test_a_command_opens_with_its_answer_and_shows_no_ok(cli, command, answer):
+    out = cli(command).out
+    assert answer in " ".join(" ".join(out.split("\n\n")[:3]).split())
+    assert not re.search(r"\bok\b|heat-capacity", out)
+
+
 def test_gui_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setattr("combcompare.cli.listings.find_spec", lambda _: None)
     outcome = cli("gui")

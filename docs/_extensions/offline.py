@@ -1,9 +1,17 @@
-"""Typesets equations as MathML, which browsers draw themselves, so that the site needs no network."""
+"""Keeps the site free of the network. Equations become MathML, which browsers draw themselves."""
+
+import re
+from pathlib import Path
 
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
 from sphinx.application import Sphinx
+from sphinx.util import logging
 from sphinx.writers.html5 import HTML5Translator
+
+_FETCHED = re.compile(
+    r"""<(?:script|link|img)\b[^>]*(?:src|href)="(?:https?:)?//[^"]+|url\(["']?https?://[^)]+"""
+)
 
 
 def _inline(writer: HTML5Translator, node: nodes.math) -> None:
@@ -17,6 +25,14 @@ def _block(writer: HTML5Translator, node: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
+def _warn_of_fetches(app: Sphinx, error: Exception | None) -> None:
+    for path in Path(app.outdir).rglob("*"):
+        if path.suffix in (".html", ".css"):
+            for found in _FETCHED.findall(path.read_text(encoding="utf-8")):
+                logging.getLogger(__name__).warning("%s needs the network: %s", path.name, found)
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_html_math_renderer("mathml", (_inline, None), (_block, None))
+    app.connect("build-finished", _warn_of_fetches)
     return {"parallel_read_safe": True}
