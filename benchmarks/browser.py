@@ -46,6 +46,14 @@ def front_end() -> Iterator[tuple[Browser, str]]:
         server.wait()
 
 
+def settled(page: Page) -> None:
+    """Wait until a page is drawn. Until then, the old one stands beside the new."""
+    page.wait_for_function(
+        "document.querySelector('[data-test-script-state=notRunning]')"
+        " && !document.querySelector('[data-stale=true]')"
+    )
+
+
 def type_into(page: Page, label: str, text: str) -> None:
     field = page.get_by_label(label, exact=True).first
     field.fill(text)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page
 
-from benchmarks.browser import front_end, type_into
+from benchmarks.browser import front_end, settled, type_into
 
 _NEW_FIGURE = """old => {
     const image = document.querySelector('[data-testid=stImage] img, [data-testid=stImageContainer] img');
@@ -21,7 +21,7 @@ _NEW_FIGURE = """old => {
 def seconds_to_redraw(page: Page, label: str, values: list[str]) -> list[float]:
     shown, times = page.wait_for_function(_NEW_FIGURE, arg="").json_value(), []
     for value in values:
-        page.wait_for_timeout(500)
+        settled(page)
         start = time.perf_counter()
         type_into(page, label, value)
         shown = page.wait_for_function(_NEW_FIGURE, arg=shown).json_value()
@@ -51,7 +51,7 @@ def main() -> None:
             if view:
                 page.get_by_text(view, exact=True).click()
                 page.wait_for_timeout(3000)
-            times = seconds_to_redraw(page, "Oxidizer inlet T", [f"{T} K" for T in range(300, 650, 50)])
+            times = seconds_to_redraw(page, "Oxidizer temperature", [f"{T} K" for T in range(300, 650, 50)])
             print(f"| {title} | {statistics.median(times):.2f} | {max(times):.2f} |")
             page.close()
 

@@ -11,8 +11,10 @@ from combcompare.cases.source import CaseSource, case_source
 from combcompare.common.scales import Scale, read_scale
 from combcompare.errors import InputError
 from combcompare.fuels.resolver import FuelBook
+from combcompare.inputs import limits
+from combcompare.inputs.tables.file import TableFile
 from combcompare.options import Fuels, Thermo, Value
-from combcompare.thermo.loading import load_thermo
+from combcompare.thermo.loading import SentThermo, load_thermo
 
 # T_target needs a solver, which cases/ may not import.
 read_cases = partial(case_source, flames=reference_flames)
@@ -33,6 +35,20 @@ def workbook_method(keys: Mapping[str, Any], folder: Path = Path()) -> Method:
     from combcompare.checking.workbook import adapter
 
     return adapter.workbook_method(keys, folder)
+
+
+def sent_file(name: str, data: bytes) -> TableFile:
+    """Return an uploaded file that is read within the browser's limits."""
+    if len(data) > limits.GUI_UPLOAD_BYTES:
+        raise InputError(
+            f"{name}: is larger than the limit of {limits.GUI_UPLOAD_BYTES >> 20} MiB. Split it."
+        )
+    return TableFile(name, data, None, limits.GUI_UNPACKED_BYTES, limits.GUI_CASES)
+
+
+def sent_thermo(file: TableFile) -> str:
+    """Return what to give as `thermo` for an uploaded file of thermodynamic data."""
+    return SentThermo(file.name, file.data)
 
 
 def optional_scale(units: str | None) -> Scale | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Unpack
 
-from combcompare.api.arguments import workbook_method
+from combcompare.api.arguments import sent_file, workbook_method
 from combcompare.api.keywords import with_declared_keywords
 from combcompare.cases.source import TableInput
 from combcompare.fields import CaseFields
@@ -65,8 +65,10 @@ def open_study(
     return load_study({} if study is None else study, overrides, most_cases)
 
 
-def open_sent_study(name: str, data: bytes, *, units: str | None = None) -> "Study":
-    """Read and check an uploaded study file. It may name no other file, and keeps to the browser's limit.
+def open_sent_study(
+    name: str, data: bytes, *, units: str | None = None, files: Mapping[str, bytes] | None = None
+) -> "Study":
+    """Read and check an uploaded study file. It reads nothing from disk, and keeps to the browser's limits.
 
     Parameters
     ----------
@@ -76,6 +78,9 @@ def open_sent_study(name: str, data: bytes, *, units: str | None = None) -> "Stu
         The file's content.
     units : str, optional
         K, degC or degF, for what people are shown.
+    files : dict, optional
+        The content of the tables, workbooks and thermodynamic data that the study names, by file name.
+        Folders in the study's paths are ignored.
 
     Returns
     -------
@@ -84,7 +89,8 @@ def open_sent_study(name: str, data: bytes, *, units: str | None = None) -> "Stu
     """
     from combcompare.study.study import load_sent_study
 
-    return load_sent_study(name, data, units, limits.GUI_CASES)
+    sent = [sent_file(*file) for file in (files or {}).items()]
+    return load_sent_study(name, data, units, limits.GUI_CASES, sent, workbook_method)
 
 
 @with_declared_keywords

@@ -1,11 +1,12 @@
 """Runs calculations for a page, and shows their results. Users' text is always escaped on its way."""
 
 import logging
+import re
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, groupby
 from typing import Any, TypeVar
 
@@ -13,14 +14,15 @@ import streamlit as st
 import tomli_w
 
 from combcompare import api
-from combcompare.common.document import Block, Fold, Heading, Picture, reworded
+from combcompare.common.document import Block, Fold, Grid, Heading, Picture, reworded
 from combcompare.errors import InputError, InputWarning
-from combcompare.gui.labels import in_browser, in_page_terms, with_controls
+from combcompare.gui.labels import in_browser, in_page_terms, method_label, with_controls
 from combcompare.messages import worded
 from combcompare.report.figures import style
 from combcompare.report.figures.style import titled
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.markdown import escape, to_markdown
+from combcompare.report.names import cause_label
 from combcompare.report.results.base import Drawable
 from combcompare.report.study.sections import study_report
 
@@ -94,12 +96,41 @@ def _show_picture(picture: Picture) -> None:
 
 
 def _as_lines(message: str) -> str:
+    message = re.sub(r"(?m)^(the|no|some|unknown) ", lambda word: word[0].capitalize(), message)
     return "  \n".join(map(escape, message.split("\n")))
 
 
 def _for_the_page(block: Block) -> Block:
     (block,) = reworded([block], in_browser)
+    if isinstance(block, Grid) and block.headings:
+        return _in_words(_without_ok(block) if block.headings[-1] == "status" else block)
     return Heading(block.text, block.level + 2) if isinstance(block, Heading) else block
+
+
+def _in_words(grid: Grid) -> Grid:
+    """Put words in place of the identifiers of methods and causes."""
+    first, *others = grid.headings
+    if first in ("cause", "species"):
+        grid = replace(grid, headings=[first, *map(method_label, others)])
+    if first not in ("cause", "method"):
+        return grid
+
+    def label(name: str) -> str:
+        if first == "method":
+            return method_label(name)
+        return cause_label(name) if re.fullmatch(r"[a-z+-]+", name) else name
+
+    return replace(grid, rows=[[label(name), *cells] for name, *cells in grid.rows])
+
+
+def _without_ok(grid: Grid) -> Grid:
+    """Show a status only where something is wrong."""
+    rows = [[*row[:-1], "" if row[-1] == "ok" else row[-1]] for row in grid.rows]
+    if any(row[-1] for row in rows):
+        return replace(grid, rows=rows)
+    return replace(
+        grid, headings=grid.headings[:-1], rows=[row[:-1] for row in rows], align=grid.alignment[:-1]
+    )
 
 
 def offer(label: str, name: str, data: bytes | str) -> None:
@@ -107,9 +138,14 @@ def offer(label: str, name: str, data: bytes | str) -> None:
     st.download_button(label, data, name, on_click="ignore", icon=":material/download:")
 
 
-@st.fragment
 def offer_made(label: str, name: str, make: Callable[[], bytes | str]) -> None:
     """For a file that takes a while. It is made at the click, and then comes of itself."""
+    with st.container(width="content"):  # or the buttons of a row would drift apart
+        _make_at_click(label, name, make)
+
+
+@st.fragment
+def _make_at_click(label: str, name: str, make: Callable[[], bytes | str]) -> None:
     if st.button(label, icon=":material/download:"):
         with failures_shown(), st.spinner(f"Making {name}"):
             key = f"made-{next(_PRESSES)}"
@@ -149,5 +185,5 @@ def downloads(done: Run) -> None:
             "Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()
         )
         offer_made("Download the report", "report.html", lambda: to_html(study_report(done.folder)))
-        offer_made("Download as xlsx", "results.xlsx", lambda: done.folder.to_xlsx())
+        offer_made("Download for Excel", "results.xlsx", lambda: done.folder.to_xlsx())
         offer("Download the study file", "study.toml", tomli_w.dumps(folder.study))

@@ -6,19 +6,34 @@ from functools import partial
 from combcompare.fields import CASE
 from combcompare.messages import Fix, Place, Voice, worded
 from combcompare.options import OPTIONS, REACTION_OPTIONS, READING_OPTIONS
+from combcompare.report.names import method_in_words
 
 
 def _labels(*options: str) -> list[str]:
     return [OPTIONS[name].label for name in options]
 
 
-FIELDS = {name: field.label for name, field in CASE.fields.items() if field.label}
+# The browser spells out what a field's own label gives as a symbol or a term.
+FIELDS = {name: field.label for name, field in CASE.fields.items() if field.label} | {
+    "phi": "Equivalence ratio φ",
+    "constraint": "How it burns",
+    "T": "Temperature of fuel and oxidizer",
+    "T_fuel": "Fuel temperature",
+    "T_oxidizer": "Oxidizer temperature",
+    "T_products": "Exit temperature",
+    "T_target": "Wanted flame temperature",
+    "duty": "Heat wanted (duty)",
+    "egr": "Recirculated exhaust",
+    "basis": "Basis of the analysis",
+    "correlation": "Formula for the heating value",
+}
 OWN_FUEL = "The fuel's own data"
 A_NUMBER, A_TABLE, A_WORKBOOK, EXAMPLE = "A number", "A table", "A workbook", "The example workbook"
 UNKNOWN_FUEL, CONSTANTS = "The fuel is unknown", "Your own constants"
 
 METHODS, TOLERANCE, UNCERTAINTY, DATA = _labels("methods", "tolerance", "uncertainty", "thermo")
-COLUMNS, SKIP, SHEET, ENCODING = _labels("columns", "skip_bad_rows", "sheet", "encoding")
+COLUMNS, SKIP, SHEET = _labels("columns", "skip_bad_rows", "sheet")
+ENCODING = "Text encoding"
 OWN_COLUMN, MINE, CELLS, ANSWER, RESIDUAL = _labels("own_columns", "mine", "cells", "answer", "residual")
 EVERYTHING, STEPS = _labels("all", "steps")
 QUANTITY, FLAME_OR_HEAT = "What your answer is", "a flame temperature or a heat"
@@ -26,6 +41,7 @@ CONDITIONS = {name: option.label for name, option in READING_OPTIONS.items()}
 REACTION = {"T": "Temperature"} | {name: option.label for name, option in REACTION_OPTIONS.items()}
 
 _CONTROLS = {name: option.label for name, option in OPTIONS.items() if option.label} | FIELDS
+_CONTROLS["encoding"] = ENCODING
 _UNSEEN_PLACES = ("[case]", "[sweep]", "repair")  # a page has only one of each, and no name for it
 # Where a control's label would not do, the words for a fix, by its option and its form.
 _OWN_WORDS = {
@@ -42,6 +58,16 @@ _OWN_WORDS = {
     ("list quantities", "command"): f"the list “{QUANTITY}”",
     ("in [case]", "key"): "in the sidebar",
 }
+
+
+def method_label(name: str) -> str:
+    """Return a method as a list or a column names it.
+
+    >>> method_label("enthalpy-balance"), method_label("the rig")
+    ('enthalpy balance', 'the rig')
+    """
+    words = method_in_words(name).replace("the reference", "the reference (Cantera)")
+    return name if words == name else words.removeprefix("the ")
 
 
 def in_browser(part: Fix | Place, controls: Mapping[str, str] = _CONTROLS) -> str | None:

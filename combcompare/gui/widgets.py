@@ -12,6 +12,8 @@ from combcompare.report.formats.markdown import escape
 
 _HELD, _SHOWN, _PAGE, _IGNORED = "held values", "values shown", "page shown", "ignored in the link"
 _SEPARATOR = ";"
+# For a box that belongs to an upload: it keeps its value off the screen, but stays out of the address.
+LASTING: dict[str, Any] = {"persist_state": "session"}
 _ALIASES = {field.other_flag: name for name, field in FIELDS.items() if field.other_flag}
 
 

@@ -48,6 +48,7 @@ from combcompare.study.schema import (
     HeldTable,
     Overrides,
     StudyFile,
+    WorkbookMaker,
     as_flags,
     parse_study,
     settings_of,
@@ -55,7 +56,7 @@ from combcompare.study.schema import (
 )
 from combcompare.study.storage.dimensions import MAGNITUDE
 from combcompare.study.tables import Files, cases_of, read_measured
-from combcompare.thermo.loading import NAMED, load_thermo
+from combcompare.thermo.loading import NAMED, SentThermo, load_thermo
 
 if TYPE_CHECKING:
     from combcompare.analysis.uncertainty.inputs import Uncertain
@@ -159,8 +160,12 @@ def build_study(
     folder: Path | None = None,
     upload: CaseInput = None,
     most_cases: int = limits.MAX_CASES,
+    sent: Mapping[str, TableFile] | None = None,
 ) -> Study:
-    """Paths are relative to `folder`. An `upload` stands for the file that `settings.cases` names."""
+    """Paths are relative to `folder`. An `upload` stands for the file that `settings.cases` names.
+
+    If files are `sent`, by the names that the study calls them, no table is sought on disk.
+    """
     overrides = overrides or {}
     with collecting_guesses() as guesses:
         settings, methods = with_overrides(settings, overrides, folder)
@@ -176,7 +181,8 @@ def build_study(
         choices = replace(choices_for(settings.columns, own_headings(methods)), shared=bool(settings.exhaust))
         choices = _with_own_values(choices, settings.quantity, overrides.get("step_columns", {}))
         choices = replace(choices, vocabulary=COLUMNS_OF_CYCLES) if is_cycle else choices
-        files = Files(folder or Path(), choices, settings.encoding)
+        place = folder or Path(), choices, settings.encoding
+        files = Files(*place) if sent is None else _SentFiles(*place, sent=sent)
         book = FuelBook(
             load_thermo(_thermo(settings, overrides, files), settings.reference_pressure), settings.fuels
         )
@@ -296,27 +302,64 @@ def map_fields(typed: Sequence[str], swept: Sequence[str]) -> list[str]:
     return names
 
 
-def load_sent_study(name: str, data: bytes, units: str | None, most_cases: int) -> Study:
-    """`name` only labels it."""
+@dataclass(kw_only=True)
+class _SentFiles(Files):
+    sent: Mapping[str, TableFile]
+
+    def open(self, typed: str, sheet: str | None = None) -> TableFile:
+        return replace(self.sent[typed], sheet=sheet, encoding=self.encoding)
+
+
+def load_sent_study(
+    name: str,
+    data: bytes,
+    units: str | None,
+    most_cases: int,
+    files: Sequence[TableFile] = (),
+    workbook_method: WorkbookMaker | None = None,
+) -> Study:
+    """Load an uploaded study, which can read only the `files` that came with it. `name` only labels it."""
     with located(name):
         if len(data) > limits.MAX_STUDY_BYTES:
             raise InputError(f"is larger than the limit of {limits.MAX_STUDY_BYTES >> 20} MB. Shorten it.")
         settings = parse_study(decode(data)[0])
-        if named := list(_files_named(settings)):
-            raise InputError(f"an uploaded study cannot read other files. {' '.join(named)}")
+        sent, overrides = _among(files, dict(_files_named(settings))), Overrides(units=units)
+        if settings.thermo in sent:
+            overrides["thermo"] = SentThermo(sent[settings.thermo].name, sent[settings.thermo].data)
+        if make := workbook_method:
+            overrides["workbook_method"] = lambda keys, folder: make(
+                {key: sent[str(v)] if key_of(key) == "workbook" else v for key, v in keys.items()}, folder
+            )
         settings.title = settings.title or PurePath(name).stem
-        study = build_study(settings, "study.toml", Overrides(units=units), most_cases=most_cases)
+        study = build_study(settings, "study.toml", overrides, most_cases=most_cases, sent=sent)
         limits.check_size(len(study.source), most_cases)
     return study
 
 
-def _files_named(settings: StudyFile) -> Iterator[str]:
+def _among(files: Sequence[TableFile], named: Mapping[str, str]) -> dict[str, TableFile]:
+    """Find each file that a study names among the uploads, by the last part of its path."""
+    uploads = {file.name.casefold(): file for file in files}
+    names = {typed: typed.replace("\\", "/").rpartition("/")[2] for typed in named}
+    if fixes := [
+        f"{named[typed]}, or upload {quoted(name)} too."
+        for typed, name in names.items()
+        if name.casefold() not in uploads
+    ]:
+        raise InputError(
+            f"an uploaded study cannot read other files than those you upload. {' '.join(fixes)}"
+        )
+    return {typed: uploads[name.casefold()] for typed, name in names.items()}
+
+
+def _files_named(settings: StudyFile) -> Iterator[tuple[str, str]]:
+    """Yield each file that a study names, with the way to do without it."""
     if settings.cases:
-        yield "Remove cases, which names a table."
-    if settings.exhaust:
-        yield "Remove [exhaust], which names a table of readings."
+        yield settings.cases, "Remove cases"
+    if exhaust := settings.exhaust:
+        yield from ((typed, "Remove [exhaust]") for typed in (exhaust.readings, exhaust.bench) if typed)
     if settings.thermo and settings.thermo.casefold() not in NAMED:
-        yield f"Set thermo to one of {', '.join(NAMED)}."
-    methods = settings.methods if isinstance(settings.methods, list) else []
-    if any("workbook" in map(key_of, method) for method in methods if isinstance(method, dict)):
-        yield "Remove the method that names a workbook."
+        yield settings.thermo, f"Set thermo to one of {', '.join(NAMED)}"
+    for method in settings.methods if isinstance(settings.methods, list) else []:
+        for key, typed in method.items() if isinstance(method, dict) else ():
+            if key_of(key) == "workbook":
+                yield str(typed), "Remove the method that names a workbook"

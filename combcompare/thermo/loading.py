@@ -8,15 +8,16 @@ import contextlib
 import hashlib
 import io
 import json
+import os
 import re
 import warnings
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from combcompare.common.resources import MECHANISMS
-from combcompare.errors import InputError, located, unknown
+from combcompare.errors import InputError, located, quoted, unknown
 from combcompare.inputs import limits
 from combcompare.inputs.text import decode, read_bytes
 from combcompare.inputs.units.measures import PRESSURE
@@ -36,6 +37,25 @@ _ENTRY = re.compile(
 NAMED = (DEFAULT, GLENN, "gri30")
 
 
+class SentThermo(str):
+    """An uploaded file of data. It goes wherever the name of a set goes, and is never sought on disk."""
+
+    data: bytes
+
+    def __new__(cls, name: str, data: bytes = b"") -> "SentThermo":
+        sent = super().__new__(cls, name)
+        sent.data = data
+        return sent
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SentThermo) and (str(self), self.data) == (str(other), other.data)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+
 @contextlib.contextmanager
 def quiet_cantera() -> Iterator[None]:
     """Cantera logs through Python's standard output and its warnings."""
@@ -49,6 +69,8 @@ def load_thermo(
     """'nasa', 'glenn', 'gri30' or a file. `reference_pressure` overrides what the file says or implies."""
     with located("reference_pressure"):
         pressure = None if reference_pressure is None else PRESSURE.parse(reference_pressure)
+    if isinstance(source, SentThermo):
+        return _read_sent(source, pressure)
     name = str(source or DEFAULT)
     if name.casefold() in (DEFAULT, GLENN):
         if pressure not in (None, P_STANDARD):
@@ -69,6 +91,16 @@ def load_thermo(
     data = read_bytes(path, limits.MAX_THERMO_BYTES)
     with located(name):
         return _read_once(data, name, path.parent, pressure)
+
+
+@lru_cache(maxsize=4)
+def _read_sent(sent: SentThermo, pressure: float | None) -> ThermoData:
+    """Read an upload. It is remembered only in memory, so that nothing of it stays on the server."""
+    name = str(sent)
+    with located(name):
+        if len(sent.data) > limits.GUI_UPLOAD_BYTES:
+            raise InputError(f"is larger than the limit of {limits.GUI_UPLOAD_BYTES >> 20} MiB. Shorten it.")
+        return _assembled(sent.data, name, _listing(sent.data, name, None), pressure)
 
 
 def _read_once(data: bytes, name: str, folder: Path, pressure: float | None) -> ThermoData:
@@ -94,7 +126,8 @@ def _assembled(data: bytes, name: str, listing: "Listing", pressure: float | Non
     return assemble(name, listing, pressure, checksum, default_thermo())
 
 
-def _listing(data: bytes, name: str, folder: Path) -> "Listing":
+def _listing(data: bytes, name: str, folder: Path | None) -> "Listing":
+    """Parse a file of data. Without a `folder`, it may include no other file."""
     if name.casefold().endswith(".lib") and b"\0" in data:
         raise InputError("is a compiled library. Give the thermo.inp that it was made from.")
     # Comments come in any encoding, and in several within one file.
@@ -102,7 +135,9 @@ def _listing(data: bytes, name: str, folder: Path) -> "Listing":
     if re.search(r"""^(["']?)(species|phases)\1 *:|\A\s*\{""", text, re.MULTILINE):
         from combcompare.thermo.files.cantera_yaml import read_cantera_yaml
 
-        return read_cantera_yaml(text, folder)
+        if folder is None:
+            _refuse_other_files(text)
+        return read_cantera_yaml(text, folder or Path(os.devnull))
     if re.search(r"^(species|ideal_gas) *\(", text, re.MULTILINE):
         raise InputError("is in Cantera's old CTI format. Convert it with Cantera's cti2yaml command.")
     if text.lstrip().startswith("<"):
@@ -112,6 +147,22 @@ def _listing(data: bytes, name: str, folder: Path) -> "Listing":
     from combcompare.thermo.files.chemkin import read_chemkin
 
     return read_chemkin(text)
+
+
+def _refuse_other_files(text: str) -> None:
+    """Refuse a Cantera file in which a phase takes species from an address such as 'other.yaml/species'."""
+    from combcompare.thermo.files.cantera_yaml import read_tree
+
+    def tables(value: object) -> list[dict]:
+        return [item for item in value if isinstance(item, dict)] if isinstance(value, list) else []
+
+    for phase in tables(read_tree(text).get("phases")):
+        for address in (address for item in tables(phase.get("species")) for address in item):
+            if "/" in address:
+                raise InputError(
+                    f"takes species from {quoted(address)}, but an uploaded file cannot read other files."
+                    " Copy those species into it."
+                )
 
 
 @cache

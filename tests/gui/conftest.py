@@ -14,7 +14,7 @@ def server():
 @pytest.fixture
 def visit(server):
     browser, address = server
-    page, requests = browser.new_page(viewport={"width": 1400, "height": 1200}), []
+    page, requests = browser.new_page(viewport={"width": 1366, "height": 768}), []
     page.set_default_timeout(60_000)
     page.on("request", lambda request: requests.append(request.url))
 

@@ -5,20 +5,14 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.browser import settled
+
 IN_BROWSER = pytest.mark.xdist_group("browser")
 expect.set_options(timeout=60_000)
 
 
 def sees(page, text):
     expect(page.get_by_text(text).locator("visible=true").first).to_be_visible()
-
-
-def settled(page):
-    """While a page is drawn again, the old stands beside the new."""
-    page.wait_for_function(
-        "document.querySelector('[data-test-script-state=notRunning]')"
-        " && !document.querySelector('[data-stale=true]')"
-    )
 
 
 def download(page, label):
@@ -32,6 +26,6 @@ def download(page, label):
 
 def upload(page, name, content):
     data = content.encode("cp1252") if isinstance(content, str) else content
-    page.locator("input[type=file]").last.set_input_files(
+    page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(
         {"name": name, "mimeType": "application/octet-stream", "buffer": data}
     )

@@ -7,10 +7,15 @@ from typing import Any
 import streamlit as st
 
 from combcompare import api
+from combcompare.api.arguments import fuel_book
 from combcompare.fields import CASE, FIELDS
 from combcompare.gui import labels, widgets
 
 _LIBRARY, _MIXTURE, _ANALYSIS = _WAYS = ("Library", "Mixture", "Analysis")
+_ON_THE_WAYS = (
+    "Library: choose a fuel from our list. Mixture: type its gases. Analysis: type its elements by mass,"
+    " as for a coal."
+)
 _LONGEST_FORMULA = 12  # a longer one is an analysis, which nobody searches by
 _OF_THE_FUEL = [field for name, field in CASE.fields.items() if field.label and name not in FIELDS]
 FUEL_KEYS = ("fuel", *(field.name for field in _OF_THE_FUEL))
@@ -20,6 +25,15 @@ _OWN_DATA = {
     for field in sorted(_OF_THE_FUEL, key=lambda field: not field.needs_unit)
     if field.name not in ("ultimate", "basis")
 }
+_OWN_DATA |= {
+    "ash": "5 %",
+    "moisture": "20 %",
+    "air_dried_moisture": "3 %",
+    "phase": "liquid",
+    "correlation": "boie",
+}
+_OF_AN_ANALYSIS = ("ash", "moisture", "air_dried_moisture", "correlation")
+_OF_A_MOLECULE = ("formula", "hf")
 _SETTINGS = ("methods", "tolerance", "uncertainty", "thermo")
 
 
@@ -38,7 +52,9 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
     if "way" not in held:
         is_listed = held.get("fuel", "methane") in library()
         held["way"] = _ANALYSIS if "ultimate" in held else _LIBRARY if is_listed else _MIXTURE
-    way = widgets.steering("way", "Fuel", _WAYS, _LIBRARY, st.radio, horizontal=True, disabled=disabled)
+    way = widgets.steering(
+        "way", "Fuel", _WAYS, _LIBRARY, st.radio, horizontal=True, help=_ON_THE_WAYS, disabled=disabled
+    )
     if way == _LIBRARY and held.get("fuel", "methane") not in library():
         held["mixture put aside"] = held.pop("fuel")
     _take_up_data_of(held.get("fuel", "methane") if way == _LIBRARY else way)
@@ -47,7 +63,7 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
     if way == _LIBRARY:
         looks: dict[str, Any] = {
             "format_func": library().get,
-            "help": "Type a name, an alias or a formula to search.",
+            "help": "To search the list, type a name or a formula.",
         }
         fuel = widgets.choice("fuel", "Library fuel", list(library()), "methane", disabled=disabled, **looks)
     else:
@@ -71,18 +87,37 @@ def _take_up_data_of(fuel: str) -> None:
 
 def own_data() -> dict[str, str]:
     """What else may be said of a fuel, with examples. An analysis has its heating value beside it instead."""
-    beside = "hhv" if widgets.held()["way"] == _ANALYSIS else ""
-    return {name: example for name, example in _OWN_DATA.items() if name != beside}
+    held = widgets.held()
+    left_out: tuple[str, ...] = ("hhv",) if held["way"] == _ANALYSIS else ()
+    if held["way"] == _LIBRARY:  # only what this fuel can take is offered
+        left_out = _OF_A_MOLECULE if _is_analysed(held.get("fuel", "methane")) else _OF_AN_ANALYSIS
+    return {name: example for name, example in _OWN_DATA.items() if name not in left_out}
+
+
+@cache
+def _is_analysed(fuel: str) -> bool:
+    recipe = fuel_book().stream(fuel).recipe
+    return bool(recipe and recipe.definition.analysis)
+
+
+def basis_in_words(basis: str) -> str:
+    return {"dry-ash-free": "dry and free of ash", "as-received": "as received"}.get(basis, basis)
 
 
 def _analysis(disabled: bool) -> dict[str, str]:
     example = CASE.fields["ultimate"].example
     ultimate = widgets.text("ultimate", labels.FIELDS["ultimate"], example, disabled=disabled)
     widgets.put_in_address("ultimate", ultimate)
-    empty = "33.2 MJ/kg, or empty for a correlation"
+    empty = "e.g. 33.2 MJ/kg; if empty, we estimate it"
     return {
         "ultimate": ultimate,
-        "basis": widgets.choice("basis", labels.FIELDS["basis"], api.choices("bases"), disabled=disabled),
+        "basis": widgets.choice(
+            "basis",
+            labels.FIELDS["basis"],
+            api.choices("bases"),
+            format_func=basis_in_words,
+            disabled=disabled,
+        ),
         "hhv": widgets.text("hhv", labels.FIELDS["hhv"], placeholder=empty, disabled=disabled),
     }
 

@@ -16,10 +16,13 @@ _NONE = "nothing"
 
 def sweep_form() -> dict[str, Any]:
     """As a study's [sweep]."""
-    first = _axis("Sweep", [*_RANGES, *_LISTS], 201)
+    first = _axis("sweep", "Vary", [*_RANGES, *_LISTS], 201)
     if widgets.held().get("and") in first:
         del widgets.held()["and"]
-    return _axis("And", [_NONE, *(name for name in (*_RANGES, *_LISTS) if name not in first)], 9) | first
+    return (
+        _axis("and", "Also vary", [_NONE, *(name for name in (*_RANGES, *_LISTS) if name not in first)], 9)
+        | first
+    )
 
 
 def replaced_by(sweep: dict[str, Any]) -> set[str]:
@@ -27,16 +30,15 @@ def replaced_by(sweep: dict[str, Any]) -> set[str]:
     return {*sweep, *(other for name in sweep for other in FIELDS[name].sets)}
 
 
-def _axis(label: str, choices: list[str], points: int) -> dict[str, Any]:
-    slot = label.lower()
-    first, rest = st.columns([1, 3])
+def _axis(slot: str, label: str, choices: list[str], points: int) -> dict[str, Any]:
+    first, rest = st.columns([1, 2])
     with first:
         name = widgets.choice(slot, label, choices, format_func=lambda name: labels.FIELDS.get(name, name))
     if name == _NONE:
         return {}
     if name in _LISTS:
         with rest:
-            typed = widgets.text(f"{name}_values", "Values, parted by ;", _LISTS[name])
+            typed = widgets.text(f"{name}_values", "Values, with ; between them", _LISTS[name])
         return {name: [value.strip() for value in typed.split(";") if value.strip()]}
     *ends, last = rest.columns(3)
     axis: dict[str, Any] = {}
@@ -47,6 +49,9 @@ def _axis(label: str, choices: list[str], points: int) -> dict[str, Any]:
             )
     with last:
         count = widgets.text(
-            f"{slot}_points", "Points", str(points), help=f"Up to {limits.GUI_CASES:,} cases in all."
+            f"{slot}_points",
+            "Number of points",
+            str(points),
+            help=f"Up to {limits.GUI_CASES:,} cases in all.",
         )
     return {name: axis | {"points": int(count) if count.isdecimal() and len(count) < 10 else count}}

@@ -9,11 +9,14 @@ from typing import Any
 import streamlit as st
 
 from combcompare import api
-from combcompare.common.document import first_few
+from combcompare.common.document import Grid, first_few
 from combcompare.errors import InputError, quoted
 from combcompare.fields import FIELDS, MIXTURE_FIELDS, ways_to_set
 from combcompare.gui import display, labels
+from combcompare.gui.forms import files
+from combcompare.gui.forms.fuel import basis_in_words
 from combcompare.gui.forms.sidebar import Shared, sidebar
+from combcompare.gui.widgets import LASTING
 from combcompare.inputs import limits
 from combcompare.inputs.headings.matching import IGNORE
 from combcompare.inputs.tables.file import TABLE_SUFFIXES, TableFile, is_workbook
@@ -22,12 +25,16 @@ from combcompare.report.formats.markdown import escape
 
 _COLUMNS_AT_ONCE, _UNSCROLLED = 25, 6
 _OPENED = "columns opened"
-_WIDTHS = (4, 3, 3, 2)
-LABEL = f"Cases as CSV or a spreadsheet, up to {limits.GUI_CASES:,} rows"
-NOTE = "This case fills in only what the table leaves out."
+_WIDTHS = (4, 4, 3, 2)
+LABEL = f"Your table, as a CSV file or a spreadsheet, with up to {limits.GUI_CASES:,} rows"
+NOTE = "These values are used only where your table gives none."
 EXAMPLE = (
     "id,fuel,phi,T [°C],P [bar],T mine [K]\nburner 1,CH4,0.85,25,1,2090\nburner 2,propane,1.1,150,5,2350\n"
 )
+_OF_RESULTS = re.compile(
+    r"(?i)(?<![a-z])t?(mine|my|own|results?|answers?|calc\w*|flame|ad|adiabatic)(?![a-z])"
+)
+_COOLEST_RESULT = 400  # in any unit; a smaller number is hardly a flame's temperature
 _ANALYSES = {"C", "ultimate"}
 _COMPOSITIONS = {*_ANALYSES, "formula", "blend", *api.choices("gases that burn")}
 _MIXTURES = set(ways_to_set("phi", in_tables=True))
@@ -56,38 +63,48 @@ class Upload:
     key: str = ""  # for further boxes that belong to this file
 
 
-def uploaded(label: str, suffixes: tuple[str, ...], key: str) -> tuple[TableFile, str] | None:
-    """The file within the browser's limits, and what tells this upload from any other."""
-    upload = st.file_uploader(label, list(suffixes), key=f"upload of {key}")
-    if upload is None:
-        return None
-    file = TableFile(upload.name, upload.getvalue(), None, limits.GUI_UNPACKED_BYTES, limits.GUI_CASES)
-    return file, upload.file_id
+def offer_sample() -> None:
+    """Show what a table of cases looks like, with buttons to try it and to download it."""
+
+    def use() -> None:
+        files.keep("cases", "sample.csv", EXAMPLE.encode())
+
+    st.markdown(
+        "Write one row for each case, and put units in the headings. A column may hold your own results, as"
+        " the last one does in this sample:"
+    )
+    headings, *rows = (line.split(",") for line in EXAMPLE.splitlines())
+    display.show([Grid(headings, rows, align="ll")])
+    with st.container(horizontal=True):
+        st.button("Try this sample", type="primary", on_click=use)
+        display.offer("Download the sample", "sample.csv", EXAMPLE.encode("utf-8-sig"))
 
 
 def table_upload(label: str, kind: str, asks_own: bool = False) -> Upload | None:
     """`kind` is 'cases', 'fuels' or 'readings'."""
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2, gap="medium")
     with left:
-        found = uploaded(label, TABLE_SUFFIXES, kind)
-    if found is None:
+        found = files.file_box(label, TABLE_SUFFIXES, kind)
+    if not found:
         return None
-    file, key = found
+    file, key = found[0]
     with right:
         own_box, other = st.columns([3, 2]) if asks_own else (st.container(), st.container())
         if is_workbook(file.data):
-            sheet = other.text_input(labels.SHEET, placeholder="automatic", key=f"sheet {key}")
+            sheet = other.text_input(labels.SHEET, placeholder="automatic", key=f"sheet {key}", **LASTING)
             file = replace(file, sheet=sheet.strip() or None)
         else:
-            advice = "If names look wrong, give the file's own, such as cp1251."
-            page = other.text_input(labels.ENCODING, placeholder="automatic", help=advice, key=f"page {key}")
+            advice = "If letters look wrong, type the encoding of your file, such as cp1251."
+            page = other.text_input(
+                labels.ENCODING, placeholder="automatic", help=advice, key=f"page {key}", **LASTING
+            )
             file = replace(file, encoding=page.strip() or None)
-        skip = st.checkbox(labels.SKIP, key=f"skip {key}")
+        skip = st.checkbox(labels.SKIP, key=f"skip {key}", **LASTING)
     key = f"{key} {file.sheet} {file.encoding}"
     plain = _preview("as it comes", Upload(file), kind)
     if plain is None:
         return Upload(file, skip_bad_rows=skip, key=key)
-    own = _own_column(own_box, plain, key) if asks_own else None
+    own = _own_column(own_box, file, plain, key) if asks_own else None
     upload = Upload(file, _corrections(plain, key, own), skip, own, plain, key)
     if upload.columns or own:
         upload = replace(upload, seen=_preview("as corrected", upload, kind))
@@ -118,12 +135,31 @@ def _preview(slot: str, upload: Upload, kind: str) -> "api.Preview | None":
     return display.latest(f"table {slot}", (upload, kind), read)
 
 
-def _own_column(place: Any, seen: "api.Preview", key: str) -> str | None:
-    """The columns that name no field come first."""
+def _own_column(place: Any, file: TableFile, seen: "api.Preview", key: str) -> str | None:
+    """The columns that name no field come first. One that looks like the user's results is chosen at once."""
     names = {c.handle: c.heading for c in sorted(seen.columns, key=lambda column: bool(column.field))}
+    state, key = st.session_state, f"own {key}"
+    if key not in state:  # unlike a default, this can be cleared
+        likely = (column.handle for column in seen.columns if _looks_like_results(column))
+        state[key] = next((own for own in likely if _can_be_own(file, seen, own)), None)
     return place.selectbox(
-        labels.OWN_COLUMN, list(names), None, names.get, key=f"own {key}", placeholder="none"
+        labels.OWN_COLUMN, list(names), None, names.get, key, placeholder="none", **LASTING
     )
+
+
+def _looks_like_results(column: "api.SeenColumn") -> bool:
+    heading = column.heading
+    if column.field or not _OF_RESULTS.search(heading):
+        return False
+    numbers = [re.match(r"\d+", cell) for cell in column.first_cells]
+    sizes = [float(number[0]) for number in numbers if number]
+    return bool(sizes) and ("J/" in heading or min(sizes) >= _COOLEST_RESULT)
+
+
+def _can_be_own(file: TableFile, seen: "api.Preview", handle: str) -> bool:
+    """Tell whether the table can still be read with this column as the user's results."""
+    as_own = _preview("as corrected", Upload(file, own=handle), "cases")
+    return as_own is not None and (seen.is_refused or not as_own.is_refused)
 
 
 def _typed(key: str) -> dict[tuple[str, str], Any]:
@@ -163,7 +199,7 @@ def _column_boxes(upload: Upload) -> None:
             )
         # A long list scrolls, so that a refusal stays in sight under it.
         with st.container(gap="xsmall", height=290 if count > _UNSCROLLED else "content", border=False):
-            titles = ("Heading and first cells", "Our reading", "Read it as", "Unit")
+            titles = ("Heading and first cells", "We read it as", "Change it to", "Unit")
             for place, title in zip(st.columns(_WIDTHS), titles, strict=True):
                 place.caption(title)
             for column in seen.columns[start : start + _COLUMNS_AT_ONCE]:
@@ -185,20 +221,28 @@ def _row(column: "api.SeenColumn", fields: list[str], upload: Upload) -> None:
     heading.text(f"{column.heading[:60]}:  {first}")
     reading.text(_reading(column) or "not used")
     is_own, name = handle == upload.own, escape(handle)
-    looks: dict[str, Any] = {"placeholder": "as we read it", "disabled": is_own}
+    looks: dict[str, Any] = {"placeholder": "no change", "disabled": is_own, "format_func": _field_entry}
     chosen = field_box.selectbox(f"Field of {name}", fields, None, **looks, **tied("field", None))
     has_no_field = not is_own and (chosen == IGNORE or not (chosen or column.field))
     unit_box.text_input(f"Unit of {name}", placeholder="e.g. °C", disabled=has_no_field, **tied("unit", ""))
 
 
 def _reading(column: "api.SeenColumn") -> str:
-    return f"{column.field} in {column.unit}" if column.unit else column.field
+    words = re.sub(
+        r"^[A-Z](?=[a-z])", lambda first: first[0].lower(), labels.FIELDS.get(column.field, column.field)
+    )
+    return f"{words} in {column.unit}" if column.unit else words
+
+
+def _field_entry(name: str) -> str:
+    """Give a field's short name too, as messages use that."""
+    return f"{name} · {labels.FIELDS[name]}" if name in labels.FIELDS else name
 
 
 def _in_a_line(seen: "api.Preview") -> str:
     read = first_few([_reading(column) for column in seen.columns if column.field], 12)
     unused = first_few([quoted(column.heading) for column in seen.columns if not column.field], 6)
-    return f"Read: {read or 'no column'}." + (f" Not used: {unused}." if unused else "")
+    return f"Columns read: {read or 'no column'}." + (f" Not used: {unused}." if unused else "")
 
 
 @dataclass(frozen=True)
@@ -236,7 +280,9 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
     notices = []
     if "fuel" in present and of_the_fuel - {"fuel"}:  # or these would describe the fuel of every row
         fields = {name: text for name, text in fields.items() if name not in of_the_fuel}
-        notices.append("The sidebar's fuel has data of its own, so it cannot serve the rows that name none.")
+        notices.append(
+            "Rows without a fuel cannot use the sidebar's fuel, because you gave it data of its own."
+        )
     elif not own_fuels:
         rows = (
             "rows that name no fuel burn"
@@ -245,7 +291,7 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
         )
         notices.append(f"{rows} {fields.get('fuel') or 'the analysis'}, from the sidebar.")
     mixture = [
-        f"{labels.FIELDS[name]} = {shared.fields[name]}" for name in MIXTURE_FIELDS if name in shared.fields
+        f"{FIELDS[name].label} = {shared.fields[name]}" for name in MIXTURE_FIELDS if name in shared.fields
     ]
     if mixture:
         rows = (
@@ -274,6 +320,6 @@ def notices_beside(case: TableCase, of_the_library: list[str]) -> list[str]:
 
 def _basis(upload: Upload) -> dict[str, str]:
     empty = "as the headings say, or else as received"
-    looks: dict[str, Any] = {"placeholder": empty, "key": f"basis {upload.key}", "width": 400}
-    basis = st.selectbox(labels.FIELDS["basis"], api.choices("bases"), None, **looks)
+    looks: dict[str, Any] = {"placeholder": empty, "key": f"basis {upload.key}", "width": 400, **LASTING}
+    basis = st.selectbox(labels.FIELDS["basis"], api.choices("bases"), None, basis_in_words, **looks)
     return {"basis": basis} if basis else {}

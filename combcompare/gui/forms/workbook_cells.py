@@ -19,7 +19,7 @@ _TEMPERATURES = {"T": _INLETS, "T_oxidizer": _INLETS, "T_products": _EXITS}
 _MIXTURES = set(MIXTURE_FIELDS)
 _WITHOUT_RANGE = FIELDS[FIELDS.index("fuel") :]
 _MOST_SWEPT_UNASKED = 3
-_WIDTHS = (5, 4, 2, 3, 3, 2)
+_WIDTHS = (5, 5, 2, 3, 3, 2)
 
 
 @dataclass(frozen=True)
@@ -64,22 +64,28 @@ def cell_form(survey: Survey, key: str) -> Picked:
 def _input_row(each: Candidate, swept: dict[str, Any], key: str) -> tuple[str | None, str, dict[str, Any]]:
     def looks(box: str, of: str | None = "") -> dict[str, Any]:
         label = f"{box} of {each.cell}"
-        return {"label": label, "key": f"{label} {of} {key}", "label_visibility": "collapsed"}
+        return {
+            "label": label,
+            "key": f"{label} {of} {key}",
+            "label_visibility": "collapsed",
+        } | widgets.LASTING
 
     title, field_box, unit_box, *range_boxes = st.columns(_WIDTHS, vertical_alignment="center")
     title.text(f"{each.cell}  {each.label[:30]}")
     guess = FIELDS.index(each.meaning) if each.meaning else None
-    name = field_box.selectbox(options=FIELDS, index=guess, placeholder="choose", **looks("Field"))
+    name = field_box.selectbox(
+        options=FIELDS, index=guess, format_func=_in_words, placeholder="choose", **looks("Field")
+    )
     unit = unit_box.text_input(value=each.unit if name == each.meaning else "", **looks("Unit", name)).strip()
     is_set = name in swept or (name in _MIXTURES and swept.keys() & _MIXTURES)
     if name is None or name in _WITHOUT_RANGE or is_set:
-        range_boxes[0].caption("" if name is None else "follows the case")
+        range_boxes[0].caption("" if name is None else "from the sidebar")
         return name, unit, {}
     usual = _usual_range(name) if len(swept) < _MOST_SWEPT_UNASKED else ("", "")
     start, end, count = (
         box.text_input(value=value, placeholder=empty, **looks(word, name)).strip()
         for box, word, value, empty in zip(
-            range_boxes, ("Start", "End", "Points"), (*usual, "5"), ("as the case", "", ""), strict=True
+            range_boxes, ("Start", "End", "Points"), (*usual, "5"), ("the sidebar's", "", ""), strict=True
         )
     )
     start, end = (_in_unit(typed, unit, name) for typed in (start, end))
@@ -101,7 +107,7 @@ def _in_unit(typed: str, unit: str, name: str) -> str:
 
 
 def _answer_row(survey: Survey, key: str) -> tuple[str, str | None]:
-    answer_box, kind_box, unit_box, residual_box = st.columns([7, 6, 2, 5])
+    answer_box, kind_box, unit_box, residual_box = st.columns([9, 6, 2, 5])
     first = 0 if survey.answers else None
     answer = answer_box.selectbox(
         labels.ANSWER, index=first, **_list(survey.answers, survey, f"answer {key}")
@@ -110,10 +116,13 @@ def _answer_row(survey: Survey, key: str) -> tuple[str, str | None]:
         ((each.unit, each.meaning) for each in survey.answers if each.cell == answer), ("", "")
     )
     quantity = quantity_box(f"{answer} {key}", meaning, kind_box)
-    unit = unit_box.text_input("Its unit", shown, key=f"unit of the answer {answer} {key}").strip()
+    unit = unit_box.text_input(
+        "Its unit", shown, key=f"unit of the answer {answer} {key}", **widgets.LASTING
+    ).strip()
     looks: dict[str, Any] = _list(survey.residuals, survey, f"residual {key}") | {
-        "placeholder": "none: no Goal Seek",
-        "help": "Only for Goal Seek. To name a target and the varied cell too, type C10=C11 by C8.",
+        "placeholder": "none",
+        "help": "Fill this in only if your sheet needs Excel's Goal Seek. To make C10 equal to"
+        " C11 by changing C8, type C10=C11 by C8.",
     }
     st.session_state.setdefault(looks["key"], survey.residual)  # unlike a default, this can be cleared
     residual = residual_box.selectbox(labels.RESIDUAL, index=None, **looks)
@@ -128,14 +137,19 @@ def _list(cells: Sequence[Candidate], survey: Survey, key: str) -> dict[str, Any
         "accept_new_options": True,
         "placeholder": "Choose, or type an address or a name",
         "key": key,
+        **widgets.LASTING,
     }
 
 
 def _entry(each: Candidate, name: str) -> str:
     value = f"{each.value:.6g}" if isinstance(each.value, int | float) else str(each.value or "")[:20]
     words = [each.cell, *dict.fromkeys(filter(None, [each.label[:40], name])), f"{value} {each.unit}".strip()]
-    guess = f" → {each.meaning}" if each.meaning else ""
+    guess = f" → {_in_words(each.meaning)}" if each.meaning else ""
     return " · ".join(words) + guess + ("" if each.feeds else " (never reaches the answer)")
+
+
+def _in_words(field: str) -> str:
+    return labels.FIELDS.get(field, field)
 
 
 def _with(text: str, unit: str) -> str:

@@ -17,8 +17,8 @@ def steps_box(name: str, example: str) -> list[str]:
         f"{name}_steps",
         labels.STEPS,
         placeholder=f"Optional, e.g. {example}",
-        help="Each is set beside our value. Part several by commas. The names of the quantities are those in"
-        f" the list “{labels.QUANTITY}”.",
+        help="Give values from your working, with commas between them, and we compare each with ours. Their"
+        f" names are in brackets in the list “{labels.QUANTITY}”.",
     )
     return [step for step in _NEXT_STEP.split(typed) if step.strip()]
 
@@ -27,8 +27,12 @@ def quantity_box(key: str, guess: str = "", place: Any = st) -> str:
     """Return the quantity of the user's answer, or nothing for a flame temperature or a heat."""
     known = api.listing("quantities").table
     words = {"": labels.FLAME_OR_HEAT} | dict(
-        zip(known["name"], known["name"] + ": " + known["description"], strict=True)
+        zip(known["name"], known["description"] + " (" + known["name"] + ")", strict=True)
     )
     names = list(words)
     index = names.index(guess) if guess in words else 0
-    return str(place.selectbox(labels.QUANTITY, names, index, format_func=words.get, key=f"quantity {key}"))
+    return str(
+        place.selectbox(
+            labels.QUANTITY, names, index, format_func=words.get, key=f"quantity {key}", **widgets.LASTING
+        )
+    )

@@ -15,9 +15,10 @@ from combcompare.errors import InputError
 from combcompare.gui import display, labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, offer_made, show, show_notices
 from combcompare.gui.forms import upload as table_case
+from combcompare.gui.forms.files import file_box
 from combcompare.gui.forms.sidebar import Shared, sidebar, with_unit
 from combcompare.gui.forms.sweep import replaced_by
-from combcompare.gui.forms.upload import columns_opened_if_blamed, table_upload, uploaded
+from combcompare.gui.forms.upload import columns_opened_if_blamed, table_upload
 from combcompare.gui.forms.working import quantity_box, steps_box
 from combcompare.inputs import limits
 from combcompare.inputs.tables.file import TableFile
@@ -39,9 +40,9 @@ _WAYS = {
     "example": labels.EXAMPLE,
 }
 _INTRODUCTION = (
-    "Give your own answer, such as a flame temperature, and learn how far off it is. Add the steps of your"
-    f" working to find the one that goes astray.  \nNew here? Click **{labels.EXAMPLE}**: a boiler's"
-    " spreadsheet with a slip in it."
+    "Set your case on the left, and type your answer above. If you also give the steps of your working, we"
+    f" compare each with ours.  \nNew here? Click **{labels.EXAMPLE}**: a boiler's spreadsheet with"
+    " a mistake in it."
 )
 _UNUSED = ("methods",)  # every one of them is tried
 
@@ -77,8 +78,7 @@ def _table() -> None:
     upload = table_upload(table_case.LABEL, "cases", asks_own=True)
     if upload is None:
         sidebar(_UNUSED, table_case.NOTE)
-        st.markdown("One row for each case, and a column of your own temperatures or heats:")
-        st.code(table_case.EXAMPLE, None)
+        table_case.offer_sample()
         return
     case = table_case.case_beside(upload, _UNUSED)
     if upload.own:
@@ -102,21 +102,21 @@ def _table() -> None:
 
 
 def _own_workbook() -> None:
-    found = uploaded("Your workbook, as xlsx or xlsm", (".xlsx", ".xlsm"), "workbook")
-    if found is None:
+    found = file_box("Your Excel workbook (xlsx or xlsm)", (".xlsx", ".xlsm"), "workbook")
+    if not found:
         sidebar(_UNUSED)
         st.markdown(
-            "We put many cases into its input cells, and read its answer to each.  \nA copy is recalculated,"
-            " without macros or links. Save an xls or ods file as xlsx first."
+            "We put many cases into the input cells of your workbook, and compare each answer with ours."
+            "  \nWe calculate a copy, without macros or links. Save an xls or ods file as xlsx first."
         )
         return
-    _workbook(*found, is_example=False)
+    _workbook(*found[0], is_example=False)
 
 
 def _example() -> None:
     file = api.example_workbook()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown("A boiler's spreadsheet for methane, recalculated over a range of its input cells.")
+        st.markdown("This spreadsheet of a methane boiler has a mistake in it. We try it on many cases.")
         offer("Download the example", file.name, file.data)
     _workbook(file, "example", is_example=True)
 
@@ -129,14 +129,14 @@ def _workbook(file: TableFile, key: str, is_example: bool) -> None:
     except Exception:
         sidebar(_UNUSED)
         raise
-    with st.expander("Its cells, as we guess them", expanded=not is_example):
+    with st.expander("The cells that hold the inputs and the answer", expanded=not is_example):
         picked = cell_form(survey, key)
         steps = steps_box("example" if is_example else "cell", "C12=lhv_mole [kJ/mol], C18=flue_N2_moles")
     if is_example:
         shared = sidebar({*_UNUSED, *labels.FIELDS}, "The example has a case of its own.")
         fields = {"fuel": "methane"}
     else:
-        shared = sidebar({*_UNUSED, *replaced_by(picked.sweep)}, "Set what the workbook takes for granted.")
+        shared = sidebar({*_UNUSED, *replaced_by(picked.sweep)}, "Set here what your workbook assumes.")
         fields = shared.fields
     if picked.lacking:
         st.info("  \n".join(map(escape, picked.lacking)))
@@ -144,16 +144,13 @@ def _workbook(file: TableFile, key: str, is_example: bool) -> None:
     guesses = []
     if not (is_example or picked.fields & {"fuel", "C"}):
         fuel = fields.get("fuel") or "the analysis"
-        guesses.append(
-            f"{file.name}: it is judged as burning {fuel}. If it does not, set its fuel in the sidebar."
-        )
+        guesses.append(f"{file.name}: we assume that it burns {fuel}. If not, set its fuel in the sidebar.")
     cells = {"cells": picked.cells, "answer": picked.answer, "residual": picked.residual, "steps": steps}
     asked = {"subject": file, **cells, "sweep": picked.sweep, **fields}
     _verdict(asked, shared, notices=lambda said: [*guesses, *said])
 
 
 def _verdict(asked: dict[str, Any], shared: Shared, **how: Any) -> None:
-
     show_verdict(asked | shared.settings("units", "tolerance", "uncertainty", "thermo"), **how)
 
 
@@ -182,7 +179,9 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
                 offer("Download the diagnosis", "diagnosis.csv", found.to_csv())
                 offer_made("Download the report", "report.html", lambda: to_html(study_report(folder)))
             if folder.count > 1 and not folder.asked:
-                st.caption("The repair is a short formula that brings your answers to equilibrium.")
+                st.caption(
+                    "The repair is a short formula that corrects your answers to those of equilibrium."
+                )
                 offer_made("Download the repair", "repair.xlsx", partial(_repair, asked))
         show(detail)
 

@@ -11,7 +11,7 @@ from combcompare.cycle_fields import CYCLES, ENGINE_FIELDS, NOT_OF_A_CYCLE
 from combcompare.fields import FIELDS
 from combcompare.gui import display, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, show, show_notices
-from combcompare.gui.forms.sidebar import fold, sidebar, with_unit
+from combcompare.gui.forms.sidebar import fold, on_the_scale, sidebar, with_unit
 from combcompare.report.figures.cycle import CAPTION
 from combcompare.report.results.cycles import CycleResult
 
@@ -57,9 +57,9 @@ def page() -> None:
 
 def _engine_form(kind: str) -> tuple[dict[str, str], dict[str, Any]]:
     """Return the fields of the engine that are filled in, and the sweep of the one that is varied."""
-    *columns, last = st.columns(5, vertical_alignment="bottom")
+    columns = st.columns(5, vertical_alignment="bottom")
     choices = [_NOTHING, *_BOXES[kind], *([] if kind == "brayton" else ["phi"])]
-    with last:
+    with columns[len(_BOXES[kind])]:
         names = _LABELS | {"phi": FIELDS["phi"].label}
         varied = widgets.choice(
             f"{kind}_vary", "Vary", choices, format_func=lambda name: names.get(name, name)
@@ -69,7 +69,7 @@ def _engine_form(kind: str) -> tuple[dict[str, str], dict[str, Any]]:
         with column:
             typed[name] = _box(name, f"{kind}_{name}", first, disabled=name == varied)
     of_the_air = _OF_THE_AIR[: -1 if kind == "brayton" else None]
-    with fold("What the air methods assume", of_the_air):
+    with fold("Your own values for the air (optional)", of_the_air):
         for column, name in zip(st.columns(4), of_the_air, strict=False):
             with column:
                 typed[name] = _box(name, name)
@@ -81,7 +81,13 @@ def _box(name: str, key: str, first: str = "", **looks: Any) -> str:
     field = ENGINE_FIELDS[name]
     tidy = with_unit if field.is_temperature else str
     return widgets.text(
-        key, field.label, first, tidy, placeholder=f"e.g. {field.example}", help=field.help, **looks
+        key,
+        field.label,
+        first,
+        tidy,
+        placeholder=on_the_scale(f"e.g. {field.example}"),
+        help=field.help,
+        **looks,
     )
 
 

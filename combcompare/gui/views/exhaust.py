@@ -13,9 +13,10 @@ from combcompare.common.scales import displaying_in
 from combcompare.gui import display, labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer_made, show, show_notices
 from combcompare.gui.forms.fuel import all_but, fuel_in_words, fuel_of, in_words
-from combcompare.gui.forms.sidebar import Shared, fold, sidebar, with_unit
+from combcompare.gui.forms.sidebar import Shared, fold, on_the_scale, sidebar, with_unit
 from combcompare.gui.forms.upload import Upload, columns_opened_if_blamed, table_upload
 from combcompare.options import OPTIONS
+from combcompare.report.formatting import boiler_shown_in
 from combcompare.report.results.calculators import ExhaustResult
 
 _TYPED, _TABLE = "typed", "table"
@@ -32,11 +33,11 @@ _RARE_GASES = {
     "NH3": "ppm",
 }
 _RARE_CONDITIONS = {name: OPTIONS[name].example for name in ("P_air", "air_O2", "HC_carbons", "T_frozen")}
-_OF_THE_INLETS = {"T_ambient": "that of the air", "per_heat": OPTIONS["per_heat"].example}
+_OF_THE_INLETS = {"T_ambient": "as the air", "per_heat": OPTIONS["per_heat"].example}
 _OF_A_BENCH = {name: OPTIONS[name].example for name in ("fuel_density", "orifice")}
 _IN_THE_CASE = {"T_stack": "T_products", "T_air": "T_oxidizer"}
 _OF_THE_CASE = ("T_fuel", "humidity")
-_USUAL, _USUAL_IN_F = {"T_stack": "180 °C", "T_air": "25 °C"}, {"T_stack": "356 °F", "T_air": "77 °F"}
+_USUAL = {"T_stack": "180 °C", "T_air": "25 °C"}
 _ANSWERS = {
     "stack_loss_lhv": "Stack loss, of the LHV",
     "efficiency_lhv": "Boiler efficiency, LHV",
@@ -47,7 +48,11 @@ _ANSWERS = {
 def view() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
         is_typed = widgets.way("readings", "Readings", _WAYS) == _TYPED
-        is_unknown = widgets.switch("unknown_fuel", labels.UNKNOWN_FUEL, help="O2 and CO2 then show its H/C.")
+        is_unknown = widgets.switch(
+            "unknown_fuel",
+            labels.UNKNOWN_FUEL,
+            help="We then find its ratio of hydrogen to carbon from O2 and CO2.",
+        )
     upload, gases = None, {}
     if is_typed:
         gases = _gases_form(_GASES)
@@ -69,7 +74,7 @@ def view() -> None:
     borrowed = {name: field for name, field in _IN_THE_CASE.items() if not conditions[name]}
     both = ["T"] if "T_air" in borrowed and widgets.held().get("constraint") != "TP" else []
     used = ["oxidizer", *_OF_THE_CASE, *borrowed.values(), *both, *([] if is_unknown else ["fuel"])]
-    shared = sidebar(all_but(*used), "The readings set the mixture.")
+    shared = sidebar(all_but(*used), "The amount of air follows from your readings.")
     conditions |= {name: shared.fields.get(field, "") for name, field in borrowed.items()}
     conditions |= {name: shared.fields.get(name, "") for name in _OF_THE_CASE}
     conditions["T_fuel"] = conditions["T_fuel"] or shared.fields.get("T", "")
@@ -81,9 +86,9 @@ def view() -> None:
     elif upload or gases:
         for name in ("reference_O2", "per_heat"):
             if is_typed and conditions[name] and not _any_of(gases, "CO", "NO", "NO2", "NOx", "SO2", "NH3"):
-                show_notices([f"“{labels.CONDITIONS[name]}” waits for a reading of CO, NOx or SO2."])
+                show_notices([f"“{labels.CONDITIONS[name]}” needs a reading of CO, NOx or SO2."])
                 conditions[name] = ""
-        with failures_shown(), displaying_in(shared.scale):
+        with failures_shown(), displaying_in(shared.scale), boiler_shown_in(shared.scale):
             _results(upload or gases, {name: text for name, text in conditions.items() if text}, shared)
 
 
@@ -106,7 +111,7 @@ def _conditions_form(is_typed: bool, is_unknown: bool) -> dict[str, str]:
     held = widgets.held()
     both = held.get("T") if held.get("constraint") != "TP" else None
     of_the_case = {"T_stack": held.get("T_products"), "T_air": held.get("T_oxidizer") or both}
-    usual = _USUAL_IN_F if held.get("units") == "degF" else _USUAL
+    usual = {name: on_the_scale(T) for name, T in _USUAL.items()}
     examples = {
         name: T or (f"e.g. {usual[name]}" if is_typed else "if no column gives it")
         for name, T in of_the_case.items()
@@ -121,14 +126,14 @@ def _boxes(examples: Mapping[str, str], defaults: Mapping[str, str] = {}) -> dic
         with column:
             tidy = with_unit if name.startswith("T_") else str
             typed[name] = widgets.text(
-                name, labels.CONDITIONS[name], defaults.get(name, ""), tidy, placeholder=example
+                name, labels.CONDITIONS[name], defaults.get(name, ""), tidy, placeholder=on_the_scale(example)
             )
     return typed
 
 
 def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shared: Shared) -> None:
     fuel, oxidizer = fuel_of(shared.fields), shared.fields.get("oxidizer", "air")
-    keys: dict[str, Any] = {"oxidizer": oxidizer, **fuel, **conditions}
+    keys: dict[str, Any] = {"oxidizer": oxidizer, "units": shared.units, **fuel, **conditions}
     inputs = (readings, keys)
     if isinstance(readings, Upload):
         table: Any = readings.file
@@ -161,7 +166,7 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
     show_notices(found.notices)
     show(blocks)
     offer_made("Download the table", "exhaust.csv", found.to_csv)
-    _figure(found, (inputs, shared.units), f"{title}: {stated}")
+    _figure(found, inputs, f"{title}: {stated}")
 
 
 def _reading_in_words(heading: str, text: str) -> str:

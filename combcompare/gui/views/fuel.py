@@ -11,17 +11,17 @@ from combcompare.fields import FIELDS
 from combcompare.gui import display, labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer_made, show, show_notices
 from combcompare.gui.forms.fuel import all_but, fuel_in_words, fuel_of, in_words
-from combcompare.gui.forms.sidebar import fold, sidebar, with_unit
-from combcompare.gui.forms.upload import Upload, columns_opened_if_blamed, table_upload
+from combcompare.gui.forms.sidebar import fold, on_the_scale, sidebar, with_unit
+from combcompare.gui.forms.upload import NOTE, Upload, columns_opened_if_blamed, table_upload
 from combcompare.gui.views import exhaust
 from combcompare.options import OPTIONS
 from combcompare.report.results.calculators import FuelResult, FuelsResult
 
 _TABS = {
     "fuel": "Heating values, air and flue gas",
-    "readings": "Stack loss, efficiency and λ from analyser readings",
+    "readings": "Boiler efficiency and air ratio from gas readings",
 }
-_WAYS = {"case": "The case's fuel", "table": "A table of fuels"}
+_WAYS = {"case": "The fuel on the left", "table": "A table of fuels"}
 _FOR_ROWS = {"ash": "balance", "moisture": "10 %", "basis": "dry", "correlation": "boie"}
 _MOST_ROWS, _MOST_SHOWN_WHOLE = 200, 20
 _OF_THE_FLAME = {name for name, field in FIELDS.items() if field.flame_only}
@@ -44,14 +44,16 @@ def _fuel_sheet() -> None:
     upload = table_upload(label, "fuels") if is_table else None
     has_fuels = is_table and not (upload and _is_of_conditions(upload))
     for_rows = _for_rows_form() if upload and has_fuels else {}
-    note = "The case fills in what the table leaves out." if is_table else ""
+    note = NOTE if is_table else ""
     shared = sidebar(_unused() | ({"fuel"} if has_fuels else set()), note)
     if is_table and not upload:
         return
     answer = st.container()
-    with fold("A rich flue gas", ["T_frozen"]):
-        frozen = widgets.text("T_frozen", labels.CONDITIONS["T_frozen"], "", with_unit, placeholder="1740 K")
-    with fold("The environment of the exergy", ["environment"]):
+    with fold("If there is too little air (a rich mixture)", ["T_frozen"]):
+        frozen = widgets.text(
+            "T_frozen", labels.CONDITIONS["T_frozen"], "", with_unit, placeholder=on_the_scale("1740 K")
+        )
+    with fold("The environment for the exergy", ["environment"]):
         option = OPTIONS["environment"]
         environment = widgets.text(option.name, option.label, placeholder=option.example, help=option.help)
     with answer, failures_shown():
@@ -121,7 +123,7 @@ def _shortened(block: Block) -> Block:
 
 
 def _figure(found: FuelResult | FuelsResult) -> Picture:
-    return figure_of(found, "fuel", "What each hand formula gives.")
+    return figure_of(found, "fuel", "The result of each hand formula.")
 
 
 def _case(found: FuelResult | FuelsResult, upload: Upload | None, fields: dict[str, str]) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from combcompare import api
-from combcompare.common.document import Block, Heading, Paragraph
+from combcompare.common.document import Block, Heading, Paragraph, listed
 from combcompare.common.scales import displaying_in
 from combcompare.gui import labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, offer_made, show, show_notices
@@ -16,10 +16,12 @@ from combcompare.options import OPTIONS
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.latex import to_latex
 from combcompare.report.formats.markdown import escape, to_markdown
+from combcompare.report.names import method_in_words
 from combcompare.report.pages import case
 from combcompare.report.pages.case import properties_blocks
 from combcompare.report.results.flames import ComparisonResult, Explanation, PropertiesResult
 
+_EXAMPLE = "For example, type phi=0.02, lhv=2 %."
 _FORMATS: dict[str, tuple[str, Callable[[list[Block]], str]]] = {
     "Download the working": ("html", to_html),
     "As Markdown": ("md", to_markdown),
@@ -40,7 +42,8 @@ def page() -> None:
         if parts:
             st.caption(escape(f"By mole: {parts}"))
         show_notices(found.notices)
-        beyond = f"Beyond {found.tolerance}: {', '.join(found.beyond) or 'none'}."
+        too_far = listed([*map(method_in_words, found.beyond)]) if found.beyond else "no method"
+        beyond = f"Further than {found.tolerance} from the reference: {too_far}."
         show([*case.side_by_side(rows, found.batch.cases), *([Paragraph(beyond)] if found.tolerance else [])])
         # Only the tab that is open is worked out.
         views = _VIEWS | {"Second law": partial(_second_law, shared)}
@@ -55,9 +58,18 @@ def page() -> None:
 def _budget(found: ComparisonResult, title: str) -> None:
     budgets = case.budgets_of(found.budget, found.compared)
     if found.table["constraint"].iloc[0] == "TP" or not case.causes_that_count(budgets, found.compared):
-        show([Paragraph("There is no gap to explain here. See Composition.")])
+        show([Paragraph("There is no gap to explain here. The tab “Composition” compares the gases.")])
         return
-    show([figure_of(Explanation(found), "budget", "Each step drops one assumption.")], title)
+    show(
+        [
+            figure_of(
+                Explanation(found),
+                "budget",
+                "Each bar shows how much one assumption adds to the method's gap.",
+            )
+        ],
+        title,
+    )
     show([*case.budget_blocks(budgets, found.compared), *case.dissociation_blocks(found)])
 
 
@@ -85,16 +97,16 @@ def _second_law(shared: Shared, *_: object) -> None:
         settings = shared.settings("methods", "units", "thermo")
         found = api.compare(shared.fields, exergy=True, environment=environment, **settings)
         show(found.exergy_blocks())
-        offer("Download the second law", "exergy.csv", found.to_csv())
+        offer("Download the exergy table", "exergy.csv", found.to_csv())
 
 
 def _uncertainty(found: ComparisonResult, title: str) -> None:
     show(found.uncertainty_blocks())
     if not found.propagation:
-        box = f"“{labels.UNCERTAINTY}” at the foot of the sidebar"
-        show([Paragraph(f"To weigh the gaps against your inputs, fill in {box}: phi=0.02, lhv=2 %, say.")])
+        box = f"“{labels.UNCERTAINTY}” under “Methods, uncertainty and data” on the left"
+        show([Paragraph(f"To see how uncertain inputs change the result, fill in {box}. {_EXAMPLE}")])
     elif found.gaps.has_gap.any():
-        show([figure_of(found, "uncertainty", "Each gap against what the inputs leave open.")], title)
+        show([figure_of(found, "uncertainty", "Each gap beside the uncertainty from your inputs.")], title)
 
 
 _VIEWS: dict[str, Callable[[ComparisonResult, str], None]] = {

@@ -10,7 +10,7 @@ from combcompare.common.document import Paragraph
 from combcompare.gui import display, labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, show, show_notices
 from combcompare.gui.forms.fuel import all_but, fuel_in_words, fuel_of, in_words
-from combcompare.gui.forms.sidebar import fold, sidebar, with_unit
+from combcompare.gui.forms.sidebar import fold, on_the_scale, sidebar, with_unit
 from combcompare.options import REACTION_OPTIONS
 
 _BY_SPECIES = [name for name, option in REACTION_OPTIONS.items() if option.form == "repeated"]
@@ -25,14 +25,17 @@ def page() -> None:
         equation = widgets.text(
             "equation",
             "Equation",
-            placeholder="CO + 0.5 O2 -> CO2; or leave it empty to burn the case's fuel in oxygen",
-            help="Without coefficients it is balanced for you. A liquid ends in (l); C and S are the solids.",
+            placeholder="e.g. CO + 0.5 O2 -> CO2. If empty, the fuel on the left burns in oxygen.",
+            help="If you give no coefficients, we balance it. Write (l) after a liquid. C and S are solids.",
         )
     with right:
-        T = widgets.text("T_reaction", labels.REACTION["T"], "", with_unit, placeholder="25 °C") or "25 °C"
+        T = (
+            widgets.text("T_reaction", labels.REACTION["T"], "", with_unit, placeholder=on_the_scale("25 °C"))
+            or "25 °C"
+        )
     constants, keep_phases = _constants_form()
     if equation:
-        shared = sidebar(all_but("thermo"), "An equation needs only the units and the data.")
+        shared = sidebar(all_but("thermo"), "Your equation uses only the units and the thermodynamic data.")
     else:
         shared = sidebar(all_but("fuel", "thermo"), "The fuel burns in just enough oxygen.")
     with failures_shown(labels.REACTION):

@@ -11,6 +11,7 @@ from combcompare.common.document import Beside, Block, Fold, Paragraph
 from combcompare.common.scales import displaying_in
 from combcompare.gui import display, widgets
 from combcompare.gui.display import failures_shown, offer, show, show_notices
+from combcompare.gui.forms.files import file_box
 from combcompare.gui.forms.fuel import all_but
 from combcompare.gui.forms.sidebar import sidebar
 from combcompare.inputs import limits
@@ -21,12 +22,12 @@ from combcompare.report.study.conditions import conditions
 from combcompare.report.study.figures import Pictures
 from combcompare.report.study.sections import REPRODUCTION, study_report
 
-_TABS = {"studies": "Run a study", "validation": "Validation", "lists": "Fuels and methods"}
+_TABS = {"studies": "Run a study", "validation": "Published values", "lists": "Fuels and methods"}
 _NONE, _OWN = "none", "own"
 
 
 def page() -> None:
-    shared = sidebar(all_but(), "A study brings its own cases. Only the units apply.")
+    shared = sidebar(all_but(), "A study has its own cases, so only the units are used here.")
     chosen, tab = widgets.open_tab("shelf", _TABS)
     with tab, failures_shown():
         if chosen == "validation":
@@ -39,7 +40,7 @@ def page() -> None:
 
 @cache
 def _titles() -> dict[str, str]:
-    return {row.name: f"{row.name} · {row.description}" for row in api.listing("studies").table.itertuples()}
+    return {row.name: f"{row.description} ({row.name})" for row in api.listing("studies").table.itertuples()}
 
 
 def _chosen_study(units: str) -> "api.Study | None":
@@ -50,9 +51,23 @@ def _chosen_study(units: str) -> "api.Study | None":
         return None
     if name != _OWN:
         return api.open_study(name, units=units)
-    label = f"A study file that names no other file, of up to {limits.GUI_CASES:,} cases"
-    sent = st.file_uploader(label, ["toml"])
-    return None if sent is None else api.open_sent_study(sent.name, sent.getvalue(), units=units)
+    return _own_study(units)
+
+
+def _own_study(units: str) -> "api.Study | None":
+    left, right = st.columns(2, gap="medium")
+    with left:
+        found = file_box(f"Your study file, with up to {limits.GUI_CASES:,} cases", ["toml"], "study")
+    with right:
+        named = file_box("The tables, workbooks and data files that it names", None, "named", several=True)
+    if not found:
+        return None
+    study, files = found[0].file, {each.file.name: each.file.data for each in named}
+    return display.latest(
+        "own study",
+        (study, files, units),
+        lambda: api.open_sent_study(study.name, study.data, units=units, files=files),
+    )
 
 
 def _results(study: "api.Study") -> None:
@@ -63,7 +78,7 @@ def _results(study: "api.Study") -> None:
     title, *findings = folder.findings()
     show([title, *map(Paragraph, filter(None, [study.settings.description]))])
     display.downloads(done)
-    if study.settings.exhaust:  # a bundled one, whose assumptions no control can change
+    if study.settings.exhaust:  # no control can change its assumptions
         assumed = [
             worded(notice, lambda part: in_terminal(part) if isinstance(part, Place) else None)
             for notice in study.notices
@@ -74,7 +89,7 @@ def _results(study: "api.Study") -> None:
     else:
         show_notices(study.notices)
     show(findings)
-    whole = widgets.switch("whole", "Every figure and table of the report")
+    whole = widgets.switch("whole", "Show every figure and table of the report")
     draw = _whole_report if whole else _main_figures
     show(display.latest("study figures", (folder.path, whole), lambda: list(draw(folder))), case)
 
@@ -100,11 +115,7 @@ def _validation() -> None:
         asking = st.empty()
         with asking.container():
             show(
-                [
-                    Paragraph(
-                        "Published values beside ours, each with its origin and its gap. It takes a while."
-                    )
-                ]
+                [Paragraph("This compares our results with values from books and papers. It takes a while.")]
             )
             if not st.button("Run the published cases", type="primary"):
                 return

@@ -21,13 +21,21 @@ from combcompare.report.study.figures import Pictures
 from combcompare.report.study.validity import validity_grid
 
 _VIEWS = ("Temperature", "Pressure", "Mole fractions", "Error budget", "Dissociation", "Validity")
+_WORDS = {"Validity": "Where each method holds"}
 
 
 def page() -> None:
     sweep = sweep_form()
     shared = sidebar(replaced_by(sweep))
     view = widgets.choice(
-        "show", "Show", _VIEWS, None, st.radio, horizontal=True, label_visibility="collapsed"
+        "show",
+        "Show",
+        _VIEWS,
+        None,
+        st.radio,
+        horizontal=True,
+        label_visibility="collapsed",
+        format_func=lambda view: _WORDS.get(view, view),
     )
     with failures_shown(), displaying_in(shared.scale):
         has_T_products = np.array("T_products" in {*sweep, *shared.fields})
@@ -46,10 +54,10 @@ def page() -> None:
 
 
 _NOTHING = dict.fromkeys(
-    _VIEWS, "There is nothing to draw: sweep two values or more, and choose a method."
+    _VIEWS, "There is nothing to draw. Give at least two values, and choose a method."
 ) | {
-    "Pressure": "The pressure changes only in a closed vessel: choose UV.",
-    "Dissociation": "Dissociation costs nothing here, or twelve-species has no answer.",
+    "Pressure": "The pressure changes only in a closed vessel. Choose that under “How it burns”.",
+    "Dissociation": "Dissociation has no effect here, or the twelve-species method has no answer.",
 }
 
 
