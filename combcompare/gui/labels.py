@@ -41,7 +41,7 @@ CONDITIONS = {name: option.label for name, option in READING_OPTIONS.items()}
 REACTION = {"T": "Temperature"} | {name: option.label for name, option in REACTION_OPTIONS.items()}
 
 _CONTROLS = {name: option.label for name, option in OPTIONS.items() if option.label} | FIELDS
-_CONTROLS["encoding"] = ENCODING
+_CONTROLS |= {"encoding": ENCODING, "phi": CASE.fields["phi"].label}
 _UNSEEN_PLACES = ("[case]", "[sweep]", "repair")  # a page has only one of each, and no name for it
 # Where a control's label would not do, the words for a fix, by its option and its form.
 _OWN_WORDS = {

@@ -5,7 +5,9 @@ from unittest import mock
 
 import pandas as pd
 import streamlit as st
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
 
 _BOXES = ("text_input", "selectbox", "multiselect", "radio", "checkbox")
 
@@ -36,7 +38,12 @@ class Visitor:
         self._files.clear()
         for key, title in self._tabs.items():  # AppTest cannot click a tab, and forgets which is open
             self.app.session_state[key] = title
-        with mock.patch.object(st, "download_button", recording):
+        with (
+            mock.patch.object(st, "download_button", recording),
+            # These two take longer than most pages. The server skips the first, and does the second once.
+            patch_config_options({"runner.postScriptGC": False}),
+            mock.patch.object(BidiComponentManager, "discover_and_register_components"),
+        ):
             self.app.run()
         assert not self.app.exception and "combcompare failed here" not in self.errors, self.errors
         return self

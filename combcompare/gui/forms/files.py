@@ -42,6 +42,9 @@ def file_box(label: str, suffixes: Sequence[str] | None, slot: str, several: boo
             keep(slot, upload.name, upload.getvalue())
         del state[f"box of {slot}"]  # a new, empty box takes its place, so that each file is listed once
 
+    def remove(name: str) -> None:
+        files.pop(name, None)
+
     with st.container(gap="xsmall"):
         st.file_uploader(label, suffixes, accept_multiple_files=several, key=key, on_change=take)
         for name, each in files.items():
@@ -50,8 +53,8 @@ def file_box(label: str, suffixes: Sequence[str] | None, slot: str, several: boo
                 st.button(
                     "Remove",
                     f"remove {each.key}",
-                    on_click=files.pop,
-                    args=(name, None),
+                    on_click=remove,
+                    args=(name,),
                     type="tertiary",
                     icon=":material/close:",
                 )

@@ -32,7 +32,8 @@ _OWN_DATA |= {
     "phase": "liquid",
     "correlation": "boie",
 }
-_OF_AN_ANALYSIS = ("ash", "moisture", "air_dried_moisture", "correlation")
+_OF_A_NEW_FUEL = ("air_dried_moisture", "correlation")
+_OF_AN_ANALYSIS = ("ash", "moisture")
 _OF_A_MOLECULE = ("formula", "hf")
 _SETTINGS = ("methods", "tolerance", "uncertainty", "thermo")
 
@@ -91,6 +92,7 @@ def own_data() -> dict[str, str]:
     left_out: tuple[str, ...] = ("hhv",) if held["way"] == _ANALYSIS else ()
     if held["way"] == _LIBRARY:  # only what this fuel can take is offered
         left_out = _OF_A_MOLECULE if _is_analysed(held.get("fuel", "methane")) else _OF_AN_ANALYSIS
+        left_out += _OF_A_NEW_FUEL
     return {name: example for name, example in _OWN_DATA.items() if name not in left_out}
 
 

@@ -208,15 +208,17 @@ def _in_pairs(examples: Mapping[str, str], unused: Collection[str]) -> dict[str,
         if place % 2 == 0:
             columns = st.columns(2, gap="xsmall", vertical_alignment="bottom")
         with columns[place % 2]:
-            fields[name] = field_box(
-                name, placeholder=on_the_scale(example), help=_HINTS.get(name), disabled=name in unused
-            )
+            fields[name] = _example_box(name, example, unused)
     return fields
 
 
 def _folded(title: str, examples: Mapping[str, str], unused: Collection[str]) -> dict[str, str]:
     with fold(title, examples):
-        return _in_pairs({name: f"e.g. {example}" for name, example in examples.items()}, unused)
+        return {name: _example_box(name, f"e.g. {example}", unused) for name, example in examples.items()}
+
+
+def _example_box(name: str, example: str, unused: Collection[str]) -> str:
+    return field_box(name, placeholder=on_the_scale(example), help=_HINTS.get(name), disabled=name in unused)
 
 
 def fold(title: str, names: Collection[str], is_set: bool = False) -> Any:

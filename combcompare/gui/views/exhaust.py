@@ -57,7 +57,7 @@ def view() -> None:
     if is_typed:
         gases = _gases_form(_GASES)
     else:
-        label = "A row for each reading, under headings such as O2 [%], CO [ppm] and T_stack [°C]"
+        label = "A row for each reading, with headings like O2 [%] and T_stack [°C]"
         upload = table_upload(label, "readings")
     conditions = _conditions_form(is_typed, is_unknown)
     rare = _RARE_CONDITIONS | ({} if is_typed else _OF_A_BENCH)

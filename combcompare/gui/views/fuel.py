@@ -40,7 +40,7 @@ def _fuel_sheet() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
         is_table = widgets.way("fuels", "Fuels", _WAYS) == "table"
         everything = widgets.switch("all", labels.EVERYTHING)
-    label = "A row for each fuel: its name, or its C, H, O, N and S in mass %, and perhaps a measured HHV"
+    label = "A row for each fuel: its name, or C, H, O, N, S in mass %. HHV is optional."
     upload = table_upload(label, "fuels") if is_table else None
     has_fuels = is_table and not (upload and _is_of_conditions(upload))
     for_rows = _for_rows_form() if upload and has_fuels else {}

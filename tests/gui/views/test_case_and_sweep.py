@@ -57,6 +57,7 @@ def test_moisture_is_offered_for_wood_and_not_for_a_fuel_that_would_refuse_it():
     page = Visitor("One case", fuel="wood").open_tab("Composition")
     before = page.table("Download the table")["T_K"]
     assert (page.set("Moisture", "40 %").table("Download the table")["T_K"] < before - 50).all()
+    assert "Air-dried moisture" not in [box.label for box in page.boxes]
     page.set("Library fuel", "methane")
     assert not page.errors and "Moisture" not in [box.label for box in page.boxes]
 
