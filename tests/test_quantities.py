@@ -117,7 +117,7 @@ def test_compare_gives_its_columns_and_its_budget(extended):
     assert rows.loc["constant-cp", "defficiency_lhv"] == pytest.approx(gap, rel=1e-4)
     page = extended(line)
     assert "efficiency [%]" in page and f"{100 * rows.loc['cantera', 'efficiency_lhv']:.2f}" in page
-    assert re.search(rf"gap +{re.escape(f'{100 * gap:+.2f}')}", page.split("Error budget [points]")[1])
+    assert re.search(rf"gap +{re.escape(f'{100 * gap:+.2f}')}", page.split("its causes, in points")[1])
 
 
 def test_its_tolerance_is_refused_where_no_case_has_it(extended):

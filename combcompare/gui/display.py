@@ -22,7 +22,6 @@ from combcompare.report.figures import style
 from combcompare.report.figures.style import titled
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.markdown import escape, to_markdown
-from combcompare.report.names import cause_label
 from combcompare.report.results.base import Drawable
 from combcompare.report.study.sections import study_report
 
@@ -103,34 +102,18 @@ def _as_lines(message: str) -> str:
 def _for_the_page(block: Block) -> Block:
     (block,) = reworded([block], in_browser)
     if isinstance(block, Grid) and block.headings:
-        return _in_words(_without_ok(block) if block.headings[-1] == "status" else block)
+        return _in_words(block)
     return Heading(block.text, block.level + 2) if isinstance(block, Heading) else block
 
 
 def _in_words(grid: Grid) -> Grid:
-    """Put words in place of the identifiers of methods and causes."""
+    """Put words in place of the methods' identifiers, which nobody types in the browser."""
     first, *others = grid.headings
     if first in ("cause", "species"):
-        grid = replace(grid, headings=[first, *map(method_label, others)])
-    if first not in ("cause", "method"):
-        return grid
-
-    def label(name: str) -> str:
-        if first == "method":
-            return method_label(name)
-        return cause_label(name) if re.fullmatch(r"[a-z+-]+", name) else name
-
-    return replace(grid, rows=[[label(name), *cells] for name, *cells in grid.rows])
-
-
-def _without_ok(grid: Grid) -> Grid:
-    """Show a status only where something is wrong."""
-    rows = [[*row[:-1], "" if row[-1] == "ok" else row[-1]] for row in grid.rows]
-    if any(row[-1] for row in rows):
-        return replace(grid, rows=rows)
-    return replace(
-        grid, headings=grid.headings[:-1], rows=[row[:-1] for row in rows], align=grid.alignment[:-1]
-    )
+        return replace(grid, headings=[first, *map(method_label, others)])
+    if first == "method":
+        return replace(grid, rows=[[method_label(name), *cells] for name, *cells in grid.rows])
+    return grid
 
 
 def offer(label: str, name: str, data: bytes | str) -> None:

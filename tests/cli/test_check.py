@@ -147,8 +147,8 @@ def test_a_heat_loss_is_not_blamed_on_slips(cli, write):
     ]
     path = write("loss.csv", "\n".join(["phi,T_air [K],mine [K]", *rows]))
     verdict = said(cli(f"check {path} --fuel CH4 --own-column mine --no-report"))
-    assert "No sound method fits it, and no slip" in verdict
-    _, lost = verdict.split("would explain it: enthalpy-balance would need ")
+    assert "No sound method fits it, and no mistake" in verdict
+    _, lost = verdict.split("would explain it: the enthalpy balance would need ")
     # The two sets of data differ by a kelvin, which is 0.07 % of the heat.
     assert float(lost.partition(" % less heat")[0]) == pytest.approx(10, abs=0.15)
 

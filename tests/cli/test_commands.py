@@ -21,7 +21,7 @@ def test_compare_for_people(cli):
     assert (outcome.status, outcome.err) == (0, "")
     assert all(
         words in outcome.out
-        for words in ("n-octane (C8H18, gas)", "P [bar]", "heat-capacity", "Errors cancel")
+        for words in ("n-octane (C8H18, gas)", "P [bar]", "simplified heat capacity", "Errors cancel")
     )
 
 

@@ -10,7 +10,9 @@ OTTO = 'cycle otto isooctane --T "300 K" --P "1 bar"'
 
 def test_the_page_opens_with_the_answer_and_the_table_has_the_promised_columns(cli, tmp_path):
     page = " ".join(cli(f"{OTTO} --compression-ratio 8 --plot pv.png").out.split())
-    assert page.index("an efficiency of 42.9 %") < page.index("heat-capacity") < page.index("The four states")
+    assert (
+        page.index("an efficiency of 42.9 %") < page.index("what is assumed") < page.index("The four states")
+    )
     assert (tmp_path / "pv.png").stat().st_size > 10_000
     columns = {
         "method",

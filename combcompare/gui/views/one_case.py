@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from combcompare import api
-from combcompare.common.document import Block, Heading, Paragraph, listed
+from combcompare.common.document import Block, Heading, Paragraph
 from combcompare.common.scales import displaying_in
 from combcompare.gui import labels, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, offer_made, show, show_notices
@@ -16,7 +16,6 @@ from combcompare.options import OPTIONS
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.latex import to_latex
 from combcompare.report.formats.markdown import escape, to_markdown
-from combcompare.report.names import method_in_words
 from combcompare.report.pages import case
 from combcompare.report.pages.case import properties_blocks
 from combcompare.report.results.flames import ComparisonResult, Explanation, PropertiesResult
@@ -42,9 +41,8 @@ def page() -> None:
         if parts:
             st.caption(escape(f"By mole: {parts}"))
         show_notices(found.notices)
-        too_far = listed([*map(method_in_words, found.beyond)]) if found.beyond else "no method"
-        beyond = f"Further than {found.tolerance} from the reference: {too_far}."
-        show([*case.side_by_side(rows, found.batch.cases), *([Paragraph(beyond)] if found.tolerance else [])])
+        answer = Paragraph(f"{case.answer(found)} {found.tolerance_sentence()}".strip())
+        show([answer, *case.side_by_side(rows, found.batch.cases)])
         # Only the tab that is open is worked out.
         views = _VIEWS | {"Second law": partial(_second_law, shared)}
         tabs = st.tabs(list(views), key="view of the case", on_change="rerun")
@@ -82,7 +80,7 @@ def _working(found: ComparisonResult, _: str) -> None:
     with st.container(horizontal=True):
         for label, (suffix, render) in _FORMATS.items():
             offer_made(label, f"working.{suffix}", partial(render, working))
-    show(working[2:])
+    show(working[3:])
 
 
 def _properties(found: ComparisonResult, _: str) -> None:

@@ -99,7 +99,7 @@ def test_impossible_draws_are_left_out_and_said():
 def test_the_conclusion_is_said():
     found = cc.compare(METHANE, "enthalpy-balance", uncertainty="phi=0.02, T=10 K")
     said, share = str(found.document()), found.table["share_phi"].iloc[-1]
-    assert "enthalpy-balance's 19 K is within the ±31 K that your inputs leave; φ gives" in said
+    assert "the enthalpy balance (19 K) is within the ±31 K that your inputs leave, and φ gives" in said
     assert f"φ gives {100 * share:.0f} % of that." in said
 
 
@@ -138,7 +138,7 @@ def test_a_study_stores_what_its_report_needs(tmp_path):
     rebuilt = rebuild_report(tmp_path / "out")
     direct = cc.compare(pd.DataFrame({"fuel": "CH4", "phi": [0.8, 1.0]}), uncertainty="phi=0.02")
     assert rebuilt.table["u_T_K"].tolist() == pytest.approx(direct.table["u_T_K"].tolist(), abs=1e-3)
-    assert "gap is within that in 1 of 2 cases" in (tmp_path / "out" / "report.md").read_text("utf-8")
+    assert " is within that in 1 of 2 cases" in (tmp_path / "out" / "report.md").read_text("utf-8")
     assert (tmp_path / "out" / "figures" / "uncertainty.png").is_file()
 
 

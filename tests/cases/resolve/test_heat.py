@@ -73,9 +73,7 @@ def test_sweeps(ran):
 
 def test_compare_shows_heat_and_power(cli):
     shown = cli('compare CH4 --T-products 2000 --fuel-flow "1 kg/s"').out
-    assert all(
-        text in shown for text in ("8932.1", "+911.4", "+11.4", "128.68", "power", "Error budget [kJ/kg]")
-    )
+    assert all(text in shown for text in ("8932.1", "+911.4", "+11.4", "128.68", "power", "causes, in kJ/kg"))
 
 
 def test_a_flue_temperature_is_never_offered_as_the_inlet(ran, write):

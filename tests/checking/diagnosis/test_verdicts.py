@@ -16,12 +16,12 @@ def words(found):
     return " ".join(str(found).split())
 
 
-@pytest.mark.parametrize(("mine", "gap"), [("1930 K", "147.9 K"), ("1940 K", "157.9 K")])
+@pytest.mark.parametrize(("mine", "gap"), [("1930 K", "148 K"), ("1940 K", "158 K")])
 def test_one_number_shows_no_slip_and_gets_no_costs(mine, gap, tmp_path):
     found = cc.check("CH4", tmp_path / "out", air_ratio=1.5, mine=mine, report=False)
     said = words(found)
-    assert f"- Your answer is {gap} too hot" in said.partition("No slip is shown")[0]
-    assert "higher heating value" in said and "So would a sound method" in said and "costs" not in said
+    assert f"Your answer is {gap} too hot" in said.partition("No mistake is proved")[0]
+    assert "higher heating value" in said and "So would a sound method" in said and "Of the gap" not in said
     assert found.table["slips"].tolist() == ["hhv-for-lhv", ""]
     assert set(found.table["evidence"]) == {"possible"}
     assert set(pd.read_csv(found.path / "budget.csv")["cause"]) == {"unexplained"}
@@ -61,7 +61,7 @@ def test_a_fitted_cp_does_not_take_the_place_of_a_second_slip():
 
 def test_lean_and_rich_rows_are_judged_apart():
     found = real.checked("seen", real.index_of("seen").loc["negative-co2.csv"])
-    assert "Lean, it follows enthalpy-balance" in words(found)
+    assert "In lean mixtures, it follows the enthalpy balance" in words(found)
     assert "Above φ = 1.33 your CO2 is negative." in words(found)
     assert found.table["rows"].iloc[[0, -1]].tolist() == ["lean", "rich"]
 

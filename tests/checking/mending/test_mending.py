@@ -54,7 +54,7 @@ def test_the_example_is_mended_in_a_copy_which_is_then_sound_and_is_what_gets_re
     repair = cc.open_results(tmp_path / "found").manifest["repair"]
     assert (repair["method"], repair["sides"][0]["before"]) == ("mended boiler", pytest.approx(44, abs=2))
 
-    assert "a sound method, with no slip" in words(cli(f"check found/mended.xlsx {EXAMPLE}").out)
+    assert "a sound method, with no mistake" in words(cli(f"check found/mended.xlsx {EXAMPLE}").out)
     refused = cli(f"check found/mended.xlsx {EXAMPLE} --out found --overwrite")
     assert (refused.status, "would replace it" in refused.err, mended.exists()) == (2, True, True)
 

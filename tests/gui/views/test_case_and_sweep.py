@@ -23,7 +23,7 @@ def test_each_page_says_first_what_it_is_for_and_its_labels_are_words(title):
 def test_methods_and_causes_are_in_words_and_no_status_is_ok():
     page = Visitor("One case", tolerance="80 K")
     assert "enthalpy balance" in page.box("Methods").options
-    assert "Further than 80 K from the reference: the enthalpy balance." in page.words
+    assert "The enthalpy balance is beyond the tolerance of 80 K." in page.words
     assert "-36.2" in page.words and "+100.8" in page.words
     assert not re.search(r"\| (ok|enthalpy-balance|heat-capacity) \|", page.words)
     page = Visitor("One case", T_products="25 degC", oxidizer="O2")

@@ -11,6 +11,7 @@ import pytest
 import combcompare as cc
 from combcompare.common.document import Equation, Grid, Heading, Paragraph
 from combcompare.report.formats.latex import to_latex
+from combcompare.report.names import description_of, method_as_subject
 
 METHODS = [
     *("constant-cp", "volumetric", "enthalpy-table", "enthalpy-balance"),
@@ -49,6 +50,10 @@ UNIT = r"(?:kJ|kg|mol²|mol|bar|atm|g|K|%)(?:/(?:mol|kg|K))*"
 QUANTITY = re.compile(rf"({NUMBER})( {UNIT})?")
 ROUNDED_TO = {"K": 0.005, "kJ": 0.005, "kJ/mol": 0.0005, "J/mol/K": 0.0005}
 KNOWN = {"1", "2", "4", "100"}
+
+
+def heading_of(name):
+    return Heading(method_as_subject(name) if description_of(name) else name)
 
 
 def rounding(value, unit):
@@ -114,7 +119,7 @@ def worked(request):
     found = cc.explain(request.param, METHODS)
     blocks, results = found.document(), found.comparison.table.set_index("method")["T_K"]
     names = [*results.index[:-1], "Against the reference"]
-    starts = [blocks.index(Heading(name)) for name in names]
+    starts = [blocks.index(heading_of(name)) for name in names]
     parts = {name: blocks[a:b] for name, (a, b) in zip(names, pairwise(starts), strict=False)}
     return blocks[: starts[0]], parts, results
 
@@ -194,7 +199,7 @@ def test_the_working_of_heat_can_be_redone_and_ends_at_the_solvers_result(case):
     found = cc.explain(case, METHODS)
     blocks, rows = found.document(), found.comparison.table.set_index("method")
     names = [*rows.index[:-1], "Against the reference"]
-    starts = [blocks.index(Heading(name)) for name in names]
+    starts = [blocks.index(heading_of(name)) for name in names]
     parts = {name: blocks[a:b] for name, (a, b) in zip(names, pairwise(starts), strict=False)}
     test_each_line_follows_from_the_numbers_above_it((blocks[: starts[0]], parts, None))
     for name in rows.index[:-1][rows["T_K"].notna()[:-1]]:

@@ -64,7 +64,7 @@ def test_the_case_is_told_in_the_users_own_terms(cli, flags, words):
 def test_units_are_for_people_only(cli):
     text, row = cli("compare CH4 --units degF").out, cc.compare("CH4").table.iloc[0]
     assert f"constant-cp {row.T_K * 1.8 - 459.67:.1f} {row.dT_K * 1.8:+.1f}" in " ".join(text.split())
-    assert "T [°F]" in text and "Error budget [°F]" in text and " K" not in text
+    assert "T [°F]" in text and "its causes, in °F" in text and " K" not in text
     assert "T = 2326.2 K = 2053.1 °C" in cli("explain CH4 --units degC").out
     assert re.search(r"dew point +K +310.8", cli("fuel coal --units K").out)
     assert "At 726.85 °C" in cli("reaction CH4 --T 1000 --units degC").out
@@ -74,7 +74,7 @@ def test_units_are_for_people_only(cli):
 
 
 def test_fuel_opens_with_its_answer(cli):
-    title, answer, basis = cli("fuel coal --excess-air 20").out.split("\n\n")[:3]
+    title, _, answer, basis = cli("fuel coal --excess-air 20").out.split("\n\n")[:4]
     assert "20 % excess air" in title and len(answer.splitlines()) == 10 and "25 °C" in basis
     assert re.search(r"greatest CO2 +% +18.48 +hand -0.2%", answer)
     assert re.search(r"dew point +°C +[\d.]+ +hand \+0.1 K", answer)
@@ -96,13 +96,14 @@ def test_fuel_answers_with_what_is_known(cli, line, words):
 
 
 def test_several_sheets_show_what_differs():
-    grid, shared, *_ = cc.fuel("CH4", air_ratio=[1.1, 1.5]).document()
+    answer, grid, shared, *_ = cc.fuel("CH4", air_ratio=[1.1, 1.5]).document()
+    assert answer.text == "The lower heating value (LHV) is 50.0 MJ/kg in 2 rows."
     assert [row[:2] for row in grid.rows] == [["CH4", "1.1"], ["CH4", "1.5"]]
     assert "wet flue gas [Nm³/kg]" in grid.headings and "HHV 55511 kJ/kg" in shared.text
 
 
 @pytest.mark.parametrize("command", ["compare", "explain"])
 def test_a_sooting_case_says_whose_the_graphite_is(cli, command):
-    said = "graphite is from combcompare's own iteration"
+    said = "Its amount is from combcompare's own iteration"
     assert said in " ".join(cli(f"{command} CH4 --phi 4").out.split())
     assert said not in " ".join(cli(f"{command} CH4 --phi 1.5").out.split())
