@@ -18,7 +18,8 @@ from combcompare.common.document import signed
 from combcompare.common.scales import display_scale
 from combcompare.quantities import IN_TEMPERATURE, Compared
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import trace
+from combcompare.report.figures.selection import method_label, trace
+from combcompare.report.names import cause_label
 from combcompare.thermo.data import REACTION_KEYS, REACTIONS
 
 # Pale, so that no reaction is taken for a method.
@@ -48,7 +49,9 @@ def waterfall(budgets: Budgets, colours: Mapping[str, str], compared: Compared =
         steps = np.array(list(budget.values()))
         ends = np.cumsum(steps)
         widths, starts = [*steps, totals[method]], [*(ends - steps), 0]
-        axes.barh([*budget, "gap"], widths, 0.7, starts, color=[*map(_colour, budget), colours[method]])
+        names = [*(style.label(cause_label(cause), 48, lines=1) for cause in budget), "whole gap"]
+        axes.set_yticks(range(len(names)), names)
+        axes.barh(range(len(names)), widths, 0.7, starts, color=[*map(_colour, budget), colours[method]])
         axes.vlines(
             ends, np.arange(len(ends)) - 0.35, np.arange(len(ends)) + 1.35, color="#555555", linewidth=0.6
         )
@@ -58,9 +61,8 @@ def waterfall(budgets: Budgets, colours: Mapping[str, str], compared: Compared =
                 signed(width, compared.decimals), at, (4, 0), textcoords="offset points", va="center"
             )
         axes.axvline(0, color="black", linewidth=0.7)
-        axes.set_title(
-            style.label(f"({letter}) {method}" if len(grid) > 1 else method, 70), fontweight="bold"
-        )
+        title = method_label(method)
+        axes.set_title(style.label(f"({letter}) {title}" if len(grid) > 1 else title, 70), fontweight="bold")
         axes.invert_yaxis()
         axes.grid(axis="y", visible=False)
         reach += ends.tolist()
@@ -85,7 +87,7 @@ def _stack(
     for name in (name for name in layers if sizes[name] >= least):
         taken = sum("hatch" in look for look in looks.values())
         looks[name].setdefault("hatch", _HATCHES[taken % len(_HATCHES)])
-        look: dict = looks[name] | {"edgecolor": "black", "linewidth": 0, "label": style.label(name)}
+        look: dict = {"edgecolor": "black", "linewidth": 0, "label": style.label(name)} | looks[name]
         gap = compared.gap(layers[name])
         for base, part in ((above, np.fmax(gap, 0)), (below, np.fmin(gap, 0))):
             if part.any():
@@ -96,17 +98,19 @@ def _stack(
 
 def stacked_budget(gaps: Gaps, along: Dimension, parts: Mapping[str, Slice]) -> Figure:
     """A panel for each method, along the line of cases that `parts` gives it."""
-    titles = [f"{method}: {part.title}" if part.title else method for method, part in parts.items()]
-    figure, panels = style.with_panel_letters(titles, height=2.1, narrow=True)
+    titles = [", ".join(filter(None, [method_label(one), part.title])) for one, part in parts.items()]
+    figure, panels = style.with_panel_letters(titles, height=2.3, narrow=True)
+    style.share_scale(panels)
     compared = gaps.compared
     looks: dict[str, dict] = {}
     for axes, (method, part) in zip(panels, parts.items(), strict=True):
         line = trace(gaps, along, part.cases).of(method)
         layers = line.gaps.causes(method, line.cases)
-        looks |= {cause: {"facecolor": _colour(cause)} for cause in layers if cause not in looks}
+        for cause in layers:
+            looks.setdefault(cause, {"facecolor": _colour(cause), "label": style.label(cause_label(cause))})
         _stack(axes, line.x, layers, looks, compared)
-        axes.plot(line.x, compared.gap(line.gaps.gap(method)[line.cases]), color="black", label="gap")
-        axes.set_ylabel(f"method − reference [{compared.gap_unit}]")
+        axes.plot(line.x, compared.gap(line.gaps.gap(method)[line.cases]), color="black", label="whole gap")
+        axes.set_ylabel(f"gap [{compared.gap_unit}]")
         style.label_axis(axes, along)
     style.legend(figure)
     return figure
@@ -114,7 +118,9 @@ def stacked_budget(gaps: Gaps, along: Dimension, parts: Mapping[str, Slice]) -> 
 
 def losses(rows: pd.DataFrame, along: Dimension, title: str, compared: Compared) -> Figure:
     """`rows` are those of the dissociation table along one line, indexed by case."""
-    figure, (lost, degree) = style.with_panel_letters([title, ""], height=2.1)
+    figure, (lost, degree) = style.with_panel_letters(
+        [", ".join(filter(None, ["loss by reaction", title])), "share that dissociates"], height=2.1
+    )
     x = along.shown[along.codes[rows.index]]
     heading = compared.reaction_loss_column
     layers = {
@@ -127,10 +133,10 @@ def losses(rows: pd.DataFrame, along: Dimension, title: str, compared: Compared)
         {name: {"facecolor": colour} for name, colour in zip(REACTIONS, cycle(_PALE))},
         compared,
     )
-    for rank, name in enumerate(("CO2", "H2O")):
+    for name in ("CO2", "H2O"):
         share = 100 * rows[f"degree_{name}"].to_numpy(float)
         if (share > 0).any():
-            style.curve(degree, x, share, style.series(rank) | {"label": style.label(f"{name} dissociated")})
+            style.curve(degree, x, share, style.species(name) | {"label": style.label(f"{name} dissociated")})
     lost.set_ylabel(f"{compared.name} lost [{compared.gap_unit}]")
     degree.set_ylabel("dissociated [%]")
     for axes in (lost, degree):

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.dimensions import Dimension, Slice
 from combcompare.report.figures import style
+from combcompare.report.figures.selection import method_label
 
 LEAST = 1e-5
 _MOST_SPECIES = 10
@@ -54,8 +55,8 @@ def along_field(
     handles = {}
     for axes, part in zip(panels, parts, strict=True):
         x = along.shown[along.codes[part.cases]]
-        for rank, name in enumerate(names):
-            look: dict[str, Any] = style.series(rank) | {"linestyle": "-" if joined else "none"}
+        for name in names:
+            look: dict[str, Any] = style.species(name) | {"linestyle": "-" if joined else "none"}
             filled: dict[str, Any] = look | {"markerfacecolor": look["color"]}
             drawn = [(reference, filled)]
             if others is not None:
@@ -83,7 +84,7 @@ def along_field(
                 "markerfacecolor": face,
                 "linestyle": line if joined else "",
             }
-            handles[style.label(method, 18)] = Line2D([], [], **look)
+            handles[style.label(method_label(method), 18)] = Line2D([], [], **look)
     figure.legend(handles.values(), handles.keys(), loc="outside right center")
     return figure
 

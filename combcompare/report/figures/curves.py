@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.dimensions import Dimension, Slice, describe_case, main_dimension
+from combcompare.analysis.dimensions import Dimension, Slice, main_dimension, thinned
 from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity.valid_ranges import Tolerance
@@ -17,7 +17,15 @@ from combcompare.common.document import signed
 from combcompare.common.scales import display_scale
 from combcompare.quantities import Compared
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import Trace, through, trace, worst_case
+from combcompare.report.figures.selection import (
+    Trace,
+    case_label,
+    fields_label,
+    method_label,
+    through,
+    trace,
+    worst_case,
+)
 
 _MOST_DOTS = 3000
 _BAND = "#DADADA"
@@ -62,10 +70,12 @@ def along_field(
     lines = [trace(gaps, along, part.cases) for part in parts]
     joined = gaps.is_grid and along.numeric
     if len(parts) == 1:
-        figure, panels = style.with_panel_letters([parts[0].title, "gap"][: 2 if methods else 1], narrow=True)
+        titles = [parts[0].title or quantity.title, "method − reference"]
+        figure, panels = style.with_panel_letters(titles[: 2 if methods else 1], narrow=True)
         _overlay_methods(panels, quantity, lines[0], style.colours(gaps.kinds), methods, joined)
     else:
-        figure, panels = style.with_panel_letters(["reference", *methods])
+        figure, panels = style.with_panel_letters(["reference", *map(method_label, methods)])
+        style.share_scale(panels[1:])
         for rank, (part, line) in enumerate(zip(parts, lines, strict=True)):
             look = style.series(rank) | {"label": style.label(part.title, 44)}
             reference = quantity.of(line, REFERENCE)
@@ -76,7 +86,7 @@ def along_field(
     panels[0].set_ylabel(f"{quantity.title} [{quantity.unit}]")
     references = np.concatenate([line.gaps.values[REFERENCE][line.cases] for line in lines])
     for axes in panels[1:]:
-        axes.set_ylabel(f"method − reference [{quantity.gap_unit}]")
+        axes.set_ylabel(f"gap [{quantity.gap_unit}]")
         if quantity.tolerance and quantity.tolerance.relative and gaps.compared.changes_sign and joined:
             _varying_band(axes, quantity.tolerance, lines, gaps.compared)
         else:
@@ -102,6 +112,31 @@ def _overlay_methods(
         for axes, values in zip(panels, (y, y - quantity.of(own, REFERENCE)), strict=True):
             style.draw_method(axes, own.x, values, method, colours[method], joined=joined, rank=rank)
     style.draw_method(panels[0], line.x, reference, REFERENCE, colours[REFERENCE], joined=joined)
+
+
+def by_group(gaps: Gaps, method: str, along: Dimension, groups: Dimension) -> Figure:
+    """Draw one method's values and gaps in a table, with a marker for each group of its rows."""
+    compared = gaps.compared
+    figure, (values, differences) = style.with_panel_letters(
+        [method_label(method), "gap to the reference"], height=2.6
+    )
+    x = along.shown[along.codes]
+    for code in range(len(groups)):
+        cases = thinned(np.flatnonzero((groups.codes == code) & gaps.has_gap))
+        look = style.series(code) | {"linestyle": "none", "markerfacecolor": "none"}
+        name = style.label(f"{groups.name} = {groups.text(code)}")
+        values.plot(x[cases], compared.value(gaps.values[method][cases]), label=name, **look)
+        differences.plot(x[cases], compared.gap(gaps.gap(method)[cases]), **look)
+    cases = thinned(np.flatnonzero(gaps.has_gap))
+    reference = compared.value(gaps.values[REFERENCE][cases])
+    style.draw_method(values, x[cases], reference, REFERENCE, "black", joined=False, rank=4)
+    differences.axhline(0, color="black", linewidth=0.6, zorder=1)
+    values.set_ylabel(f"{compared.axis_name} [{compared.unit}]")
+    differences.set_ylabel(f"gap [{compared.gap_unit}]")
+    for axes in (values, differences):
+        style.label_axis(axes, along)
+    style.legend(figure)
+    return figure
 
 
 def _band(
@@ -132,7 +167,10 @@ def gap_bars(gaps: Gaps, cases: np.ndarray, methods: Sequence[str], tolerance: T
     """For cases that differ only by name: a row for each, and a panel for each method's gaps."""
     compared, colours = gaps.compared, style.colours(gaps.kinds)
     figure, panels = style.with_panel_letters(
-        methods or ["reference"], height=0.21 * len(cases) + 0.6, sharey=True
+        [*map(method_label, methods or [REFERENCE])],
+        height=0.21 * len(cases) + 0.6,
+        sharex=True,
+        sharey=True,
     )
     rows, reference = np.arange(len(cases)), gaps.values[REFERENCE][cases]
     for axes, method in zip(panels, methods or [REFERENCE], strict=True):
@@ -153,7 +191,8 @@ def gap_bars(gaps: Gaps, cases: np.ndarray, methods: Sequence[str], tolerance: T
         axes.use_sticky_edges = False
         axes.margins(x=0.35)
         axes.grid(axis="y", visible=False)
-    names = [describe_case(gaps.dimensions, case) or gaps.where(case) for case in cases]
+        axes.tick_params(labelbottom=True)
+    names = [fields_label(gaps.dimensions, case) or case_label(gaps, case) for case in cases]
     panels[0].set_yticks(rows, [style.label(name, 32, lines=1) for name in names])
     panels[0].set_ylim(len(cases) - 0.5, -0.5)
     style.legend(figure)
@@ -237,7 +276,7 @@ def _one_case(gaps: Gaps, spread: float) -> Figure:
     for place, (method, colour) in enumerate(style.colours(methods).items()):
         gap = compared.gap(gaps.gap(method)[0])
         axes.plot([0, gap], [place, place], color=colour, marker="o", markevery=[1], markersize=6)
-    axes.set_yticks(range(len(methods)), [style.label(method) for method in methods])
+    axes.set_yticks(range(len(methods)), [style.label(method_label(one)) for one in methods])
     axes.use_sticky_edges = False
     axes.set(ylim=(len(methods) - 0.5, -0.5), xlabel=f"gap to the reference [{compared.gap_unit}]")
     style.legend(figure)

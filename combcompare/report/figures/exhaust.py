@@ -21,6 +21,13 @@ _OVER_TIME = {
     "efficiency [%]": {"efficiency_lhv": "on the LHV", "efficiency_hhv": "on the HHV"},
     "mg/Nm³": {f"{gas}_corrected_mg_Nm3": gas for gas in MOLAR_MASS if gas not in ("NO", "NO2")},
 }
+# The other losses are unburnt gases, which have the colours of their species.
+_LOSS_COLOURS = {
+    "dry gas": "#BBBBBB",
+    "water vapour": style.species("H2O")["color"],
+    "condensation": "#99DDFF",
+    "warming the fuel": "#EEDD88",
+}
 _MOST_CURVES = 6
 _GREY = "#E4E4E4"
 
@@ -53,9 +60,9 @@ def dry_gas(readings: pd.DataFrame) -> Figure:
         axes.plot(
             rows[air_ratio], predicted, "--", color=_PREDICTED, linewidth=1.1, label="equilibrium, frozen"
         )
-        axes.plot(
-            rows[air_ratio], predicted + 100 * rows[f"X_{gas}_gap"], "o", color=_MEASURED, label="measured"
-        )
+        measured = predicted + 100 * rows[f"X_{gas}_gap"]
+        colour, name = style.species(gas)["color"], style.label(f"measured {gas}")
+        axes.plot(rows[air_ratio], measured, "o", color=colour, label=name)
         axes.set(xlabel="air ratio λ from the readings", ylabel=style.label(f"{gas} [%]"))
     style.legend(figure)
     return figure
@@ -125,7 +132,8 @@ def over_time(readings: pd.DataFrame, times: pd.Series | None) -> Figure:
         for rank, (column, name) in enumerate(curves.items()):
             how = SUMMARISED[column].here
             y = np.where(on, how.factor * rows[column] + how.offset, np.nan)
-            _trace(axes, x, y, style.series(rank)["color"], style.label(name))
+            look = style.species(name) if name in MOLAR_MASS else style.series(rank)
+            _trace(axes, x, y, look["color"], style.label(name))
         _shade(axes, x, ~on)
         name = f"{title}, {at_reference(rows)}" if "mg" in title else Shown(title).here.heading
         axes.set_ylabel(style.label(name, 16))
@@ -195,10 +203,11 @@ def losses(readings: pd.DataFrame) -> Figure:
     figure, grid = style.panels(1, 1)
     axes, numbers, top = grid[0, 0], readings.index + 1, np.zeros(len(readings))
     columns = [name for name in readings if name.startswith("loss_") and name.endswith("_lhv")]
-    for rank, column in enumerate(name for name in columns if name in SUMMARISED):
+    for column in (name for name in columns if name in SUMMARISED):
         loss = 100 * readings[column].fillna(0).to_numpy()
         if loss.any():
-            name, colour = SUMMARISED[column].heading.split(",")[0], style.series(rank)["color"]
+            name = SUMMARISED[column].heading.split(",")[0]
+            colour = _LOSS_COLOURS.get(name) or style.species(name)["color"]
             axes.bar(numbers, loss, 0.6, np.where(loss < 0, 0, top), color=colour, label=style.label(name))
             top += np.maximum(loss, 0)
     for column, name, marker in (("siegert", "by Siegert", "o"), ("lhv", "stack loss, exact", "x")):

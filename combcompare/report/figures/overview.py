@@ -21,11 +21,20 @@ from combcompare.analysis.dimensions import (
 )
 from combcompare.analysis.gaps import Gaps
 from combcompare.analysis.validity.valid_ranges import Tolerance
+from combcompare.common.document import listed
 from combcompare.mixture.reactants import TP, UV
 from combcompare.quantities import Compared
 from combcompare.report.figures import budget, curves, style
 from combcompare.report.figures import composition as mole_fractions
-from combcompare.report.figures.selection import choose, differing, worst_case, worst_cases
+from combcompare.report.figures.selection import (
+    ERROR_BUDGET,
+    case_label,
+    choose,
+    differing,
+    worst_case,
+    worst_cases,
+)
+from combcompare.report.names import method_in_words
 
 _MOST_LINES = 6
 _MOST_BARS = 16
@@ -61,6 +70,7 @@ class Planner:
     gaps: Gaps
     rows_of: RowsOf
     tolerance: Tolerance | None = None
+    quantity: str = ""  # a fuller name for what is compared
 
     @property
     def has_gap(self) -> np.ndarray:
@@ -86,9 +96,9 @@ class Planner:
         case = max(found, key=lambda worst: abs(worst.gap)).case
         if not (budgets := gaps.budgets_at(case)):
             return None
-        caption = "Each step drops one assumption, and the steps sum to the gap."
+        caption = f"{ERROR_BUDGET} Each step drops one assumption, and the steps sum to the gap."
         if len(gaps) > 1:
-            caption += f" The case is the one with the largest gap: {gaps.where(case)}."
+            caption += f" The case is the one with the largest gap: {case_label(gaps, case)}."
         draw = partial(budget.waterfall, budgets, style.colours(gaps.kinds), gaps.compared)
         return Plan(
             "budget-waterfall", caption, draw, differing(gaps, np.arange(len(gaps)) == case, share=0.0)[1]
@@ -113,10 +123,10 @@ class Planner:
         draw = partial(
             curves.along_field, gaps, curves.compared_in(gaps.compared, self.tolerance), along, parts, methods
         )
-        title = gaps.compared.title
-        caption = f"{title}, and each method's gap to the reference, against {along.display.title}."
+        quantity = self.quantity or gaps.compared.name
+        caption = f"The {quantity} and each method's gap, against the {along.display.title}."
         if not gaps.is_grid and len(gaps.dimensions) > 1:
-            caption += " Each point is a case; they differ in other fields too."
+            caption += " Each point is a case, and the cases differ in other inputs too."
         return Plan(name, caption, draw, sentences(note, unseen))
 
     def _worst_rows(self, methods: Sequence[str], worst: Sequence[int]) -> tuple[np.ndarray, str]:
@@ -125,7 +135,9 @@ class Planner:
             return cases, ""
         size = np.nan_to_num(np.abs([self.gaps.gap(m)[cases] for m in methods or [REFERENCE]])).max(axis=0)
         ranked = list(dict.fromkeys([*worst, *cases[np.argsort(-size, kind="stable")[:_MOST_BARS]]]))
-        return np.sort(ranked[:_MOST_BARS]), f"Drawn: the worst {_MOST_BARS} of {len(cases):,} cases."
+        return np.sort(
+            ranked[:_MOST_BARS]
+        ), f"The figure shows the worst {_MOST_BARS} of {len(cases):,} cases."
 
     def pressure(self, along: Dimension) -> Plan | None:
         gaps, closed = self.gaps, self.gaps.constraint == UV
@@ -134,7 +146,7 @@ class Planner:
         methods = [m for m in differing(gaps, closed)[0] if np.isfinite(gaps.P[m][closed]).any()]
         worst = [worst_case(gaps.P[m] - gaps.P[REFERENCE], closed) for m in methods or [REFERENCE]]
         parts, note = choose(gaps, [along], closed, worst, _MOST_LINES)
-        caption = f"Final pressure in a closed vessel, and its gap, against {along.display.title}."
+        caption = f"The final pressure in a closed vessel and its gap, against the {along.display.title}."
         draw = partial(curves.along_field, gaps, curves.PRESSURE, along, parts, methods)
         return Plan(f"pressure-vs-{slug(along)}", caption, draw, note)
 
@@ -145,18 +157,19 @@ class Planner:
         departure = mole_fractions.departures(rows).max(axis=1).fillna(0.0)
         worst = int(departure.idxmax())
         if len(gaps) == 1 or not along.numeric:
-            note = f"Drawn: the worst of {len(gaps):,} cases, {gaps.where(worst)}." if len(gaps) > 1 else ""
+            note = f"The figure shows the worst of {len(gaps):,} cases: {case_label(gaps, worst)}."
+            note = note if len(gaps) > 1 else ""
             draw = partial(mole_fractions.one_case, rows.loc[[worst]])
             return Plan("composition-1", "The composition of the products, by each method.", draw, note)
         parts, note = choose(gaps, [along], np.ones(len(gaps), bool), [worst], most, "worst composition")
         parts = [Slice(title, cases[_with(cases, worst)]) for title, cases in parts]
         rows = self.rows_of(np.unique(np.concatenate([part.cases for part in parts])))
-        caption = f"The composition against {along.display.title}."
+        caption = f"The composition of the products, against the {along.display.title}."
         if len(gaps.kinds) > 2 and (other := mole_fractions.furthest_method(rows)):
-            note = sentences(note, f"Of the methods, only {other} is drawn: its gas is furthest off.")
+            note = sentences(note, f"Only {method_in_words(other)} is drawn, as its gas is furthest off.")
         if not names:
             names, lesser = mole_fractions.that_matter(rows)
-            note = sentences(note, f"Lesser species left out: {', '.join(lesser)}." if lesser else "")
+            note = sentences(note, f"The rarer species are left out: {listed(lesser)}." if lesser else "")
         if rows["solid_carbon"].max() > 0:
             note = sentences(note, "Graphite forms too, and is not drawn.")
         draw = partial(mole_fractions.along_field, rows, along, parts, names, gaps.is_grid)

@@ -1,4 +1,4 @@
-"""Which cases and methods a figure shows. The worst are always among them, and the rest are accounted for."""
+"""Chooses the cases and methods that a figure shows, and labels them. The worst are always among them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from combcompare.adapters.protocol import REFERENCE
-from combcompare.analysis.dimensions import Dimension, Slice, describe_case, slices, thinned
+from combcompare.analysis.dimensions import Dimension, Slice, slices, thinned
 from combcompare.analysis.gaps import Gaps, positions
 from combcompare.analysis.validity.valid_ranges import Tolerance
-from combcompare.common.document import first_few
+from combcompare.common.document import first_few, listed
+from combcompare.report.names import method_in_words
 
 _LEAST_SHARE = 0.005
 _MOST_DOTS = 3000
 _MOST_NAMED = 10
+ERROR_BUDGET = "An error budget splits a method's gap into its causes."
+CONSTRAINTS_IN_WORDS = {"HP": "constant pressure", "UV": "closed vessel", "TP": "given state"}
 
 
 class Chosen(NamedTuple):
@@ -21,6 +24,50 @@ class Chosen(NamedTuple):
 
     parts: list[Slice]
     left_out: str
+
+
+def value_label(dimension: Dimension, code: int) -> str:
+    """Return a field's value for people. A number that was worked out keeps three figures."""
+    if not dimension.numeric:
+        text = dimension.text(code)
+        return CONSTRAINTS_IN_WORDS.get(text.upper(), text) if dimension.name == "constraint" else text
+    text, value = dimension.text(code), dimension.display.of(dimension.values[code])
+    if np.isclose(float(text.split()[0]), value, rtol=1e-9, atol=0):
+        return text
+    return f"{value:{'z.0f' if abs(value) >= 100 else 'z.3g'}} {dimension.display.unit}".strip()
+
+
+def field_label(dimension: Dimension, code: int) -> str:
+    """Return a field's value, after its symbol if it is a number."""
+    text = value_label(dimension, code)
+    return f"{dimension.display.symbol} = {text}" if dimension.numeric else text
+
+
+def fields_label(dimensions: Sequence[Dimension], case: int) -> str:
+    """Return a case's values in these fields, as in 'closed vessel, φ = 1'."""
+    return ", ".join(field_label(dimension, dimension.codes[case]) for dimension in dimensions)
+
+
+def case_label(gaps: Gaps, case: int) -> str:
+    """Return a case as a table's cell or a caption names it."""
+    described = fields_label(gaps.dimensions, case)
+    if gaps.is_grid and described:
+        return described
+    return f"case {gaps.ids[case]} ({described})" if described else f"case {gaps.ids[case]}"
+
+
+def method_label(method: str) -> str:
+    """Return a method in words, as a legend or a table's row names it.
+
+    >>> method_label("enthalpy-balance"), method_label("cantera")
+    ('enthalpy balance', 'reference')
+    """
+    return method_in_words(method).removeprefix("the ")
+
+
+def methods_in_words(methods: Sequence[str]) -> str:
+    """Return several methods as a sentence lists them."""
+    return listed([method_in_words(method) for method in methods])
 
 
 def worst_case(size: np.ndarray, wanted: np.ndarray) -> int:
@@ -63,9 +110,12 @@ def differing(
     if alike:
         steps = 10**compared.decimals
         bound = max(np.ceil(steps * compared.gap(max(sizes[method] for method in alike))), 1) / steps
-        notes.append(f"Not drawn, with no gap above {bound:g} {compared.gap_unit}: {', '.join(alike)}.")
+        notes.append(
+            f"The figure leaves out {methods_in_words(alike)}, whose gap stays within {bound:g}"
+            f" {compared.gap_unit}."
+        )
     if silent := [method for method in apart if method not in sizes]:
-        notes.append(f"Nothing to compare for {', '.join(silent)}.")
+        notes.append(f"There is nothing to compare for {methods_in_words(silent)}.")
     return [method for method in sizes if method not in alike], " ".join(notes)
 
 
@@ -76,7 +126,7 @@ def through(gaps: Gaps, free: Sequence[Dimension], case: int) -> Slice:
     for dimension in held:
         inside &= dimension.codes == dimension.codes[case]
     cases = np.flatnonzero(inside)
-    return Slice(describe_case(held, case), cases[np.argsort(free[0].codes[cases], kind="stable")])
+    return Slice(fields_label(held, case), cases[np.argsort(free[0].codes[cases], kind="stable")])
 
 
 def choose(
@@ -85,7 +135,7 @@ def choose(
     wanted: np.ndarray,
     worst: Sequence[int],
     most: int,
-    worst_words: str = "worst",
+    worst_words: str = "largest gap",
 ) -> Chosen:
     """At most `most` slices of a sweep: those through the `worst` cases, then a spread of the others."""
     held = _held(gaps, free)
@@ -105,16 +155,17 @@ def choose(
     parts = [Slice(title, inside[wanted[inside]]) for title, inside in parts]
     if len(parts) == len(every):
         return Chosen(parts, "")
-    fields = " and ".join(d.display.symbol for d in held)
+    fields = listed([d.display.symbol for d in held])
     what = "values" if len(held) == 1 else "combinations"
-    note = f"Drawn: {len(parts)} of {len(every)} {what} of {fields}, with the {worst_words}."
+    share = f"{len(parts)} of {len(every)} {what} of {fields}"
+    note = f"The figure shows {share}, including the one with the {worst_words}."
     missing = [
-        dimension.label(code)
+        field_label(dimension, code)
         for dimension in held
         if not dimension.numeric or len(dimension) <= _MOST_NAMED
         for code in np.setdiff1d(dimension.codes[wanted], dimension.codes[cases])
     ]
-    return Chosen(parts, f"{note} Left out: {first_few(missing, _MOST_NAMED)}." if missing else note)
+    return Chosen(parts, f"{note} It leaves out {first_few(missing, _MOST_NAMED)}." if missing else note)
 
 
 def _held(gaps: Gaps, free: Sequence[Dimension]) -> list[Dimension]:

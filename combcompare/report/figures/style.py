@@ -5,6 +5,7 @@ import re
 import textwrap
 import threading
 import warnings
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -27,6 +28,7 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import DESCRIBED
 from combcompare.analysis.dimensions import Dimension
 from combcompare.common.document import Picture, printable
+from combcompare.report.figures.selection import method_label
 
 # Tol's colours, for methods that bring none. Ours have Okabe and Ito's: colour-blind readers tell both apart.
 _SPARE_COLOURS = ("#882255", "#44AA99", "#AA4499", "#117733", "#8C510A", "#6699CC")
@@ -34,6 +36,13 @@ _SERIES_COLOURS = (
     "#332288", "#CC6677", "#117733", "#C29B0C", "#3A9BD5", "#882255", "#44AA99", "#AA4499", "#8C510A",
     "#777777",
 )  # fmt: skip
+_SPECIES_COLOURS = {
+    "N2": "#777777", "H2O": "#3A9BD5", "CO2": "#332288", "O2": "#117733", "CO": "#D55E00", "H2": "#C29B0C",
+    "OH": "#AA4499", "NO": "#44AA99", "H": "#8C510A", "O": "#99BB22", "N": "#000000", "C": "#555522",
+    "SO2": "#882255", "CH4": "#CC6677", "Ar": "#AABBCC", "NH3": "#7755EE", "HO2": "#FF99BB", "NO2": "#AA2200",
+    "NOx": "#005555", "HC": "#EE3377",
+}  # fmt: skip
+_RARE_SPECIES_COLOURS = ("#6699CC", "#997700", "#994455", "#004488", "#EE99AA", "#66CCAA", "#BB77DD")
 _MARKERS = "osD^vP<X>*"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2.5, 1.2)))
 ONE_COLUMN, TWO_COLUMNS = 85 / 25.4, 175 / 25.4  # of a journal, in inches
@@ -172,6 +181,20 @@ def series(rank: int, colour: str = "") -> dict[str, Any]:
     }
 
 
+def species(name: str) -> dict[str, Any]:
+    """Return the look of a species, which is the same in every figure."""
+    if name in _SPECIES_COLOURS:
+        return series(list(_SPECIES_COLOURS).index(name), _SPECIES_COLOURS[name])
+    rank = zlib.crc32(name.encode())
+    return series(rank, _RARE_SPECIES_COLOURS[rank % len(_RARE_SPECIES_COLOURS)])
+
+
+def share_scale(panels: Sequence[Axes], which: str = "y") -> None:
+    """Give the panels one scale, so that their gaps can be compared by eye."""
+    for axes in panels[1:]:
+        (axes.sharey if which == "y" else axes.sharex)(panels[0])
+
+
 def curve(axes: Axes, x: np.ndarray, y: np.ndarray, look: dict[str, Any]) -> None:
     """Markers go on a spread of the points that have a value, so that a lone one shows too."""
     finite = np.flatnonzero(np.isfinite(y))
@@ -182,7 +205,7 @@ def curve(axes: Axes, x: np.ndarray, y: np.ndarray, look: dict[str, Any]) -> Non
 def draw_method(
     axes: Axes, x: np.ndarray, y: np.ndarray, method: str, colour: str, *, joined: bool, rank: int = 0
 ) -> None:
-    look: dict[str, Any] = series(rank, colour) | {"label": label(method)}
+    look: dict[str, Any] = series(rank, colour) | {"label": label(method_label(method))}
     if method == REFERENCE:
         look |= {
             "linestyle": "-",

@@ -1,12 +1,25 @@
 """The page of `exhaust`: the readings, and a boiler's losses, efficiency and emissions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from combcompare.calculators.exhaust.time_series import firing, left_out, summary, time_headings
-from combcompare.common.document import Block, Bullets, Grid, Paragraph, counted, fixed, in_symbols, listed
+from combcompare.calculators.exhaust.readings import READINGS
+from combcompare.calculators.exhaust.time_series import clock, firing, left_out, summary, time_headings
+from combcompare.common.document import (
+    Block,
+    Bullets,
+    Equation,
+    Grid,
+    Paragraph,
+    counted,
+    first_few,
+    fixed,
+    in_symbols,
+    listed,
+)
 from combcompare.hand import siegert
 from combcompare.inputs.tables.table import row_list
 from combcompare.messages import using
@@ -33,17 +46,17 @@ _BALANCE = {
     "fuel_H_per_C": Shown("fuel H/C", 1, 2),
 }
 _READINGS = {
-    "lambda_brettschneider": Shown("λ Brett.", 1, 3),
+    "lambda_brettschneider": Shown("λ, Brettschneider", 1, 3),
     "lambda_brettschneider_gap": Shown("gap", 1, 3),
-    "lambda_O2_exact": Shown("λ O2", 1, 3),
+    "lambda_O2_exact": Shown("λ, O2 alone", 1, 3),
     "lambda_O2_exact_gap": Shown("gap", 1, 3),
-    "lambda_O2_shortcut": Shown("λ short", 1, 3),
+    "lambda_O2_shortcut": Shown("λ, 21/(21 - O2)", 1, 3),
     "lambda_O2_shortcut_gap": Shown("gap", 1, 3),
-    "lambda_nitrogen": Shown("λ N2", 1, 3),
+    "lambda_nitrogen": Shown("λ, nitrogen", 1, 3),
     "lambda_nitrogen_gap": Shown("gap", 1, 3),
 }
 _FUEL = {
-    "CO_corrected": Shown("CO corr. %", 100, 2),
+    "CO_corrected": Shown("CO corrected %", 100, 2),
     "fuel_C": Shown("fuel C %", 100, 1),
     "fuel_H": Shown("fuel H %", 100, 1),
 }
@@ -78,7 +91,7 @@ _BENCH = {
 _PREDICTED = {
     f"X_{gas}_{part}": Shown(f"{gas} {heading}", 100, 2)
     for gas in ("CO2", "CO", "O2")
-    for part, heading in (("predicted", "pred."), ("gap", "gap"))
+    for part, heading in (("predicted", "predicted"), ("gap", "gap"))
 }
 
 
@@ -88,6 +101,21 @@ _BY_HAND = {
     "lambda_O2_shortcut": "21/(21 - O2)",
     "lambda_nitrogen": "nitrogen",
 }
+_FORMULAS = {
+    "lambda_brettschneider": "Brettschneider's formula",
+    "lambda_O2_exact": "The balance of O2 alone",
+    "lambda_O2_shortcut": "The shortcut 21/(21 - O2)",
+    "lambda_nitrogen": "The nitrogen balance",
+}
+_LHV, _HHV = "the lower heating value (LHV)", "the higher heating value (HHV)"
+# A table is answered by the first of these that it has.
+_ANSWERS = {
+    "lambda_balance": ("air ratio λ", Shown("", 1, 3)),
+    "lambda_O2_exact": ("air ratio λ", Shown("", 1, 3)),
+    "phi_flows": ("equivalence ratio φ from the flows", Shown("", 1, 3)),
+    "power_W": ("power", Shown(" kW", 1e-3, 1)),
+}
+_MOST_FUELS = 6
 _UNBURNT = [f"loss_{gas}_lhv" for gas in ("CO", "H2", "HC", "NH3")]
 _TOO_FEW_TO_SUM = 5  # readings
 _BEFORE = "before radiation, unburnt carbon and blowdown"
@@ -95,17 +123,52 @@ _BEFORE = "before radiation, unburnt carbon and blowdown"
 
 def answer_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
     """Return the answer alone: the air ratio, the losses, the efficiency and each hand formula's gap."""
-    blocks = answer_lines(readings) if len(readings) == 1 else [*_answer_grids(_with_unburnt(readings), most)]
+    if len(readings) == 1:
+        blocks = answer_lines(readings)
+    else:
+        is_log = "lambda_balance" in readings and clock(readings) is not None  # `log_blocks` has answered it
+        blocks = [*([] if is_log else table_answer(readings)), *_answer_grids(_with_unburnt(readings), most)]
     blocks += _emission_blocks(readings, most)
     for columns, caption in ((_LEAK, _OF_THE_LEAK), (_BENCH, "From the bench readings")):
         if shown := {name: how for name, how in columns.items() if _has(readings, name)}:
             blocks.append(numbered_grid(readings, shown, caption, most))
-    return blocks
+    return _with_names(blocks, readings)
 
 
 def answer_lines(reading: pd.DataFrame) -> list[Block]:
     """Return the answer to a single reading, in sentences."""
     return [*map(Paragraph, _sentences(_with_unburnt(reading).iloc[0].dropna()))]
+
+
+def table_answer(readings: pd.DataFrame) -> list[Block]:
+    """Return the answer to several readings: the range of a boiler's efficiency, or else of the air ratio."""
+
+    def extent(name: str, how: Shown) -> str:
+        least, most = how.of(readings[name].min()), how.of(readings[name].max())
+        return (f"is {most}" if least == most else f"runs from {least} to {most}") + how.heading
+
+    said = [
+        f"The {words} {extent(name, how)}." for name, (words, how) in _ANSWERS.items() if _has(readings, name)
+    ][:1]
+    if _has(readings, "efficiency_lhv"):
+        lower, higher = (extent(f"efficiency_{basis}", Shown(" %", 100, 1)) for basis in ("lhv", "hhv"))
+        return [
+            Paragraph(f"The efficiency {lower} of {_LHV}. On {_HHV}, it {higher}."),
+            *map(Paragraph, said),
+        ]
+    return [*map(Paragraph, said)]
+
+
+def _log_answer(readings: pd.DataFrame) -> list[Block]:
+    """Return a log's mean efficiency, or else its mean air ratio, as its summary has them."""
+    means = summary(readings, SUMMARISED)["mean"].dropna()
+    said = []
+    if "efficiency_lhv" in means:
+        lower, higher = (fixed(100 * means[f"efficiency_{basis}"], 1) for basis in ("lhv", "hhv"))
+        said.append(f"The efficiency averages {lower} % of {_LHV} and {higher} % of {_HHV}.")
+    if "lambda_balance" in means:
+        said.append(f"The air ratio λ averages {fixed(means['lambda_balance'], 3)}.")
+    return [Paragraph(" ".join(said))] if said else []
 
 
 def _with_unburnt(readings: pd.DataFrame) -> pd.DataFrame:
@@ -116,6 +179,9 @@ def _sentences(row: pd.Series) -> Iterator[str]:
     def percent(name: str) -> str:
         return f"{fixed(100 * row[name], 2)} %"
 
+    if "stack_loss_lhv" in row:
+        both = f"{percent('efficiency_lhv')} of {_LHV} and {percent('efficiency_hhv')} of {_HHV}"
+        yield f"The efficiency is {both}. That is {_BEFORE}."
     if "lambda_balance" in row:
         excess = row["lambda_balance"] - 1
         air = f"{fixed(100 * abs(excess), 1)} % {'excess' if excess >= 0 else 'too little'} air"
@@ -135,19 +201,25 @@ def _sentences(row: pd.Series) -> Iterator[str]:
         gain = f"{fixed(-100 * row['loss_condensation_lhv'], 2)} %"
         wet = f" Water that condenses gives back {gain}." if row["loss_condensation_lhv"] < 0 else ""
         yield f"The stack loss at {T} is {percent('stack_loss_lhv')} of the LHV{unburnt}.{wet}"
-        both = f"{percent('efficiency_lhv')} of the LHV and {percent('efficiency_hhv')} of the HHV"
-        yield f"The efficiency is {both}, {_BEFORE}."
     by_hand = [
-        f"{words} {fixed(row[name], 3)} ({row[f'{name}_gap']:+z.3f})"
-        for name, words in _BY_HAND.items()
+        f"{words} gives λ = {fixed(row[name], 3)}, which {_compared(row[f'{name}_gap'], 3)}."
+        for name, words in _FORMULAS.items()
         if f"{name}_gap" in row
     ]
-    if by_hand:
-        yield f"λ by hand, with its gap: {', '.join(by_hand)}."
     if "stack_loss_siegert" in row:
-        gap = f"{100 * row['stack_loss_siegert_gap']:+z.2f} points"
+        off = _compared(100 * row["stack_loss_siegert_gap"], 2, " points")
         loss = percent("stack_loss_siegert")
-        yield f"Siegert's formula for {row['siegert_fuel']} gives a stack loss of {loss} ({gap})."
+        by_hand.append(
+            f"Siegert's formula for {row['siegert_fuel']} gives a stack loss of {loss}, which {off}."
+        )
+    if by_hand:
+        yield " ".join(by_hand)
+
+
+def _compared(gap: float, decimals: int, unit: str = "") -> str:
+    if not round(gap, decimals):
+        return "agrees"
+    return f"is {fixed(abs(gap), decimals)}{unit} too {'high' if gap > 0 else 'low'}"
 
 
 def _answer_grids(readings: pd.DataFrame, most: int) -> Iterator[Block]:
@@ -168,7 +240,7 @@ def boiler_blocks(readings: pd.DataFrame, most: int) -> Iterator[Block]:
     if "stack_loss_lhv" in readings:
         caption = f"Stack loss in % of the LHV, and the efficiency {_BEFORE}"
         yield _by_reading(readings, STATE | EFFICIENCY, caption, most)
-        caption = "Losses in % of the LHV; latent heat in % of the HHV. Unread H2 is estimated from CO"
+        caption = "Losses in % of the LHV, and latent heat in % of the HHV. Unread H2 is estimated from CO"
         yield _by_reading(readings, LOSSES, caption, most)
         yield from coefficients_used(readings)
     yield from _emission_blocks(readings, most)
@@ -225,7 +297,8 @@ def log_blocks(readings: pd.DataFrame, times: pd.Series | None, brief: bool = Fa
         idle += (
             " Check the fuel, or leave a failed cell unread " + using("columns", ("HEADING", "ignore")) + "."
         )
-    yield Paragraph(f"{counted(len(readings), 'reading')}{span}." + idle)
+    yield from _log_answer(readings)
+    yield Paragraph(f"The log has {counted(len(readings), 'reading')}{span}." + idle)
     if brief and len(readings) <= _TOO_FEW_TO_SUM and not omitted:
         return
     shown = {name: how.here for name, how in SUMMARISED.items() if not (brief and name in LOSSES)}
@@ -240,41 +313,152 @@ def log_blocks(readings: pd.DataFrame, times: pd.Series | None, brief: bool = Fa
         yield Grid(["", "mean", "median", "lowest", "highest", "readings"], rows, caption, "l")
 
 
-def siegert_findings(readings: pd.DataFrame | None) -> Iterator[str]:
-    """Where the formula holds, among these readings."""
+def _fuels(readings: pd.DataFrame) -> pd.Series | None:
+    """Return the column that names each reading's fuel, if the table has one."""
+    found = [name for name in readings if (match := READINGS.match(name)) and match[0].name == "fuel"]
+    return readings[found[0]].fillna("").astype(str) if found else None
+
+
+def _with_names(blocks: Iterable[Block], readings: pd.DataFrame, with_inputs: bool = False) -> list[Block]:
+    """Say in each table of readings which fuel a row is, if they differ, and on request what was read."""
+    names: dict[str, Sequence[str]] = {}
+    blocks = list(blocks)
+    most = max((len(block.rows) for block in blocks if isinstance(block, Grid)), default=0)
+    if (fuels := _fuels(readings)) is not None and fuels.nunique() > 1:
+        names["fuel"] = fuels.iloc[:most].tolist()
+    inputs = {"O2_dry": Shown("O2 %", 100, 1), "T_stack_K": STATE["T_stack_K"].here} if with_inputs else {}
+    for name, how in inputs.items():
+        if _has(readings, name):
+            names[how.heading] = [*map(how.of, readings[name].iloc[:most])]
+
+    def with_names(grid: Grid) -> Grid:
+        added = {heading: cells for heading, cells in names.items() if heading not in grid.headings}
+        rows = [
+            [row[0], *(cells[k] for cells in added.values()), *row[1:]] for k, row in enumerate(grid.rows)
+        ]
+        align = "rl" if "fuel" in added else "r"
+        return replace(grid, headings=["reading", *added, *grid.headings[1:]], rows=rows, align=align)
+
+    return [
+        with_names(one) if isinstance(one, Grid) and one.headings[0] == "reading" else one for one in blocks
+    ]
+
+
+def readings_in_brief(readings: pd.DataFrame) -> str:
+    """Say what a boiler's readings span, and in what their losses are measured."""
+
+    def extent(values: pd.Series) -> str:
+        return " to ".join(
+            dict.fromkeys(f"{end:.3g}" if end < 100 else f"{end:.0f}" for end in values.agg(["min", "max"]))
+        )
+
+    fuels = _fuels(readings)
+    of_fuels = "" if fuels is None else f" of {first_few([*filter(None, fuels.unique())], _MOST_FUELS)}"
+    O2, T = extent(100 * readings["O2_dry"]), extent(readings["T_stack_K"] - T_ICE)
+    return (
+        f"The study has {counted(len(readings), 'reading')}{of_fuels}, with {O2} % O2 in the dry gas and a"
+        f" stack at {T} °C. The stack loss is the"
+        f" heat that leaves with the flue gas, and a point is 1 % of {_LHV}. The tables also use {_HHV} and"
+        " the air ratio λ."
+    )
+
+
+def siegert_formula(readings: pd.DataFrame | None) -> list[Block]:
+    """Return Siegert's formula, with its constants for each fuel of these readings."""
+    if readings is None or not _has(readings, "stack_loss_siegert"):
+        return []
+    fuels, rows = _fuels(readings), []
+    for kind in siegert.FUELS:
+        if (used := readings["siegert_fuel"] == kind.fuel).any():
+            names = [] if fuels is None else [first_few(list(fuels[used].unique()), _MOST_FUELS)]
+            rows.append([kind.fuel, *names, f"{kind.A1:.2f}", f"{kind.A2:.2f}", f"{kind.B:.3f}"])
+    labels = ["kind of fuel", *([] if fuels is None else ["used for"])]
+    rise = r"q = (T_\mathrm{stack} - T_\mathrm{air})"
+    return [
+        Paragraph(
+            "The formula gives the stack loss q in % of the LHV, from the O2 or the CO2 in % of the dry gas."
+            " The temperatures are in °C."
+        ),
+        Equation(
+            "q = (T_stack - T_air) × (A2 / (21 - O2) + B)",
+            rise + r" \left( \frac{A_2}{21 - \mathrm{O_2}} + B \right)",
+        ),
+        Equation(
+            "q = (T_stack - T_air) × (A1 / CO2 + B)", rise + r" \left( \frac{A_1}{\mathrm{CO_2}} + B \right)"
+        ),
+        Grid([*labels, "A1", "A2", "B"], rows, "The constants of Siegert's formula", "l" * len(labels)),
+    ]
+
+
+def _by_siegert_fuel(readings: pd.DataFrame | None) -> dict[str, pd.DataFrame]:
     if readings is None or "stack_loss_siegert_gap" not in readings:
-        return
-    for fuel, rows in readings.dropna(subset="stack_loss_siegert_gap").groupby("siegert_fuel", sort=False):
-        O2 = " to ".join(dict.fromkeys(f"{100 * end:.3g}" for end in rows["O2_dry"].agg(["min", "max"])))
-        yield f"For {fuel} at {O2} % O2, Siegert's formula {listed(list(_verdicts(rows)))}."
+        return {}
+    groups = readings.dropna(subset="stack_loss_siegert_gap").groupby("siegert_fuel", sort=False)
+    return {str(fuel): rows for fuel, rows in groups}
 
 
-def _verdicts(rows: pd.DataFrame) -> Iterator[str]:
-    gap, T, wet = rows["stack_loss_siegert_gap"], rows["T_stack_K"], rows["loss_condensation_lhv"] < 0
-    misses = ~wet & (gap.abs() > SIEGERT_HOLDS)
-    holds = ~wet & (T < T[misses].min() if misses.any() else True)
-    if holds.any():
-        hottest = T[holds].max() - T_ICE
-        yield f"is within {100 * SIEGERT_HOLDS:g} points in a dry stack up to {hottest:.0f} °C"
-    if misses.any():
-        worst = gap[misses].abs().idxmax()
-        yield f"is {_off_by(gap[worst])} at {T[worst] - T_ICE:.0f} °C"
-    if wet.any():
-        yield f"is up to {_off_by(max(gap[wet], key=abs))} where water condenses"
+def siegert_answer(readings: pd.DataFrame | None) -> list[str]:
+    """Say in one or two sentences where Siegert's formula holds for all fuels, and how far off it gets."""
+    if not (by_fuel := _by_siegert_fuel(readings)):
+        return []
+    limits, rows = [_holds_up_to(own) for own in by_fuel.values()], pd.concat(by_fuel.values())
+    held = [] if np.isnan(limits).any() else [_holds(listed(list(by_fuel)), min(limits))]
+    return [*held, *_when_wet(rows), *_when_dry(rows)][:2]
+
+
+def siegert_findings(readings: pd.DataFrame | None) -> Iterator[str]:
+    """Yield what `siegert_answer` leaves out: where the formula holds for each fuel, and where it misses."""
+    by_fuel, said = _by_siegert_fuel(readings), siegert_answer(readings)
+    for fuel, rows in by_fuel.items():
+        limit = _holds_up_to(rows)
+        sentences = [*([] if np.isnan(limit) else [_holds(fuel, limit)]), *_when_dry(rows)]
+        yield from (sentence for sentence in sentences if sentence not in said)
+
+
+def _dry_misses(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[~(rows["loss_condensation_lhv"] < 0) & (rows["stack_loss_siegert_gap"].abs() > SIEGERT_HOLDS)]
+
+
+def _holds_up_to(rows: pd.DataFrame) -> float:
+    """Return the temperature of the hottest dry stack that is cooler than every miss, or NaN."""
+    T = rows.loc[~(rows["loss_condensation_lhv"] < 0), "T_stack_K"]
+    return float(T[~(T >= _dry_misses(rows)["T_stack_K"].min())].max())
+
+
+def _holds(fuels: str, limit: float) -> str:
+    return (
+        f"For {fuels}, Siegert's formula is within {100 * SIEGERT_HOLDS:g} points of the exact stack loss in"
+        f" a dry stack up to {np.floor(limit - T_ICE + 1e-6):.0f} °C."
+    )
+
+
+def _when_dry(rows: pd.DataFrame) -> Iterator[str]:
+    if len(misses := _dry_misses(rows)):
+        worst = misses.loc[misses["stack_loss_siegert_gap"].abs().idxmax()]
+        off, T = _off_by(worst["stack_loss_siegert_gap"]), worst["T_stack_K"] - T_ICE
+        yield f"For {worst['siegert_fuel']}, Siegert's formula is up to {off} at {T:.0f} °C."
+
+
+def _when_wet(rows: pd.DataFrame) -> Iterator[str]:
+    if len(gaps := rows.loc[rows["loss_condensation_lhv"] < 0, "stack_loss_siegert_gap"]):
+        yield f"Where water condenses, Siegert's formula is up to {_off_by(max(gaps, key=abs))}."
 
 
 def _off_by(gap: float) -> str:
     return f"{100 * abs(gap):.1f} points too {'high' if gap > 0 else 'low'}"
 
 
-def readings_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
-    """Readings are numbered from 1, in the order of the file."""
+def readings_blocks(readings: pd.DataFrame, most: int = 200, with_inputs: bool = False) -> list[Block]:
+    """Return every table of the readings, which are numbered from 1 in the order of the file.
+
+    `with_inputs` repeats a boiler's O2 and stack temperature in each table.
+    """
     blocks = list(boiler_blocks(readings, most))
     if "CO_corrected_ppm" in readings:  # CO_corrected is then at the reference O2
         readings = readings.assign(CO_corrected=readings.get("CO_corrected_for_leaks", float("nan")))
     for columns, caption in (
-        (_BALANCE, "By the element balance; a misfit is the most that a reading differs from it"),
-        (_READINGS, "λ by hand, and its gap: Brettschneider, O2 alone, 21/(21 - O2), nitrogen"),
+        (_BALANCE, "By the element balance. A misfit is the most that a reading differs from it"),
+        (_READINGS, "The air ratio λ by each hand formula. Its gap is hand minus exact"),
         (_AS_READ, "In kg per kg of fuel, on the gas as it was read, scaled by its carbon"),
         (_LEAK, _OF_THE_LEAK),
         (_WITH_CO, "With the unread CO that would fit the O2 and CO2"),
@@ -288,7 +472,7 @@ def readings_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
     ):
         if shown := {name: how.here for name, how in columns.items() if _has(readings, name)}:
             blocks.append(numbered_grid(readings, shown, caption, most))
-    return [*blocks, *doubt_blocks(readings, most // 2)]
+    return [*_with_names(blocks, readings, with_inputs), *doubt_blocks(readings, most // 2)]
 
 
 def doubt_blocks(readings: pd.DataFrame, most_runs: int) -> list[Block]:

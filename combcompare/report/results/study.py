@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from combcompare.analysis.validity import valid_ranges
 from combcompare.common.document import Block, Bullets, Heading, Paragraph, counted
 from combcompare.common.scales import displaying_in
+from combcompare.messages import join_messages
 from combcompare.mixture.products import Status
 from combcompare.report.results.base import Drawable
 from combcompare.report.study.check.parts import repair_in, verdicts_in
-from combcompare.report.study.conditions import conditions
-from combcompare.report.study.findings import caveats, judges_siegert, study_findings
-from combcompare.report.study.tables import methods_grid
+from combcompare.report.study.conditions import conditions, study_title
+from combcompare.report.study.findings import caveats, findings_of, setting
 from combcompare.report.study.uncertainty import uncertainty_findings
 from combcompare.study.storage.folder import ResultFolder
 
@@ -51,12 +51,14 @@ class StudyResult(ResultFolder, Drawable):
         with displaying_in(self.scale):
             found = verdicts_in(self)
             said = [block for verdict in found for block in (*verdict.summary(), *verdict.detail())]
-            said.append(Paragraph(conditions(self)))
-            if not found or len(self.methods) > len(found) + 1:
-                said += [] if judges_siegert(self) else [methods_grid(self.gaps)]
-                said.append(Bullets(study_findings(self)))
+            if found and len(self.methods) == len(found) + 1:  # none of ours was asked for
+                said.append(Paragraph(conditions(self)))
+            else:
+                answer, others = findings_of(self)
+                said += [Paragraph(join_messages(" ", answer))] if answer else []
+                said += [*setting(self), *([Bullets(others)] if others else [])]
             return [
-                Heading(self.title, 1),
+                Heading(study_title(self), 1),
                 *said,
                 *uncertainty_findings(self),
                 *map(Paragraph, caveats(self)),

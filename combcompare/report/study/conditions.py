@@ -1,21 +1,54 @@
 """What a study was run on, in the user's own fields and units."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import PurePath
 
 import pandas as pd
 
 from combcompare.analysis.dimensions import Dimension, display_of, on_scale
-from combcompare.common.document import counted, first_few
+from combcompare.common.document import counted, first_few, listed
 from combcompare.common.ratios import RATIOS
 from combcompare.cycle_fields import ANY_CASE, CYCLES, ENGINE_FIELDS
 from combcompare.fields import FIELDS, OPTIONAL_COLUMNS, STANDING_COLUMNS, restatements
 from combcompare.fuels.keys import stated_data
 from combcompare.inputs.units.conversion import KINDS
-from combcompare.study.storage.dimensions import typed_display, typed_fields
+from combcompare.report.figures.selection import CONSTRAINTS_IN_WORDS, value_label
+from combcompare.report.study.wording import capitalised, quantity_name
+from combcompare.study.storage.dimensions import RECORD, typed_display, typed_fields
 from combcompare.study.storage.folder import ResultFolder
 
-_CONSTRAINTS = {"HP": "constant pressure (HP)", "UV": "closed vessel (UV)", "TP": "given state (TP)"}
+_CONSTRAINTS = {key: f"{words} ({key})" for key, words in CONSTRAINTS_IN_WORDS.items()}
 _MOST_LABELS = 6
+_MOST_IN_A_TITLE = 3
+_IN_A_TITLE = {"phi": "φ", "air_ratio": "λ", "P": "pressure", "compression_ratio": "compression ratio"}
+
+
+def study_title(folder: ResultFolder) -> str:
+    """Return a study's own title, or else one that says what was compared, for what, and against what."""
+    if folder.study.get("title") or RECORD in folder.manifest:
+        return folder.title
+    if exhaust := folder.study.get("exhaust"):
+        return f"The readings in {PurePath(exhaust.get('readings') or exhaust['bench']).name}"
+    gaps, first = folder.gaps, folder.sample.iloc[0]
+    varied = {dimension.name: dimension for dimension in gaps.dimensions}
+
+    def names(field: str, only: str) -> str:
+        found = [*map(str, varied[field].values)] if field in varied else [only]
+        is_short = len(found) <= _MOST_IN_A_TITLE and not any("," in name for name in found)
+        return listed(found) if is_short else f"{len(found):,} {field}s" if found[1:] else "a mixture"
+
+    quantity = quantity_name(gaps.compared) if gaps.has_gap.any() else "composition of the products"
+    fuels = names("fuel", first["fuel"] if " + " in first["substance"] else first["substance"].split(" (")[0])
+    oxidizers = names("oxidizer", first["oxidizer"])
+    preposition = "of" if gaps.compared.is_temperature else "for"
+    title = f"{capitalised(quantity)} {preposition} {fuels}" + (
+        "" if oxidizers == "none" else f" in {oxidizers}"
+    )
+    if table := folder.study.get("cases"):
+        name = PurePath(table).name
+        return f"{title}, for the cases in {name if PurePath(name).suffix else 'a table'}"
+    fields = [_IN_A_TITLE.get(one.name, one.display.title) for one in gaps.dimensions if one.numeric]
+    return f"{title}, against {listed(fields)}" if fields else title
 
 
 def conditions(folder: ResultFolder) -> str:
@@ -123,4 +156,7 @@ def _extent(dimension: Dimension) -> str:
     display = dimension.display
     if not dimension.numeric:
         return f"{display.symbol} {first_few(list(map(str, dimension.values)), _MOST_LABELS)}"
-    return f"{display.symbol} {display.span(dimension.values[0], dimension.values[-1])}"
+    first, last = value_label(dimension, 0), value_label(dimension, -1)
+    if first == last:  # three figures do not tell them apart
+        return f"{display.symbol} {display.span(dimension.values[0], dimension.values[-1])}"
+    return f"{display.symbol} {first.removesuffix(display.unit).strip()} to {last}"

@@ -16,9 +16,9 @@ from combcompare.common.scales import displaying_in
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.mixture.reactants import UV
 from combcompare.report.study.check.parts import repair_files_in
-from combcompare.report.study.conditions import conditions
-from combcompare.report.study.findings import caveats, study_findings
-from combcompare.report.study.tables import described
+from combcompare.report.study.conditions import conditions, study_title
+from combcompare.report.study.findings import caveats, findings_of
+from combcompare.report.study.tables import described, own_columns
 from combcompare.report.study.validity import tolerance_text, validity_grid
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.study.storage.tables import to_csv
@@ -105,13 +105,18 @@ def _write(path: Path, data: bytes) -> None:
 
 
 def opening_lines(folder: ResultFolder) -> list[str]:
+    findings, columns = findings_of(folder), own_columns(folder)
     with displaying_in(folder.scale):
         return [
-            folder.title,
+            study_title(folder),
+            *findings.answer,
             conditions(folder),
-            *study_findings(folder),
+            *findings.others,
             *caveats(folder),
-            *(f"{method}: {described(folder.gaps, method)}" for method in folder.methods),
+            *(
+                f"{method}: {described(folder.gaps, method, columns.get(method, ''))}"
+                for method in folder.methods
+            ),
             "The sheet 'cases' has a row for each case. From 'summary' on, sheets are the CSV files (SI).",
         ]
 
@@ -149,4 +154,5 @@ def _columns(folder: ResultFolder) -> Iterator[tuple[str, np.ndarray]]:
                 f"{method} within {tolerance_text(tolerance)}",
                 np.where(np.isfinite(gaps.gap(method)), verdict, ""),
             )
-    yield "worst status", np.array(STATUS_NAMES)[np.max(list(gaps.status.values()), axis=0)]
+    problems = ["" if name == "ok" else name for name in STATUS_NAMES]
+    yield "warning or failure", np.array(problems)[np.max(list(gaps.status.values()), axis=0)]

@@ -1,7 +1,7 @@
 """Which figures a study gets: that depends on whether it is one case, a sweep or a loose table."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, wraps
+from functools import cached_property, partial, wraps
 from itertools import chain, islice
 from typing import ParamSpec
 
@@ -16,12 +16,24 @@ from combcompare.report.figures import curves, style, validity
 from combcompare.report.figures import exhaust as engine
 from combcompare.report.figures import exhaust as flue
 from combcompare.report.figures.overview import Plan, Planner, sentences, slug
-from combcompare.report.figures.selection import choose, differing, through, worst_case, worst_cases
-from combcompare.report.study.validity import tolerance_text
+from combcompare.report.figures.selection import (
+    ERROR_BUDGET,
+    choose,
+    differing,
+    methods_in_words,
+    through,
+    worst_case,
+    worst_cases,
+)
+from combcompare.report.study.findings import own_methods
+from combcompare.report.study.sensitivity import row_groups
+from combcompare.report.study.validity import labelled_ranges, scope_of_ranges, tolerance_text
+from combcompare.report.study.wording import named, quantity_of
 from combcompare.study.storage.folder import ResultFolder
 
 _MOST_BUDGETS = 6
 _MOST_FIELDS = 6
+_LEAST_BUDGET = 0.02  # of the largest gap: on the scale that the panels share, a smaller one is a flat line
 _Given = ParamSpec("_Given")
 
 
@@ -58,7 +70,9 @@ class Pictures:
         dimensions = self.gaps.dimensions
         self.fields = sorted(dimensions, key=lambda d: d is not main_dimension(dimensions))[:_MOST_FIELDS]
         self.is_sweep = self.gaps.is_grid and bool(self.fields)
-        self.planner = Planner(self.gaps, partial(folder.rows, "results"), folder.tolerance)
+        self.planner = Planner(
+            self.gaps, partial(folder.rows, "results"), folder.tolerance, quantity_of(folder)
+        )
         self.has_gap = self.planner.has_gap
         self._least = self.gaps.compared.least_notable
         self._given: set[str] = set()
@@ -86,11 +100,40 @@ class Pictures:
     @_guarded
     def headline(self) -> Iterator[Block]:
         """The one figure that answers the study."""
-        yield from self._once(next(self._measured(), None) or self.planner.headline())
+        yield from self._once(next(self._measured(), None) or self._by_group() or self.planner.headline())
+
+    @cached_property
+    def groups(self) -> dict[str, Dimension]:
+        """The column that sorts the table's rows by their gaps, for each own method that has one."""
+        return {name: found for name in own_methods(self.gaps) if (found := row_groups(self.folder, name))}
+
+    def _by_group(self) -> Plan | None:
+        if not (self.groups and self.fields and self.fields[0].numeric):
+            return None
+        (method, groups), along = next(iter(self.groups.items())), self.fields[0]
+        caption = (
+            f"The {self.gaps.compared.name} of {named(method)} and its gap, against the"
+            f" {along.display.title}. Each value of the table's column {groups.name} has its own marker."
+        )
+        return Plan("gap-by-group", caption, partial(curves.by_group, self.gaps, method, along, groups))
+
+    @_guarded
+    def ranges(self) -> Iterator[Block]:
+        """Yield the chart of where each method holds, if there is a tolerance and a field that varies."""
+        gaps, tolerance = self.gaps, self.folder.tolerance
+        if not (tolerance and gaps.judged and gaps.dimensions and self.has_gap.any()):
+            return
+        found = {method: labelled_ranges(gaps, method, tolerance) for method in gaps.judged}
+        within = tolerance_text(tolerance)
+        scope = scope_of_ranges(gaps, [one for rows in found.values() for _, one in rows])
+        caption = sentences(f"Where each method is within {within} of {gaps.compared.reference}.", *scope)
+        draw = partial(validity.range_chart, found, style.colours(gaps.kinds), within)
+        yield from self._once(Plan("ranges", caption, draw))
 
     def main(self) -> Iterator[Block]:
-        """At most two more, to be shown open."""
+        """At most three more, to be shown open."""
         tolerance = self.folder.tolerance
+        yield from self.ranges()
         if next(self._measured(), None):
             yield from islice(self.exhaust(), 2)
         else:
@@ -111,18 +154,20 @@ class Pictures:
     def _measured(self) -> Iterator[Plan]:
         readings, bench = self.folder.small("exhaust"), self.folder.small("bench")
         if readings is not None and "stack_loss_siegert_gap" in readings:
-            caption = "Siegert's formula minus the exact stack loss. It knows no condensation."
+            caption = "Siegert's stack loss minus the exact one. The formula ignores condensation."
             yield Plan("exhaust-siegert", caption, partial(flue.siegert_gaps, readings))
         elif readings is not None and "X_O2_gap" in readings:
             caption = (
                 "Measured dry gas against equilibrium at the same air ratio, which leaves no fuel unburnt."
             )
             yield Plan("exhaust-dry-gas", caption, partial(engine.dry_gas, readings))
-            caption = "The air ratio of each reading, by each route. On consistent readings they would agree."
+            caption = "The air ratio of each reading, found in several ways that should agree."
             yield Plan("exhaust-air-ratio", caption, partial(engine.air_ratios, readings))
         if bench is not None and "power_W" in bench:
             yield Plan(
-                "bench-performance", "From speed, torque and the flows.", partial(engine.performance, bench)
+                "bench-performance",
+                "The engine's performance, from its speed, torque and flows.",
+                partial(engine.performance, bench),
             )
 
     @_guarded
@@ -164,18 +209,26 @@ class Pictures:
         gaps = self.gaps
         sizes = {m: abs(worst.gap) if (worst := gaps.worst(m)) else 0.0 for m in gaps.judged}
         largest = sorted(sizes, key=lambda method: -sizes[method])[:_MOST_BUDGETS]
-        methods = [method for method in sizes if method in largest and sizes[method] >= self._least]
+        least = max(self._least, _LEAST_BUDGET * max(sizes.values(), default=0.0))
+        methods = [method for method in sizes if method in largest and sizes[method] >= least]
         if not (self._has_curves and methods):
             return
         parts = {m: through(gaps, self.fields[:1], worst_cases(gaps, [m], self.has_gap)[0]) for m in methods}
         high, low = gaps.compared.too_high, gaps.compared.too_low
-        caption = f"Causes of too {high} a result pile up from zero, and causes of too {low} a one pile down."
+        caption = (
+            f"{ERROR_BUDGET} Causes above zero make the result too {high}, and those below make it too {low}."
+        )
         if len(gaps.dimensions) > 1:
-            caption += " Each method is drawn only where it is worst."
-        lesser = ", ".join(method for method in sizes if method not in methods)
+            caption += " Each method is drawn in the conditions where it is worst."
+        lesser = methods_in_words([method for method in sizes if method not in methods])
         draw = partial(causes.stacked_budget, gaps, self.fields[0], parts)
         yield from self._once(
-            Plan("budget", caption, draw, f"Left out, with less to show: {lesser}." if lesser else "")
+            Plan(
+                "budget",
+                caption,
+                draw,
+                f"The figure leaves out {lesser}, whose gap is smaller." if lesser else "",
+            )
         )
 
     @_guarded
@@ -192,7 +245,7 @@ class Pictures:
         caption = (
             f"The {gaps.compared.name} lost to each reaction, and the share of CO2 and H2O that dissociates."
         )
-        note = f"Drawn only through the case asked for that loses most: {title}." if title else ""
+        note = f"The figure shows the conditions that lose most: {title}." if title else ""
         draw = partial(
             causes.losses,
             self.folder.rows("dissociation", cases).loc[cases],

@@ -1,6 +1,7 @@
-"""The findings of a study. There are at most five, and the most pressing comes first."""
+"""The answer of a study and its findings. Each finding is one sentence."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,11 @@ import pandas as pd
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import DESCRIBED, HAND_METHODS
 from combcompare.analysis.budget import cancelled
-from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps, memoized
 from combcompare.analysis.validity.valid_ranges import Tolerance, by_simplicity
 from combcompare.calculators.exhaust.readings import GASES
 from combcompare.cases.columns.vocabulary import choices_for
-from combcompare.common.document import counted, figures, first_few, listed, signed
+from combcompare.common.document import Block, Paragraph, counted, figures, first_few, listed
 from combcompare.common.scales import SCALES, display_scale, displaying_in
 from combcompare.inputs.headings.matching import column_choice
 from combcompare.inputs.headings.vocabulary import split_heading
@@ -22,17 +22,28 @@ from combcompare.messages import add, aside, join_messages, naming, the_command
 from combcompare.mixture.products import Status
 from combcompare.quantities import COMPARED, Compared
 from combcompare.report import formatting
+from combcompare.report.names import cause_in_words
 from combcompare.report.pages.case import cancellation
-from combcompare.report.pages.exhaust import doubts_in, siegert_findings
-from combcompare.report.study.sensitivity import composition_effects, field_effects
-from combcompare.report.study.tables import meant_to_follow
-from combcompare.report.study.validity import where_it_holds, where_it_passes_zero
+from combcompare.report.pages.exhaust import doubts_in, readings_in_brief, siegert_answer, siegert_findings
+from combcompare.report.study.conditions import conditions
+from combcompare.report.study.sensitivity import composition_effects, field_effects, group_effect, row_groups
+from combcompare.report.study.tables import meant_to_follow, methods_blocks
+from combcompare.report.study.validity import claim_for, where_it_passes_zero
+from combcompare.report.study.wording import (
+    at_case,
+    gap_text,
+    named,
+    quantity_name,
+    quantity_of,
+    size_text,
+    subject,
+)
 from combcompare.study.storage.dimensions import OWN_RESULT, RECORD, scale_named
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.constants import T_ICE
 
-MOST_FINDINGS = 5
-_MOST_CLAIMS = 3
+MOST_FINDINGS = 8
+_MOST_CLAIMS = 2  # beside those of the user's own methods
 _FLOW = "fuel_flow_kg_s"
 # These two are in kelvin equivalents.
 _FOLLOWS = 15.0  # as a median: what other tables and rounded properties of the fuel explain
@@ -44,36 +55,109 @@ _FLAGS = {"K": "K", "°C": "degC", "°F": "degF"}
 _MOST_NAMED = 3
 
 
+class Findings(NamedTuple):
+    """The one or two sentences that answer a study, and the sentences that are listed after them."""
+
+    answer: list[str]
+    others: list[str]
+
+
+def _is_about_readings(folder: ResultFolder) -> bool:
+    return not folder.study.get("cases") and not folder.study.get("sweep")
+
+
 def judges_siegert(folder: ResultFolder) -> bool:
     """The stack is then the subject, and not the flames that are burnt from its readings."""
     readings = folder.small("exhaust")
-    has_gaps = readings is not None and "stack_loss_siegert_gap" in readings
-    return has_gaps and not folder.study.get("cases") and not folder.study.get("sweep")
+    return readings is not None and "stack_loss_siegert_gap" in readings and _is_about_readings(folder)
+
+
+def setting(folder: ResultFolder) -> list[Block]:
+    """Return what stands between a study's answer and its findings: its conditions and its methods."""
+    if judges_siegert(folder):
+        return [Paragraph(readings_in_brief(folder.small("exhaust")))]
+    return [Paragraph(conditions(folder)), *methods_blocks(folder)]
 
 
 def study_findings(folder: ResultFolder) -> list[str]:
-    gaps = folder.gaps
-    if judges_siegert(folder):
-        return [*siegert_findings(folder.small("exhaust")), *_together(_doubts(folder))]
+    """Return the findings that are listed after a study's answer."""
+    return findings_of(folder).others
+
+
+def findings_of(folder: ResultFolder) -> Findings:
+    """Return a study's answer and its other findings.
+
+    The least important are left out beyond `MOST_FINDINGS`, but a warning or a doubt never is.
+
+    Parameters
+    ----------
+    folder : ResultFolder
+        The results.
+
+    Returns
+    -------
+    Findings
+        The sentences. A check has no answer here, because it opens with its verdict.
+    """
     with displaying_in(folder.scale):
-        measured = [*_measured_gaps(folder), *_together(_doubts(folder))]
-        if not gaps.has_gap.any():
-            given = (
-                f"The temperature is given in all {counted(len(gaps), 'case')}, so the methods differ only in"
-                " composition."
-            )
-            return [*measured, given, *composition_effects(folder)][:MOST_FINDINGS]
-        opening = [
-            *_together(own_findings(folder)),
-            *measured,
-            " ".join([*overall(gaps), *power_findings(folder)]),
-        ]
-        claims = _together(_claims(folder))
-        effects = field_effects(gaps, lead) if (lead := _lead(gaps)) else []
-        onset = [*_onset(folder)]
-        room = max(MOST_FINDINGS - len(opening) - len(claims) - len(onset), 1)
-        effects = [*effects[: room - 1], *_together(iter(effects[room - 1 : room + 1]))]
-        return [*opening, *effects, *claims, *onset, *greatest_cancellation(gaps)][:MOST_FINDINGS]
+        if judges_siegert(folder):
+            readings = folder.small("exhaust")
+            answer, needed, optional = siegert_answer(readings), [], [*siegert_findings(readings)]
+        elif folder.gaps.has_gap.any():
+            answer, needed, optional = _of_gaps(folder)
+        else:
+            given = f"all {len(folder.gaps):,} cases" if len(folder.gaps) > 1 else "this case"
+            effects = composition_effects(folder)
+            answer = [f"The temperature is given in {given}, so the methods differ only in composition."]
+            answer, needed, optional = [*answer, *effects[:1]], [], effects[1:]
+        if not judges_siegert(folder) and (measured := [*_measured_gaps(folder)]):
+            if _is_about_readings(folder):
+                answer, needed = measured[:2], [*answer, *needed]
+            else:
+                needed += measured
+        needed = [*_doubts(folder), *needed]
+    if RECORD in folder.manifest:
+        answer, needed = [], [*answer, *needed]
+    others = [*needed, *optional[: max(MOST_FINDINGS - len(needed), 0)]]
+    return Findings(answer, others) if others else Findings(answer[:1], answer[1:])
+
+
+def _of_gaps(folder: ResultFolder) -> tuple[list[str], list[str], list[str]]:
+    """Return the answer, the findings that must be listed, and the others with the most important first."""
+    gaps, name, tolerance = folder.gaps, quantity_of(folder), folder.tolerance
+    reference = _reference(gaps, name)
+    if np.isnan(gaps.values[REFERENCE][gaps.has_gap]).all():
+        return [reference], ["No method can be judged without the reference."], []
+    own = own_methods(gaps)
+    main = _furthest(gaps, own) or _furthest(gaps, gaps.judged)
+    needed = [*_cautions(gaps), *power_findings(folder)]
+    if not main:
+        return [reference], needed or ["This study compares no method with the reference."], [*_onset(folder)]
+    furthest, claims = _how_far(gaps, main, name), [*_claims(folder, main)]
+    of_own = [sentences for method in own if (sentences := _own_sentences(folder, method))]
+    if of_own:  # whether the user's column is sound matters more than how far it is from equilibrium
+        answer, rest = of_own[0][:2], [reference]
+        needed = [*of_own[0][2:], *(one for sentences in of_own[1:] for one in sentences), furthest, *needed]
+    elif tolerance and len(gaps) > 1 and not claim_for(gaps, main, tolerance).doubts:
+        answer, rest = [furthest, claims.pop(0).replace(subject(main), "It", 1)], [reference]
+    elif own:
+        answer, rest = [furthest], [reference]
+    else:
+        answer, rest = [reference, furthest], []
+    groups = row_groups(folder, main) if main in own else None
+    effects = field_effects(gaps, _lead(gaps) or main)
+    second = _furthest(gaps, [method for method in gaps.judged if method != main])
+    optional = [
+        *([group_effect(gaps, main, groups)] if groups else []),
+        *([] if gaps.is_grid and effects else _where_worst(gaps, main)),  # a sweep's effects pass through it
+        *effects[:2],
+        *_onset(folder),
+        *rest,
+        *greatest_cancellation(gaps),
+        *effects[2:3],
+        *([_how_far(gaps, second, name)] if second and _is_notable(gaps, second) else []),
+    ]
+    return answer, [*needed, *claims], optional
 
 
 def caveats(folder: ResultFolder) -> list[str]:
@@ -83,7 +167,7 @@ def caveats(folder: ResultFolder) -> list[str]:
         said.append(f"{counted(failed, 'result')} failed")
     if warned := gaps.count(Status.WARNING):
         said.append(f"{counted(warned, 'result')} of {len(gaps) * len(gaps.kinds):,} came with a warning")
-    sentences = [f"{listed(said)}; the report and the notes in the results give the reasons."] if said else []
+    sentences = [f"{listed(said)}. The report and the notes in the results give the reasons."] if said else []
     if said and RECORD in folder.manifest:  # a verdict may rest on these, and often has no report
         notes = folder.notes[folder.notes["status"] != "ok"].sort_values(
             "cases", ascending=False, kind="stable"
@@ -95,7 +179,7 @@ def caveats(folder: ResultFolder) -> list[str]:
             join_messages(" ", _other_quantity(gaps, view, folder.tolerance)) for view in gaps.views[1:]
         ]
     if folder.manifest["skipped"]:
-        sentences.append("Bad rows were left out; the report lists them.")
+        sentences.append("Bad rows were left out. The report lists them.")
     return sentences
 
 
@@ -124,11 +208,6 @@ def _other_quantity(gaps: Gaps, view: Gaps, tolerance: Tolerance | None) -> Iter
     )
 
 
-def _together(sentences: Iterator[str]) -> list[str]:
-    joined = join_messages(" ", sentences)
-    return [joined] if joined else []
-
-
 def _lead(gaps: Gaps) -> str | None:
     """The method whose gap is followed along the fields: in a sweep, the user's; else the furthest off."""
     own = own_methods(gaps)
@@ -139,71 +218,120 @@ def _lead(gaps: Gaps) -> str | None:
 
 def _measured_gaps(folder: ResultFolder) -> Iterator[str]:
     table = folder.small("exhaust")
-    yield from _together(siegert_findings(table))
-    gases = [] if table is None else [gas for gas in GASES if f"X_{gas}_gap" in table]
-    if table is not None and gases:
-        gaps = [f"{gas} {signed(100 * table[f'X_{gas}_gap'].mean(), 2)}" for gas in gases]
-        yield f"Measured minus frozen equilibrium averages {listed(gaps)} percentage points of the dry gas."
+    yield from siegert_answer(table)
+    means = {
+        gas: 100 * table[f"X_{gas}_gap"].mean()
+        for gas in GASES
+        if table is not None and f"X_{gas}_gap" in table
+    }
+    if amounts := [
+        f"{abs(mean):.2f} points {'more' if mean > 0 else 'less'} {gas}"
+        for gas, mean in means.items()
+        if np.isfinite(mean)
+    ]:
+        yield f"On average, the measured dry gas holds {listed(amounts)} than frozen equilibrium predicts."
+        yield "A point is 1 % of the dry gas by volume."
 
 
 def _doubts(folder: ResultFolder) -> Iterator[str]:
+    others = 0
     for name, table in {
         "exhaust reading": folder.small("exhaust"),
         "bench point": folder.small("bench"),
     }.items():
         if table is not None and (doubts := doubts_in(table)):
             commonest = max(doubts, key=lambda doubt: len(doubts[doubt]))
-            others = (
-                f" (the report lists {counted(len(doubts) - 1, 'other doubt')})" if len(doubts) > 1 else ""
-            )
-            yield f"In {len(doubts[commonest])} of {counted(len(table), name)}, {commonest}{others}."
+            others += len(doubts) - 1
+            yield f"In {len(doubts[commonest])} of {counted(len(table), name)}, {commonest}."
+    if others:
+        yield f"The report lists {counted(others, 'other doubt')} about the readings."
 
 
 def overall(gaps: Gaps) -> Iterator[str]:
     """Yield the sentences on the reference's range, and on the method that is furthest from it."""
-    compared, reference = gaps.compared, gaps.whole.values[REFERENCE][gaps.whole.has_gap]
-    if np.isnan(reference).all():
-        yield "The reference gives no answer here."
+    name = quantity_name(gaps.compared)
+    yield _reference(gaps, name)
+    if np.isnan(gaps.values[REFERENCE][gaps.has_gap]).all():
         return
-    if len(reference) == 1:
-        yield f"The reference {compared.name} is {formatting.value(reference[0], compared, 1)}."
-    else:
-        least, most = compared.value_text(float(np.nanmin(reference)), -1), float(np.nanmax(reference))
-        subject = compared.reference_subject or f"The reference's {compared.name}"
-        yield f"{subject} runs from {least} to {formatting.value(most, compared)}."
-    if compared.if_negative and (reference < 0).any():
-        yield compared.if_negative
-    worsts = {name: worst for name in gaps.judged if (worst := gaps.worst(name))}
-    if silent := [name for name in gaps.judged if name not in worsts]:
-        yield ", nor does ".join([f"{silent[0]} gives no answer here", *silent[1:]]) + "."
-    if not worsts:
-        return
-    method = max(worsts, key=lambda name: abs(worsts[name].gap))
-    worst = worsts[method]
-    if abs(worst.gap) < compared.least_notable:
-        verb = "agrees" if len(worsts) == 1 else "agree"
-        yield f"{listed(list(worsts))} {verb} with it within {formatting.bound(worst.gap, compared)}."
-        return
-    cause = max(worst.budget, key=lambda name: abs(worst.budget[name]))
-    why = (
-        ""
-        if cause == "unexplained"
-        else f"; the largest cause is {cause} ({formatting.gap(worst.budget[cause], compared)})"
-    )
-    verb = "is furthest off:" if len(worsts) > 1 else "is at worst" if len(gaps) > 1 else "is"
-    where = f" at {worst.where}" if len(gaps) > 1 else ""
-    yield f"{method} {verb} {formatting.too_far(worst.gap, compared)}{where}{why}."
+    if method := _furthest(gaps, gaps.judged):
+        yield _how_far(gaps, method, name)
+        yield from _where_worst(gaps, method)
+    yield from _cautions(gaps)
 
 
-def _claims(folder: ResultFolder) -> Iterator[str]:
-    if tolerance := folder.tolerance:
-        # The user's own, then the method that the findings above have followed.
-        first = [*own_methods(folder.gaps), *filter(None, [_lead(folder.gaps)])]
-        methods = list(dict.fromkeys([*first, *by_simplicity(folder.gaps)]))
-        yield from (where_it_holds(folder.gaps, method, tolerance) for method in methods[:_MOST_CLAIMS])
-        if others := methods[_MOST_CLAIMS:]:
-            yield f"For {listed(others)}, see the report's table."
-        yield from where_it_passes_zero(folder.gaps, tolerance)
+def _reference(gaps: Gaps, name: str) -> str:
+    compared, values = gaps.compared, gaps.whole.values[REFERENCE][gaps.whole.has_gap]
+    if np.isnan(values).all():
+        return "The reference gives no answer here."
+    opening = f"At equilibrium, the {name}" if compared.is_solved_for else f"The exact {name}"
+    least, most = (formatting.value(float(end(values)), compared) for end in (np.nanmin, np.nanmax))
+    if least == most:
+        return f"{opening} is {most}."
+    return f"{opening} runs from {least.removesuffix(compared.unit).strip()} to {most}."
+
+
+def _cautions(gaps: Gaps) -> Iterator[str]:
+    if gaps.compared.if_negative and (gaps.whole.values[REFERENCE][gaps.whole.has_gap] < 0).any():
+        yield gaps.compared.if_negative.replace(" it is ", f" the {gaps.compared.name} is ", 1)
+    if silent := [method for method in gaps.judged if not gaps.worst(method)]:
+        yield f"{_all_of(silent)} {'give' if silent[1:] else 'gives'} no answer here."
+
+
+def _all_of(methods: Sequence[str]) -> str:
+    return listed([subject(methods[0]), *map(named, methods[1:])])
+
+
+def _furthest(gaps: Gaps, methods: Iterable[str]) -> str | None:
+    sizes = {method: abs(worst.gap) for method in methods if (worst := gaps.worst(method))}
+    return max(sizes, key=sizes.__getitem__, default=None)
+
+
+def _is_notable(gaps: Gaps, method: str) -> bool:
+    worst = gaps.worst(method)
+    return bool(worst and abs(worst.gap) >= gaps.compared.least_notable)
+
+
+def _how_far(gaps: Gaps, method: str, name: str) -> str:
+    """Say how far off a method gets, and why."""
+    compared, worst = gaps.compared, gaps.worst(method)
+    assert worst
+    if not _is_notable(gaps, method):
+        within = formatting.bound(worst.gap, compared)
+        return f"{subject(method)} agrees with {compared.reference} within {within}."
+    amount = ("up to " if len(gaps) > 1 else "") + size_text(worst.gap, compared)
+    cause = max(worst.budget, key=lambda cause: worst.budget[cause] / worst.gap)
+    share = "mostly" if worst.budget[cause] / worst.gap > 0.5 else "partly"
+    why = "" if cause == "unexplained" else f", {share} because of {cause_in_words(cause)}"
+    if method in own_methods(gaps):  # it may be a measurement, which is no estimate
+        exact = f"{name} at equilibrium" if compared.is_solved_for else f"exact {name}"
+        return f"{subject(method)} is {amount} {'above' if worst.gap > 0 else 'below'} the {exact}{why}."
+    return f"{subject(method)} {'over' if worst.gap > 0 else 'under'}estimates the {name} by {amount}{why}."
+
+
+def _where_worst(gaps: Gaps, method: str) -> Iterator[str]:
+    if len(gaps) > 1 and (worst := gaps.worst(method)) and _is_notable(gaps, method):
+        where = at_case(gaps.whole, worst.case)
+        yield f"{subject(method)} is furthest from {gaps.compared.reference} {where}."
+
+
+def _claims(folder: ResultFolder, main: str) -> Iterator[str]:
+    """Yield where the main method holds, then the user's own, and then the simplest of ours."""
+    gaps, tolerance = folder.gaps, folder.tolerance
+    if not tolerance:
+        return
+    own = own_methods(gaps)
+    methods = list(dict.fromkeys([main, *by_simplicity(gaps)]))
+    told = methods[: max(len(own) + 1, _MOST_CLAIMS)]
+    has_more = told != methods
+    for method in told:
+        claim = claim_for(gaps, method, tolerance)
+        yield f"{subject(method)} {claim.predicate}."
+        yield from claim.doubts
+        yield from claim.more if method == main else ()
+        has_more |= claim.holds_elsewhere
+    if has_more and gaps.dimensions:
+        yield "A chart in the report shows all the places where each method holds."
+    yield from where_it_passes_zero(gaps, tolerance)
 
 
 def _onset(folder: ResultFolder) -> Iterator[str]:
@@ -215,18 +343,16 @@ def _onset(folder: ResultFolder) -> Iterator[str]:
     if (T < found.min()).any() and (T > found.max()).any():
         ends = dict.fromkeys(f"{display_scale().temperature(T):.0f}" for T in (found.min(), found.max()))
         yield (
-            "In lean mixtures dissociation first costs"
-            f" {display_scale().gap(10.0):g} {display_scale().gap_unit} where"
-            f" complete combustion gives {' to '.join(ends)} {display_scale().unit}; the rule of thumb says"
-            f" {formatting.temperature(RULE_OF_THUMB)}."
+            f"Dissociation first cools a lean flame by {display_scale().gap(10.0):g}"
+            f" {display_scale().gap_unit} where complete combustion gives {' to '.join(ends)}"
+            f" {display_scale().unit}."
         )
 
 
 def greatest_cancellation(gaps: Gaps) -> Iterator[str]:
     if found := _most_cancelled(gaps):
         method, case = found
-        where = f" This is at {gaps.where(case)}." if len(gaps) > 1 else ""
-        yield cancellation(method, gaps.budget_at(method, case), gaps.compared) + where
+        yield cancellation(method, gaps.budget_at(method, case), gaps.compared)
 
 
 @memoized
@@ -247,11 +373,10 @@ def power_findings(folder: ResultFolder) -> Iterator[str]:
     cases = pd.concat(chunk.loc[chunk["method"] == REFERENCE, wanted] for chunk in chunks)
     flow = cases[_FLOW].to_numpy()
     if gaps.compared.power_column and (power := _kilowatts(gaps.values[REFERENCE] * flow)):
-        largest = ""
+        yield f"At the fuel flow, the reference's {gaps.compared.name} is {power}."
         if seen := [gap * flow for gap in map(gaps.gap, gaps.judged) if _shows(gap, flow, gaps.compared)]:
             worst = np.fmax.reduce(np.abs(seen), axis=None)
-            largest = f", and the largest gap among the cases asked for is {_kilowatts(np.array([worst]))}"
-        yield f"At the fuel flow, the reference's {gaps.compared.name} is {power}{largest}."
+            yield f"The largest gap among the cases asked for is {_kilowatts(np.array([worst]))}."
     if "heat_loss_J_kg" in cases and ((lost := cases["heat_loss_J_kg"].to_numpy() * flow) > 0).any():
         yield f"At the fuel flow, the loss is {_kilowatts(lost)}."
 
@@ -270,12 +395,10 @@ def own_methods(gaps: Gaps) -> list[str]:
     return [name for name in gaps.judged if gaps.kinds[name] not in DESCRIBED]
 
 
-def own_findings(folder: ResultFolder) -> Iterator[str]:
+def _own_sentences(folder: ResultFolder, method: str) -> list[str]:
     if RECORD in folder.manifest:  # the verdict has said it
-        return
-    for method in own_methods(folder.gaps):
-        if sentence := wrong_unit(folder, method) or _follows(folder.gaps, method):
-            yield sentence
+        return []
+    return _other_unit(folder, method) or _follows(folder.gaps, method)
 
 
 def _nearest(gaps: Gaps, method: str, T: np.ndarray) -> tuple[str, float]:
@@ -318,6 +441,10 @@ def wrong_unit(folder: ResultFolder, method: str) -> str:
     str
         The hint, or an empty text.
     """
+    return join_messages(" ", _other_unit(folder, method))
+
+
+def _other_unit(folder: ResultFolder, method: str) -> list[str]:
     gaps = folder.gaps
     columns = [
         column
@@ -326,59 +453,62 @@ def wrong_unit(folder: ResultFolder, method: str) -> str:
     ]
     as_read = _nearest(gaps, method, gaps.values[method])[1]
     if not columns or not gaps.compared.is_temperature or not _FAR_OFF < as_read < np.inf:
-        return ""
+        return []
     column = min(columns, key=lambda column: len(column["heading"]))
     if _unit_is_stated(folder, column):
-        return ""
+        return []
     read = scale_named(column["unit"])
     numbers = read.temperature(gaps.values[method])
     for scale in SCALES.values():
         T = (numbers - scale.at_ice_point) / scale.per_kelvin + T_ICE
         nearest = _nearest(gaps, method, T)[0]
         # A check may have solved none of the hand methods, but complete combustion is always known.
-        for name, ours in ((nearest, gaps.values[nearest]), ("complete combustion", gaps.T_complete)):
+        for name, ours in ((named(nearest), gaps.values[nearest]), ("complete combustion", gaps.T_complete)):
             apart = np.abs(T - ours)[gaps.has_gap]
             apart = apart[np.isfinite(apart)]
             if apart.size and np.mean(apart <= _FOLLOWS) >= _MOST_ROWS:
-                return (
-                    f"{method} was read in {read.unit}, but is likely in {scale.unit}: it"
-                    f" would then lie {formatting.size(float(np.median(apart)), gaps.compared)} from {name}"
-                    f" (median), and not {formatting.size(as_read, gaps.compared)} from"
-                    " the nearest method. If so, "
+                then, now = (size_text(one, gaps.compared) for one in (float(np.median(apart)), as_read))
+                return [
+                    f"{subject(method)} was read in {read.unit}, but is likely in {scale.unit}.",
+                    "If so, "
                     + add("columns", column_choice(column["heading"], "own", _FLAGS[scale.unit]))
-                )
-    return ""
+                    + ".",
+                    f"In {scale.unit} it would typically lie {then} from {name}, instead of {now} from the"
+                    " nearest method.",
+                ]
+    return []
 
 
-def _follows(gaps: Gaps, method: str) -> str:
+def _follows(gaps: Gaps, method: str) -> list[str]:
     nearest, distance = _nearest(gaps, method, gaps.values[method])
     apart = np.where(gaps.has_gap, gaps.values[method] - gaps.values[nearest], np.nan)
     kelvin = gaps.compared.kelvin_equivalent
     compared = np.flatnonzero(np.isfinite(apart))
     if not compared.size or (distance > _FOLLOWS * kelvin and not meant_to_follow(gaps, method)):
-        return ""
+        return []
     noun = "case" if gaps.is_grid else "row"
     if distance > _FOLLOWS * kelvin:
         worst = int(np.nanargmax(np.abs(apart)))
-        return (
-            f"{method} does not follow {nearest}: it differs by"
-            f" {formatting.gap(float(np.nanmean(apart)), gaps.compared)} on average, and by"
-            f" {formatting.gap(apart[worst], gaps.compared)} at {gaps.where(worst)}."
-        )
+        return [
+            f"{subject(method)} does not follow {named(nearest)}, and differs from it by"
+            f" {gap_text(float(np.nanmean(apart)), gaps.compared)} on average.",
+            f"The largest difference is {gap_text(apart[worst], gaps.compared)}, {at_case(gaps, worst)}.",
+        ]
     deviations = np.abs(apart[compared] - np.median(apart[compared]))
     is_outlier = deviations > max(_ROUNDING * kelvin, _STRAYS * np.median(deviations))
     is_outlier &= np.abs(apart[compared]) > max(_ROUNDING * kelvin, distance)
     strays = sorted(compared[is_outlier].tolist(), key=lambda case: -abs(apart[case]))
     within = formatting.bound(np.abs(apart[compared[~is_outlier]]).max(), gaps.compared)
+    follows = f"{subject(method)} follows {named(nearest)} within {within}"
     if not strays:
-        return f"{method} follows {nearest} within {within} in all {counted(compared.size, noun)} compared."
+        return [f"{follows} in all {counted(compared.size, noun)} compared."]
     first = strays[0]
-    sentence = (
-        f"{method} follows {nearest} within {within} in {counted(compared.size - len(strays), noun)}, and"
-        f" {len(strays):,} {'does' if len(strays) == 1 else 'do'} not. Check {gaps.where(first)}: it has"
-        f" {formatting.value(gaps.values[method][first], gaps.compared)}, where the method gives"
-        f" {formatting.value(gaps.values[nearest][first], gaps.compared)}."
-    )
+    theirs, ours = (formatting.value(gaps.values[name][first], gaps.compared) for name in (method, nearest))
+    sentences = [
+        f"{follows} in {compared.size - len(strays):,} of {counted(compared.size, noun)}.",
+        f"Check the value {at_case(gaps, first)}, which is {theirs} where {named(nearest)} gives {ours}.",
+    ]
     if others := [str(gaps.ids[case]) for case in strays[1:]]:
-        sentence += f" Then check {first_few(others, _MOST_NAMED)}."
-    return sentence
+        cases = "cases" if others[1:] else "case"
+        sentences.append(f"Also check {named(method)} in {cases} {first_few(others, _MOST_NAMED)}.")
+    return sentences

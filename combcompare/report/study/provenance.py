@@ -12,7 +12,9 @@ from combcompare.common.document import Block, Bullets, Code, Grid, Paragraph
 from combcompare.messages import aside, command_line, join_messages, naming, using
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.quantities import COMPARED
+from combcompare.report.figures.selection import case_label, method_label
 from combcompare.report.formatting import bare_gap
+from combcompare.report.study.wording import at_case
 from combcompare.study.storage.folder import SOLVER_SKIPPED, ResultFolder
 from combcompare.study.storage.tables import damaged
 from combcompare.thermo.loading import DEFAULT, GLENN
@@ -26,7 +28,8 @@ _COLUMNS = {"case", "data", "applied_to", "largest_dX", *(one.gap_column for one
 def reference_quality(folder: ResultFolder) -> Iterator[Block]:
     gaps, thermo = folder.gaps, folder.manifest["thermo"]
     yield Paragraph(
-        f"Our methods share one set of data, so each gap is the method's own: {thermo['description']}."
+        "Our methods share one set of thermodynamic data, so each gap is the method's own."
+        f" The data are {thermo['description']}."
     )
     if skipped := folder.manifest.get(SOLVER_SKIPPED):
         yield Paragraph(
@@ -36,7 +39,9 @@ def reference_quality(folder: ResultFolder) -> Iterator[Block]:
     if (sample := folder.small("other_data")) is not None:
         yield from data_shift(folder, sample)
     spreads = {
-        f"{name} minus the reference": gaps.gap(name) for name, kind in gaps.kinds.items() if kind == "cea"
+        f"{method_label(name)} minus the reference": gaps.gap(name)
+        for name, kind in gaps.kinds.items()
+        if kind == "cea"
     }
     sampled_all = sample is not None and len(sample) == folder.count
     if gaps.data_spread is not None and gaps.compared.data_shift_column and not sampled_all:
@@ -52,7 +57,7 @@ def reference_quality(folder: ResultFolder) -> Iterator[Block]:
                     name,
                     bare_gap(np.nanmean(gap), gaps.compared, 2),
                     bare_gap(gap[worst], gaps.compared, 2),
-                    gaps.where(worst),
+                    case_label(gaps, worst),
                 ]
             )
     caption = "The spread between references, which is no part of any method's gap"
@@ -73,11 +78,12 @@ def warnings_and_failures(folder: ResultFolder) -> Iterator[Block]:
         ["status", "note", "cases", "first_ids"], sort=False
     ):
         more = ", …" if cases > ids.count(", ") + 1 else ""
-        rows.append([status, ", ".join(same["method"]), note, f"{cases:,}", ids + more])
+        kind = "note" if status == "ok" else status
+        rows.append([kind, ", ".join(map(method_label, same["method"])), note, f"{cases:,}", ids + more])
     cut = (
-        f"The first {_MOST_ROWS} of {len(rows)} notes; the results hold them all" if rows[_MOST_ROWS:] else ""
+        f"The first {_MOST_ROWS} of {len(rows)} notes. The results hold them all" if rows[_MOST_ROWS:] else ""
     )
-    yield Grid(["status", "methods", "note", "cases", "ids"], rows[:_MOST_ROWS], cut, "lllrl")
+    yield Grid(["kind", "methods", "message", "cases", "first cases"], rows[:_MOST_ROWS], cut, "lllrl")
     if not rows:
         yield Paragraph("Every method answered every case without a warning.")
     if said := folder.manifest["notices"] + [f"Left out: {line}" for line in folder.manifest["skipped"]]:
@@ -140,7 +146,7 @@ def _shift(gaps: Gaps, sample: pd.DataFrame) -> str:
     if len(shifts) == 1:
         return f"{moves} {most}."
     mean = compared.size_text(shifts.abs().mean(), 1)
-    return f"{moves} {mean} {unit} on average, and most, by {most}, at {gaps.where(worst)}."
+    return f"{moves} {mean} {unit} on average. It moves most, by {most}, {at_case(gaps, worst)}."
 
 
 def _composition(sample: pd.DataFrame) -> str:

@@ -12,21 +12,30 @@ from combcompare.analysis.gaps import Gaps
 from combcompare.common.document import Beside, Block, Bullets, Fold, Grid, Heading, Paragraph
 from combcompare.common.scales import displaying_in
 from combcompare.inputs.headings.column_report import ColumnRead
+from combcompare.messages import join_messages
 from combcompare.quantities import OF_A_CYCLE
 from combcompare.report import formatting
 from combcompare.report.figures import budget, style
 from combcompare.report.figures import cycle as cycle_figures
 from combcompare.report.figures.overview import sentences, topic_of
+from combcompare.report.figures.selection import case_label
 from combcompare.report.pages import case, exergy
 from combcompare.report.pages.cycle import states_grid
-from combcompare.report.pages.exhaust import readings_blocks
+from combcompare.report.pages.exhaust import readings_blocks, siegert_formula
 from combcompare.report.pages.listings import columns_grids
 from combcompare.report.study import provenance, tables, validity
 from combcompare.report.study.check.parts import repair_in, verdicts_in
-from combcompare.report.study.conditions import conditions
+from combcompare.report.study.conditions import conditions, study_title
 from combcompare.report.study.figures import Pictures
-from combcompare.report.study.findings import caveats, greatest_cancellation, judges_siegert, study_findings
+from combcompare.report.study.findings import (
+    caveats,
+    findings_of,
+    greatest_cancellation,
+    judges_siegert,
+    setting,
+)
 from combcompare.report.study.uncertainty import uncertainty_section
+from combcompare.report.study.wording import at_case, subject
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.environment import read_environment
 
@@ -56,30 +65,32 @@ def _filled(blocks: Iterable[Block]) -> list[Block]:
 
 def _first_screen(pictures: Pictures) -> list[Block]:
     folder = pictures.folder
-    said: list[Block] = [
-        Heading("Findings"),
-        Bullets(study_findings(folder)),
-        *map(Paragraph, caveats(folder)),
-    ]
+    findings = findings_of(folder)
+    said: list[Block] = [Heading("Findings"), Bullets(findings.others)] if findings.others else []
+    said += map(Paragraph, caveats(folder))
     if found := verdicts_in(folder):
         opening = _verdicts(pictures, found)
         if len(folder.methods) == len(found) + 1:  # none of ours was asked for
             return [*opening, *map(Paragraph, caveats(folder))]
-        return [*opening, tables.methods_grid(folder.gaps), *said, *pictures.headline()]
+        return [*opening, *tables.methods_blocks(folder), *said, *pictures.headline()]
     figure = list(pictures.headline())
     return [
-        Heading(folder.title, 1),
-        *(Paragraph(text) for text in (folder.study.get("description"), conditions(folder)) if text),
-        *([] if judges_siegert(folder) else [tables.methods_grid(folder.gaps)]),
+        Heading(study_title(folder), 1),
+        Paragraph(join_messages(" ", findings.answer)),
+        *map(Paragraph, filter(None, [folder.study.get("description")])),
+        *setting(folder),
         *([Beside(said, figure)] if figure else said),
     ]
 
 
 def _verdicts(pictures: Pictures, found: list["Verdict"]) -> list[Block]:
     folder = pictures.folder
-    blocks: list[Block] = [Heading(folder.title, 1)]
+    blocks: list[Block] = [Heading(study_title(folder), 1)]
     for number, verdict in enumerate(found, 1):
-        caption = f"{verdict.method} against {verdict.compared.reference}: a right answer lies on the line."
+        caption = (
+            f"{subject(verdict.method)} against {verdict.compared.reference}."
+            " A right answer lies on the line."
+        )
         figure = pictures.made(verdict.figure, "parity" if number == 1 else f"parity-{number}", caption)
         title = f"Verdict {number}" if found[1:] else "Verdict"
         said = [Heading(title), *verdict.summary()]
@@ -97,12 +108,14 @@ def _judges_flames(folder: ResultFolder) -> bool:
 
 
 def _open(pictures: Pictures) -> dict[str, Iterable[Block]]:
-    gaps, tolerance = pictures.gaps, pictures.folder.tolerance
-    judging, is_one_case = gaps.has_gap.any(), len(gaps) == 1 and _judges_flames(pictures.folder)
+    gaps = pictures.gaps
+    is_one_case = len(gaps) == 1 and _judges_flames(pictures.folder)
     closer = _one_case(pictures) if is_one_case else pictures.main()
     return {
         "How sure is the answer?": uncertainty_section(pictures),
-        "Where each method holds": [validity.validity_grid(gaps, tolerance)] if tolerance and judging else [],
+        "Where each method holds": pictures.ranges(),
+        "Siegert's formula": siegert_formula(pictures.folder.small("exhaust")),
+        "Gaps by group of rows": [tables.group_grid(gaps, *pair) for pair in pictures.groups.items()],
         "Repair": repair_in(pictures.folder, whole=True),
         "A closer look": _along_the_fields(pictures) if pictures.folder.asked else closer,
         "One cycle": _one_cycle(pictures) if gaps.compared is OF_A_CYCLE else [],
@@ -132,15 +145,22 @@ def _one_cycle(pictures: Pictures) -> Iterator[Block]:
         (abs(one.codes - one.sample(1)[0]) / len(one) for one in gaps.dimensions), np.zeros(len(gaps))
     )
     case = int((apart + np.isnan(gaps.values[REFERENCE])).argmin())
-    rows, where = pictures.folder.rows("results", np.array([case])), gaps.where(case) if len(gaps) > 1 else ""
+    rows, where = (
+        pictures.folder.rows("results", np.array([case])),
+        case_label(gaps, case) if len(gaps) > 1 else "",
+    )
     caption = sentences(cycle_figures.CAPTION, where and f"The case is {where}.")
     yield pictures.made(partial(cycle_figures.pressure_volume, rows), "pressure-volume", caption)
     yield states_grid(rows, where)
 
 
 def _folded(pictures: Pictures) -> dict[str, Iterable[Block]]:
-    folder = pictures.folder
+    folder, tolerance = pictures.folder, pictures.folder.tolerance
+    has_ranges = pictures.has_gap.any()
     return {
+        "Table of ranges": [validity.validity_grid(folder.gaps, tolerance)]
+        if tolerance and has_ranges
+        else [],
         "Exhaust readings": _exhaust(pictures),
         "On the dynamometer": [] if (bench := folder.small("bench")) is None else readings_blocks(bench),
         **(_of_flames(pictures) if _judges_flames(folder) else {}),
@@ -214,7 +234,7 @@ def _dissociation(pictures: Pictures) -> Iterator[Block]:
     yield from pictures.dissociation()
     worst = int(np.nan_to_num(gaps.dissociation_loss).argmax())
     row = pictures.folder.rows("dissociation", np.array([worst])).iloc[0]
-    where = "" if len(gaps) == 1 else gaps.where(worst)
+    where = "" if len(gaps) == 1 else case_label(gaps, worst)
     yield from (
         case.dissociation(row, where)
         if gaps.compared.is_temperature
@@ -222,9 +242,9 @@ def _dissociation(pictures: Pictures) -> Iterator[Block]:
     )
     lost = np.nan_to_num(gaps.whole.dissociation_loss)
     if lost.max() > lost[worst] + gaps.compared.least_visible:
-        where = gaps.whole.where(int(lost.argmax()))
+        where = at_case(gaps.whole, int(lost.argmax()))
         yield Paragraph(
-            f"Between those cases it costs more: {formatting.bound(lost.max(), gaps.compared)} at {where}."
+            f"Between those cases it costs up to {formatting.bound(lost.max(), gaps.compared)}, {where}."
         )
     if (onset := pictures.folder.small("onset")) is not None:
         curves = onset.groupby(["fuel", "oxidizer", "constraint"]).size()
@@ -248,7 +268,7 @@ def _composition(pictures: Pictures) -> Iterator[Block]:
         yield from pictures.compositions()
     hottest = int(np.nan_to_num(pictures.gaps.T[REFERENCE]).argmax())
     if len(pictures.gaps) > 1:
-        yield Paragraph(f"In the hottest of the cases asked for, {pictures.gaps.where(hottest)}:")
+        yield Paragraph(f"The table is for the hottest case, {at_case(pictures.gaps, hottest)}.")
     yield from case.composition(pictures.folder.rows("results", np.array([hottest])))
 
 
@@ -256,4 +276,4 @@ def _exhaust(pictures: Pictures) -> Iterator[Block]:
     readings = pictures.folder.small("exhaust")
     yield from pictures.exhaust()
     if readings is not None:
-        yield from readings_blocks(readings)
+        yield from readings_blocks(readings, with_inputs=True)

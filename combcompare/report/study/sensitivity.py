@@ -1,5 +1,6 @@
 """What each field that varies does to a method's gap: a sentence for each, the strongest first."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,25 @@ from combcompare.analysis.gaps import Gaps, Line
 from combcompare.common.document import listed, signed
 from combcompare.quantities import Compared
 from combcompare.report import formatting
-from combcompare.report.figures.selection import through
+from combcompare.report.figures.selection import through, value_label
+from combcompare.report.names import cause_in_words
+from combcompare.report.study.wording import (
+    at_case,
+    at_value,
+    circumstances,
+    gap_text,
+    named,
+    opening_with,
+    subject,
+)
+from combcompare.study.storage.dimensions import RECORD
 from combcompare.study.storage.folder import ResultFolder
 
-_MOST_LABELS = 6
+_MOST_LABELS = 3
 _LEAST_ROWS, _LEAST_CORRELATION = 6, 0.5  # for a trend in a loose table
+_LEAST_SHARE = 0.2  # of the gaps' spread: a smaller trend says little
+_MOST_GROUPS, _MOST_GROUPED_ROWS = 6, 10_000
+_LEAST_EXPLAINED = 0.1  # of the variance of the gaps, by a column that groups the rows
 
 
 class Effect(NamedTuple):
@@ -39,8 +54,8 @@ def field_effects(gaps: Gaps, method: str) -> list[str]:
 
 def _through(gaps: Gaps, along: Dimension, anchor: int) -> tuple[np.ndarray, str]:
     """The cases that differ from `anchor` in this field alone, in its order, and what they share."""
-    shared, cases = through(gaps, [along], anchor)
-    return cases, f" ({shared})" if shared else ""
+    held = [dimension for dimension in gaps.dimensions if dimension is not along]
+    return through(gaps, [along], anchor).cases, circumstances(held, anchor)
 
 
 def _swept(gaps: Gaps, method: str, along: Dimension, anchor: int) -> Effect | None:
@@ -48,78 +63,66 @@ def _swept(gaps: Gaps, method: str, along: Dimension, anchor: int) -> Effect | N
     cases = cases[gaps.has_gap[cases] & np.isfinite(gaps.gap(method)[cases])]
     if len(np.unique(along.codes[cases])) < 2:
         return None
-    if not along.numeric:
-        return _by_label(
-            gaps.gap(method)[cases],
-            [along.text(code) for code in along.codes[cases]],
-            f"By {along.display.symbol}{shared}, the gap of {method}",
-            gaps.compared,
-        )
-    line = gaps.line(along, cases)
-    answered = np.flatnonzero(np.isfinite(line.gaps.gap(method)))
-    line = Line(line.x[answered], line.gaps.take(answered), line.asked[answered])
-    symbol, span = along.display.symbol, along.display.span(line.x[0], line.x[-1])
-    # Where nothing was solved in between, a peak may hide there.
-    course = f"As {symbol} rises" if method in gaps.refined else f"Over {len(cases):,} cases with {symbol}"
-    return _by_number(line, method, along, f"{course} from {span}{shared}, the gap of {method}")
+    if along.numeric:
+        line = gaps.line(along, cases)
+        answered = np.flatnonzero(np.isfinite(line.gaps.gap(method)))
+        line = Line(line.x[answered], line.gaps.take(answered), line.asked[answered])
+        size, predicate = _by_number(line, method, along)
+        if method not in gaps.refined:  # nothing was solved in between, and a peak may hide there
+            shared = f"in the {len(cases):,} cases solved {shared}".strip()
+    else:
+        places = [at_value(along, code) for code in along.codes[cases]]
+        size, predicate = _by_label(gaps.gap(method)[cases], places, along, gaps.compared)
+    return Effect(size, opening_with(shared, f"the gap of {named(method)} {predicate}"))
 
 
-def _hardly_changes(gap: np.ndarray, compared: Compared) -> str:
-    spread = formatting.bound(float(np.ptp(gap)), compared)
-    return f"hardly changes: it stays within {spread} of {formatting.gap(gap[0], compared)}."
+def _hardly_changes(gap: np.ndarray, along: Dimension, compared: Compared) -> str:
+    return (
+        f"changes by at most {formatting.bound(float(np.ptp(gap)), compared)} with the {along.display.title}"
+    )
 
 
-def _by_label(gap: np.ndarray, labels: list[str], subject: str, compared: Compared) -> Effect:
+def _by_label(gap: np.ndarray, places: list[str], along: Dimension, compared: Compared) -> tuple[float, str]:
+    """Return the spread of the gap over some labels, and the words that follow 'the gap'."""
     spread = float(np.ptp(gap))
     if spread < compared.least_notable:
-        return Effect(spread, f"{subject} {_hardly_changes(gap, compared)}")
-    if len(labels) > _MOST_LABELS:
-        low, high = (
-            f"{formatting.gap(gap[place], compared)} for {labels[place]}"
-            for place in (gap.argmin(), gap.argmax())
-        )
-        return Effect(spread, f"{subject} runs from {low} to {high}.")
-    steps, verb = np.diff(np.abs(gap)), "is"
-    if (steps > 0).all() or (steps < 0).all():
-        verb = f"{'grows' if steps[0] > 0 else 'shrinks'} from {labels[0]} to {labels[-1]}:"
-    if len(labels) == 2:
-        verb = "is"
-    each = [f"{formatting.gap(one, compared)} for {label}" for one, label in zip(gap, labels, strict=True)]
-    return Effect(spread, f"{subject} {verb} {listed(each)}.")
+        return spread, _hardly_changes(gap, along, compared)
+    each = [f"{gap_text(one, compared)} {place}" for one, place in zip(gap, places, strict=True)]
+    if len(each) > _MOST_LABELS:
+        return spread, f"runs from {each[gap.argmin()]} to {each[gap.argmax()]}"
+    return spread, f"is {listed(each)}"
 
 
-def _by_number(line: Line, method: str, along: Dimension, opening: str) -> Effect:
+def _by_number(line: Line, method: str, along: Dimension) -> tuple[float, str]:
+    """Return the spread of the gap along a line, and the words that follow 'the gap'."""
     gap, display, compared = line.gaps.gap(method), along.display, line.gaps.compared
     spread = float(np.ptp(gap))
     if spread < compared.least_notable:
-        return Effect(spread, f"{opening} {_hardly_changes(gap, compared)}")
+        return spread, _hardly_changes(gap, along, compared)
     low, high = sorted([gap[0], gap[-1]])
     extremes = {int(gap.argmax()): gap.max() - high, int(gap.argmin()): low - gap.min()}
-    turns = sorted(place for place, beyond in extremes.items() if beyond > 0.02 * spread)
-    first, last = formatting.gap(gap[0], compared), formatting.gap(gap[-1], compared)
-    if turns:
-        stops = [
-            f"{formatting.gap(gap[place], compared)} at {display.symbol} = {display.text(line.x[place])}"
-            for place in turns
-        ]
-        return Effect(spread, f"{opening} goes from {first} to {', then '.join(stops)}, and ends at {last}.")
+    if any(beyond > 0.02 * spread for beyond in extremes.values()):
+        points = replace(along, values=line.x)
+        if 0 < (peak := int(np.abs(gap).argmax())) < len(gap) - 1:
+            return spread, f"peaks at {gap_text(gap[peak], compared)}, {at_value(points, peak)}"
+        first, last = (f"{gap_text(gap[k], compared)} {at_value(points, k)}" for k in sorted(extremes))
+        return spread, f"ranges from {first} to {last}"
     verb = "goes" if gap[0] * gap[-1] < 0 else "grows" if abs(gap[-1]) > abs(gap[0]) else "shrinks"
-    return Effect(spread, f"{opening} {verb} from {first} to {last}{_why(line.gaps, method)}.")
+    return spread, (
+        f"{verb} from {gap_text(gap[0], compared)} to {gap_text(gap[-1], compared)} as the {display.title}"
+        f" rises from {display.span(line.x[0], line.x[-1])}{_why(line.gaps, method)}"
+    )
 
 
 def _why(line: Gaps, method: str) -> str:
-    """The cause that changes most from one end of the line to the other, and what the reference does."""
+    """Name the cause that changes most from one end of the line to the other."""
     first, last = line.budget_at(method, 0), line.budget_at(method, len(line) - 1)
     change = line.gap(method)[-1] - line.gap(method)[0]
     shares = {cause: (last.get(cause, 0.0) - first.get(cause, 0.0)) / change for cause in first | last}
     cause = max(shares, key=shares.__getitem__)
-    why = f", mostly through {cause}" if shares[cause] > 0.5 and cause != "unexplained" else ""
-    compared, (start, end) = line.compared, line.values[REFERENCE][[0, -1]]
-    if abs(end - start) < compared.kelvin_equivalent:
-        return why
-    subject = compared.subject or compared.name
-    extent = f"from {compared.value_text(start, -1)} to {formatting.value(end, compared)}"
-    return f"{why}; the {subject} goes {extent}"
+    return (
+        f", mostly through {cause_in_words(cause)}" if shares[cause] > 0.5 and cause != "unexplained" else ""
+    )
 
 
 def _trend(gaps: Gaps, method: str, along: Dimension) -> Effect | None:
@@ -132,12 +135,10 @@ def _trend(gaps: Gaps, method: str, along: Dimension) -> Effect | None:
         if len(gaps.dimensions) > 1:  # whatever else differs between the rows would be put down to the label
             return None
         means = pd.Series(gap).groupby(codes).mean()
-        return _by_label(
-            means.to_numpy(),
-            [along.text(code) for code in means.index],
-            f"By {along.display.symbol}, the gap of {method}",
-            gaps.compared,
+        size, predicate = _by_label(
+            means.to_numpy(), [at_value(along, k) for k in means.index], along, compared
         )
+        return Effect(size, f"The mean gap of {named(method)} {predicate}.")
     if len(cases) < _LEAST_ROWS:
         return None
     ranks = pd.DataFrame({"field": codes, "gap": gap}).rank()
@@ -148,12 +149,56 @@ def _trend(gaps: Gaps, method: str, along: Dimension) -> Effect | None:
     if (low & high).any():
         return None
     least, most = float(gap[low].mean()), float(gap[high].mean())
+    if abs(most - least) < _LEAST_SHARE * np.ptp(gap):
+        return None
     return Effect(
         abs(most - least),
-        f"The gap of {method} averages {formatting.gap(least, compared)} in the rows with"
-        f" {along.display.symbol} up to {along.text(codes[third - 1])}, and {formatting.gap(most, compared)}"
-        f" in those from {along.text(codes[-third])}.",
+        f"The gap of {named(method)} averages {gap_text(least, compared)} in the rows with"
+        f" {along.display.symbol} up to {value_label(along, codes[third - 1])}, and"
+        f" {gap_text(most, compared)} in those from {value_label(along, codes[-third])}.",
     )
+
+
+def row_groups(folder: ResultFolder, method: str) -> Dimension | None:
+    """Find a column that the table only carries along, but that sorts its rows by a method's gap.
+
+    Such a column may hold the place of a probe or the name of a test series.
+
+    Parameters
+    ----------
+    folder : ResultFolder
+        The results.
+    method : str
+        The name of the method.
+
+    Returns
+    -------
+    Dimension or None
+        The column with a few values that explains most of the gaps' variance, if it explains enough.
+    """
+    gaps, stored = folder.gaps, folder.stored("results")
+    carried = [column["heading"] for column in folder.manifest.get("columns", []) if not column["field"]]
+    carried = [heading for heading in carried if heading in stored.headings]
+    if gaps.is_grid or not carried or len(gaps) > _MOST_GROUPED_ROWS or RECORD in folder.manifest:
+        return None
+    gap = pd.Series(np.where(gaps.has_gap, gaps.gap(method), np.nan))
+    if not gap.std() >= gaps.compared.least_notable:
+        return None
+    rows, found = pd.concat(stored.chunks(carried)).iloc[:: len(folder.methods)], {}
+    for heading in carried:
+        codes, values = pd.factorize(rows[heading].replace("", None))
+        groups = gap.groupby(codes)
+        if 1 < len(values) <= _MOST_GROUPS and codes.min() >= 0 and groups.count().min() >= _LEAST_ROWS:
+            explained = groups.transform("mean")[gap.notna()].var() / gap.var()
+            found[explained] = Dimension(heading, np.array([*map(str, values)], object), codes)
+    return found[max(found)] if found and max(found) >= _LEAST_EXPLAINED else None
+
+
+def group_effect(gaps: Gaps, method: str, groups: Dimension) -> str:
+    """Say how a method's mean gap differs between the groups of a table's rows."""
+    means = pd.Series(np.where(gaps.has_gap, gaps.gap(method), np.nan)).groupby(groups.codes).mean()
+    places = [f"for {groups.name} = {groups.text(code)}" for code in means.index]
+    return f"The mean gap of {named(method)} {_by_label(means.to_numpy(), places, groups, gaps.compared)[1]}."
 
 
 def composition_effects(folder: ResultFolder) -> list[str]:
@@ -164,10 +209,13 @@ def composition_effects(folder: ResultFolder) -> list[str]:
         return []
     anchor, method, species = sample.abs().stack().idxmax()
     name, worst = species.removeprefix("X_"), sample.loc[(anchor, method), species]
-    among = "" if len(gaps) <= 2000 else " among 2,000 of the cases"
+    among = "" if len(gaps) <= 2000 else "among 2,000 of the cases"
+    amount = f"{abs(worst):.2f} percentage points too {'much' if worst > 0 else 'little'} {name}"
+    where = f" {at_case(gaps, anchor)}" if len(gaps) > 1 else ""
     sentences = [
-        f"The largest gap in a mole fraction{among} is that of {method} in {name}: {signed(worst, 2)}"
-        f" percentage points, at {gaps.where(anchor)}."
+        opening_with(
+            among, f"{named(method) if among else subject(method)} is furthest off, with {amount}{where}"
+        )
     ]
     effects = []
     for along in gaps.dimensions if gaps.is_grid else []:
@@ -175,8 +223,10 @@ def composition_effects(folder: ResultFolder) -> list[str]:
         found = _fraction_gaps(folder, thinned(cases)).xs(method, level="method")[species]
         if len(found) > 1:
             ends = sorted({found.abs().idxmin(), found.abs().idxmax()}, key=lambda case: along.codes[case])
-            told = [f"{signed(found[case], 2)} points with {along.label(along.codes[case])}" for case in ends]
-            effects.append(Effect(float(np.ptp(found)), f"That gap{shared} runs from {' to '.join(told)}."))
+            told = [f"{signed(found[case], 2)} points {at_value(along, along.codes[case])}" for case in ends]
+            verb = "runs from" if told[1:] else "stays at"
+            clause = f"the gap of {named(method)} in {name} {verb} {' to '.join(told)}"
+            effects.append(Effect(float(np.ptp(found)), opening_with(shared, clause)))
     return sentences + [effect.sentence for effect in sorted(effects, reverse=True)]
 
 
