@@ -104,7 +104,11 @@ def test_a_loss_and_a_target_are_swept_in_the_users_units(tmp_path, sweep, said)
 def test_the_bundled_study_reports_in_heat(tmp_path):
     result = cc.run_study("furnace-heat", tmp_path / "out", jobs=1)
     text = (result.path / "report.md").read_text(encoding="utf-8")
-    assert "kJ/kg too high" in text and "[K]" not in text and "could not be drawn" not in text
+    assert (
+        "overestimates the heat given off by up to 2461 kJ/kg" in text
+        and "[K]" not in text
+        and "could not be drawn" not in text
+    )
 
 
 @pytest.mark.parametrize("sweep", [None, ["P=1,2 bar"]])

@@ -98,7 +98,9 @@ def _stack(
 
 def stacked_budget(gaps: Gaps, along: Dimension, parts: Mapping[str, Slice]) -> Figure:
     """A panel for each method, along the line of cases that `parts` gives it."""
-    titles = [", ".join(filter(None, [method_label(one), part.title])) for one, part in parts.items()]
+    # A title may wrap, but not inside "φ = 1".
+    held = {method: part.title.replace(" = ", "=") for method, part in parts.items()}
+    titles = [", ".join(filter(None, [method_label(method), title])) for method, title in held.items()]
     figure, panels = style.with_panel_letters(titles, height=2.3, narrow=True)
     style.share_scale(panels)
     compared = gaps.compared
@@ -152,10 +154,11 @@ def onset(table: pd.DataFrame) -> Figure:
     varying = [name for name in ("fuel", "oxidizer", "constraint") if table[name].nunique() > 1] or ["fuel"]
     groups = table.sort_values("P_initial_Pa", kind="stable").groupby(varying, sort=False)
     rule = scale.temperature(RULE_OF_THUMB)
+    looks = style.lines_named([", ".join(names) for names, _ in groups])
     for axes, loss in zip(panels, ONSET_LOSSES, strict=True):
         for rank, (names, rows) in enumerate(groups):
             x, y = rows["P_initial_Pa"].to_numpy() / 1e5, rows[f"T_loss_{loss}K_K"].to_numpy(float)
-            look = style.series(rank) | {"label": style.label(", ".join(names))}
+            look = looks[rank] | {"label": style.label(", ".join(names))}
             style.curve(axes, x, scale.temperature(y), look)
         axes.axhline(rule, color="black", linewidth=0.7, label=f"{rule:.0f} {scale.unit} rule")
         axes.set_xlabel("initial pressure [bar]")

@@ -76,8 +76,9 @@ def along_field(
     else:
         figure, panels = style.with_panel_letters(["reference", *map(method_label, methods)])
         style.share_scale(panels[1:])
-        for rank, (part, line) in enumerate(zip(parts, lines, strict=True)):
-            look = style.series(rank) | {"label": style.label(part.title, 44)}
+        looks = style.lines_named([part.title for part in parts])
+        for part, line, look in zip(parts, lines, looks, strict=True):
+            look["label"] = style.label(part.title, 44)
             reference = quantity.of(line, REFERENCE)
             style.curve(panels[0], line.x, reference, look)
             for axes, method in zip(panels[1:], methods, strict=True):
@@ -123,7 +124,8 @@ def by_group(gaps: Gaps, method: str, along: Dimension, groups: Dimension) -> Fi
     x = along.shown[along.codes]
     for code in range(len(groups)):
         cases = thinned(np.flatnonzero((groups.codes == code) & gaps.has_gap))
-        look = style.series(code) | {"linestyle": "none", "markerfacecolor": "none"}
+        look = style.series(code)
+        look.update(linestyle="none", markerfacecolor="none")
         name = style.label(f"{groups.name} = {groups.text(code)}")
         values.plot(x[cases], compared.value(gaps.values[method][cases]), label=name, **look)
         differences.plot(x[cases], compared.gap(gaps.gap(method)[cases]), **look)
@@ -178,7 +180,7 @@ def gap_bars(gaps: Gaps, cases: np.ndarray, methods: Sequence[str], tolerance: T
             gap = gaps.gap(method)[cases]
             widths = compared.gap(np.where(np.abs(gap) >= compared.least_visible, gap, 0.0))
             texts = [
-                signed(w, compared.decimals) if w else "" if np.isfinite(k) else "no answer"
+                signed(w, compared.decimals - (abs(w) >= 10)) if w else "" if np.isfinite(k) else "no answer"
                 for w, k in zip(widths, gap, strict=True)
             ]
             _band(axes, tolerance, reference, compared, "x")

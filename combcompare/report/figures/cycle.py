@@ -7,6 +7,7 @@ from matplotlib.ticker import LogLocator
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.report.figures import style
+from combcompare.report.figures.selection import method_label
 
 CAPTION = (
     "Pressure against volume. The area inside a loop is its work. The four states are solved, and each stroke"
@@ -26,7 +27,7 @@ def pressure_volume(rows: pd.DataFrame) -> Figure:
         look = style.series(0 if row["method"] == REFERENCE else rank + 1, colours[row["method"]])
         look["marker"] = ""
         for axes in panels:
-            axes.plot(*_loop(v, P / 1e5), label=row["method"], **look)
+            axes.plot(*_loop(v, P / 1e5), label=method_label(row["method"]), **look)
         if row["method"] == REFERENCE:
             panels[1].plot(v, P / 1e5, "o", color="black", markersize=3)
             for number, (*corner, offset) in enumerate(zip(v, P / 1e5, _OFFSETS, strict=True), 1):

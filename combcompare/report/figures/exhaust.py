@@ -80,7 +80,8 @@ def air_ratios(readings: pd.DataFrame) -> Figure:
     }
     for name, (values, marker, colour) in series.items():
         if values is not None and values.notna().any():
-            axes.plot(numbers, values, marker, color=colour, label=name)
+            size = 9 if marker == "+" else 4  # so that it shows under Brettschneider's dot
+            axes.plot(numbers, values, marker, color=colour, label=name, markersize=size)
     axes.set(xlabel="reading", ylabel="air ratio λ")
     axes.locator_params("x", integer=True, min_n_ticks=1)
     style.legend(figure)

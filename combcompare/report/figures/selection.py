@@ -32,7 +32,7 @@ def value_label(dimension: Dimension, code: int) -> str:
         text = dimension.text(code)
         return CONSTRAINTS_IN_WORDS.get(text.upper(), text) if dimension.name == "constraint" else text
     text, value = dimension.text(code), dimension.display.of(dimension.values[code])
-    if np.isclose(float(text.split()[0]), value, rtol=1e-9, atol=0):
+    if np.isclose(float(text.split()[0]), value, rtol=1e-9, atol=1e-9 if dimension.display.offset else 0):
         return text
     return f"{value:{'z.0f' if abs(value) >= 100 else 'z.3g'}} {dimension.display.unit}".strip()
 

@@ -189,6 +189,16 @@ def species(name: str) -> dict[str, Any]:
     return series(rank, _RARE_SPECIES_COLOURS[rank % len(_RARE_SPECIES_COLOURS)])
 
 
+def lines_named(titles: Sequence[str]) -> list[dict[str, Any]]:
+    """Return a look for each line. One that alone stands for a species, such as a fuel, has its colour."""
+    names = [title.split(",")[0] for title in titles]
+    own = {
+        name: _SPECIES_COLOURS[name] for name in names if name in _SPECIES_COLOURS and names.count(name) == 1
+    }
+    spare = cycle(colour for colour in _SERIES_COLOURS if colour not in own.values())
+    return [series(rank, own.get(name) or next(spare)) for rank, name in enumerate(names)]
+
+
 def share_scale(panels: Sequence[Axes], which: str = "y") -> None:
     """Give the panels one scale, so that their gaps can be compared by eye."""
     for axes in panels[1:]:

@@ -100,9 +100,8 @@ def _dots(axes: Axes, place: int, found: Range, colour: str, within: str) -> dic
     along, runs = found.along, found.runs
     assert isinstance(runs, SingleValues)
     x = along.display.of(runs.values) if along.numeric else np.flatnonzero(np.isin(along.values, runs.values))
-    solved = thinned(along.shown)
-    axes.plot(solved, np.full(len(solved), place), "|", color="#BBBBBB")
-    handles = {"a value in the study": Line2D([], [], linestyle="none", marker="|", color="#BBBBBB")}
+    axes.plot(along.shown[[0, -1]], [place, place], color=_UNCLAIMED)  # to lead the eye along the row
+    handles = {}
     for name, chosen, face in (
         (f"within {within}", ~runs.cancelling, None),
         (_BY_CANCELLING, runs.cancelling, "white"),
@@ -115,7 +114,7 @@ def _dots(axes: Axes, place: int, found: Range, colour: str, within: str) -> dic
                 "markersize": 5,
             }
             axes.plot(drawn, np.full(len(drawn), place), color=colour, **look)
-            handles[f"{name}, in a single case"] = Line2D([], [], color=_KEY, **look)
+            handles[name] = Line2D([], [], color=_KEY, **look)
     return handles
 
 

@@ -1,12 +1,15 @@
 """A document as one self-contained HTML page, or as a notebook's output."""
 
 import base64
+import re
 from collections.abc import Sequence
 from functools import cache
 
 import jinja2
 
 from combcompare.common.document import Block, Heading
+
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=K\b|°[CF]|%)")
 
 
 def to_html(blocks: Sequence[Block]) -> str:
@@ -28,5 +31,6 @@ def _template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.filters["unbroken"] = lambda text: _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", text)
     environment.filters["kind"] = lambda block: type(block).__name__
     return environment.get_template(name)

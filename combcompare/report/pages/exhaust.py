@@ -137,7 +137,9 @@ def answer_blocks(readings: pd.DataFrame, most: int = 200) -> list[Block]:
 
 def answer_lines(reading: pd.DataFrame) -> list[Block]:
     """Return the answer to a single reading, in sentences."""
-    return [*map(Paragraph, _sentences(_with_unburnt(reading).iloc[0].dropna()))]
+    row = _with_unburnt(reading).iloc[0].dropna()
+    by_hand = _by_hand(row)
+    return [*map(Paragraph, _sentences(row)), *([Bullets(by_hand)] if by_hand else [])]
 
 
 def table_answer(readings: pd.DataFrame) -> list[Block]:
@@ -201,6 +203,10 @@ def _sentences(row: pd.Series) -> Iterator[str]:
         gain = f"{fixed(-100 * row['loss_condensation_lhv'], 2)} %"
         wet = f" Water that condenses gives back {gain}." if row["loss_condensation_lhv"] < 0 else ""
         yield f"The stack loss at {T} is {percent('stack_loss_lhv')} of the LHV{unburnt}.{wet}"
+
+
+def _by_hand(row: pd.Series) -> list[str]:
+    """Return a sentence on what each hand formula gives, and how far off that is."""
     by_hand = [
         f"{words} gives λ = {fixed(row[name], 3)}, which {_compared(row[f'{name}_gap'], 3)}."
         for name, words in _FORMULAS.items()
@@ -208,12 +214,11 @@ def _sentences(row: pd.Series) -> Iterator[str]:
     ]
     if "stack_loss_siegert" in row:
         off = _compared(100 * row["stack_loss_siegert_gap"], 2, " points")
-        loss = percent("stack_loss_siegert")
+        loss = f"{fixed(100 * row['stack_loss_siegert'], 2)} %"
         by_hand.append(
             f"Siegert's formula for {row['siegert_fuel']} gives a stack loss of {loss}, which {off}."
         )
-    if by_hand:
-        yield " ".join(by_hand)
+    return by_hand
 
 
 def _compared(gap: float, decimals: int, unit: str = "") -> str:
@@ -298,7 +303,7 @@ def log_blocks(readings: pd.DataFrame, times: pd.Series | None, brief: bool = Fa
             " Check the fuel, or leave a failed cell unread " + using("columns", ("HEADING", "ignore")) + "."
         )
     yield from _log_answer(readings)
-    yield Paragraph(f"The log has {counted(len(readings), 'reading')}{span}." + idle)
+    yield Paragraph(f"The table has {counted(len(readings), 'reading')}{span}." + idle)
     if brief and len(readings) <= _TOO_FEW_TO_SUM and not omitted:
         return
     shown = {name: how.here for name, how in SUMMARISED.items() if not (brief and name in LOSSES)}

@@ -99,6 +99,7 @@ def findings_of(folder: ResultFolder) -> Findings:
     Findings
         The sentences. A check has no answer here, because it opens with its verdict.
     """
+    needed: list[str]
     with displaying_in(folder.scale):
         if judges_siegert(folder):
             readings = folder.small("exhaust")

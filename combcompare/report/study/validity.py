@@ -225,7 +225,8 @@ def _ends(along: Dimension, first: Any, last: Any) -> str:
 
 
 def _inward(along: Dimension, end: float, width: float, rounding: str) -> str:
-    value, typed = Decimal(f"{along.display.of(end):z.12g}"), along.display.text(end).split()[0]
+    shown = round(along.display.of(end), 9) if along.display.offset else along.display.of(end)
+    value, typed = Decimal(f"{shown:z.12g}"), along.display.text(end).split()[0]
     if end in along.values[[0, -1]] and Decimal(typed) == value:
         return typed
     # Two figures are kept, or three after a leading 1 or 2. A narrow range needs more.

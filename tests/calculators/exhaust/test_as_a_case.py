@@ -178,8 +178,25 @@ def test_a_CO_of_over_100_per_cent_is_asked_about():
 def test_one_reading_needs_no_file_and_opens_with_the_answer(cli):
     command = "exhaust --fuel natural-gas --O2 '3 %' --T-stack '180 degC'"
     brief, whole = cli(command).out, cli(command + " --all --units degF").out
-    assert brief.startswith("The air ratio λ is 1.150") and "92.85 %" in brief and "─" not in brief
+    assert brief.startswith("The efficiency is 92.85 % of the lower heating value (LHV)") and "─" not in brief
+    assert (
+        "The air ratio λ is 1.150" in brief
+        and "21/(21 - O2) gives λ = 1.167, which is 0.017 too high." in brief
+    )
     assert "356.0 °F" in whole and "dew point °F" in whole and "453.1 K" in cli(command + " --units K").out
+
+
+@pytest.mark.parametrize(
+    ("more", "opening"),
+    [
+        ({}, "The air ratio λ runs from 1.149 to 1.280."),
+        ({"T_stack [degC]": [180, 180]}, "The efficiency runs from"),
+        ({"T_stack [degC]": [180, 180], "time": ["10:00", "10:05"]}, "The efficiency averages"),
+    ],
+)
+def test_a_table_opens_with_its_answer_and_gives_it_once(more, opening):
+    first, *rest = cc.exhaust({"O2 [%]": [3, 5], **more}, "CH4").document()
+    assert first.text.startswith(opening) and "lower heating value" not in str(rest)
 
 
 @pytest.mark.parametrize(

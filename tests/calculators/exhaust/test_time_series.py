@@ -88,5 +88,8 @@ def test_the_command_saves_the_plot(cli, log):
 def test_the_study_says_where_siegert_holds(tmp_path):
     cc.run_study("siegert", tmp_path / "out")
     report = (tmp_path / "out" / "report.md").read_text(encoding="utf-8")
-    assert "within 0.5 points in a dry stack up to 300 °C" in report and "where water condenses" in report
+    assert (
+        "within 0.5 points of the exact stack loss in a dry stack up to 300 °C" in report
+        and "Where water condenses" in report
+    )
     assert (tmp_path / "out" / "figures" / "exhaust-siegert.png").exists()

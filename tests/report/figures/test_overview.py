@@ -29,6 +29,7 @@ def test_the_worst_fuel_is_drawn_and_the_others_are_named(tmp_path):
     (picture,) = Pictures(result).headline()
     assert all((style.label(fuel) in drawn) != (fuel in picture.caption) for fuel in FUELS)
     assert len({(line.get_marker(), line.get_linestyle()) for line in figure.axes[0].lines}) == len(drawn)
+    assert figure.axes[1].get_ylim() == figure.axes[2].get_ylim() != figure.axes[0].get_ylim()
     assert 25.4 * figure.get_figwidth() == pytest.approx(175)
 
 
@@ -75,6 +76,21 @@ def test_composition_is_one_log_plot_without_traces(tmp_path):
     names = {text.get_text() for text in axes.figure.legends[0].texts}
     assert axes.get_yscale() == "log" and axes.get_ylim()[0] == pytest.approx(1e-5)
     assert {"H₂O", "OH"} <= names and not {"CO₂", "N"} & names
+    colours = dict(
+        zip(
+            (text.get_text() for text in axes.figure.legends[0].texts),
+            axes.figure.legends[0].legend_handles,
+            strict=True,
+        )
+    )
+    assert all(
+        colours[style.label(name)].get_color() == style.species(name)["color"] for name in ("H2O", "OH")
+    )
+
+
+def test_a_fuel_has_the_colour_of_its_species_and_no_other_line_has():
+    colours = [look["color"] for look in style.lines_named(["coal", "wood", "diesel", "peat", "H2, φ = 1"])]
+    assert colours[-1] == style.species("H2")["color"] and len(set(colours)) == len(colours)
 
 
 def test_labels_get_bars_and_a_figure_is_given_once(tmp_path):

@@ -10,9 +10,10 @@ import combcompare as cc
 from combcompare.common.scales import displaying_in
 from combcompare.report.formats.latex import floating_table
 from combcompare.report.study import tables
-from combcompare.report.study.conditions import conditions
-from combcompare.report.study.findings import study_findings
+from combcompare.report.study.conditions import conditions, study_title
+from combcompare.report.study.findings import MOST_FINDINGS, findings_of, study_findings
 from tests.folders import TEST_DATA
+from tests.report.study.plain_words import assert_plain_opening
 
 pytestmark = pytest.mark.filterwarnings("ignore::combcompare.errors.InputWarning")
 BOILER_LOG = TEST_DATA / "own_boiler_log.csv"
@@ -32,43 +33,65 @@ def test_the_findings_tell_what_pressure_does(run):
     folder = run("thesis-pressure", methods="constant-cp,enthalpy-balance")
     dT = folder.table.query("method == 'enthalpy-balance' and fuel == 'n-octane'")["dT_K"]
     findings = study_findings(folder)
-    assert len(findings) <= 5
-    assert (
-        f"As P rises from 1 to 50 atm (n-octane), the gap of enthalpy-balance shrinks from"
-        f" {dT.iloc[0]:+.1f} K to {dT.iloc[-1]:+.1f} K, mostly through dissociation"
-    ) in findings[1]
+    assert len(findings) <= MOST_FINDINGS
+    assert findings[0] == (
+        f"For n-octane, the gap of the enthalpy balance shrinks from {dT.iloc[0]:+.0f} K to"
+        f" {dT.iloc[-1]:+.0f} K as the initial pressure rises from 1 to 50 atm, mostly through dissociation."
+    )
     grid = tables.pressure_gaps(folder.gaps)
     worst = {row[0]: float(row[grid.headings.index("worst [bar]")]) for row in grid.rows}
-    for method in ("constant-cp", "enthalpy-balance"):
-        dP = folder.table.query("method == @method")["dP_Pa"]
-        assert worst[method] == pytest.approx(dP.abs().max() / 1e5, abs=0.05)
+    for method, label in {
+        "constant-cp": "constant-cp method",
+        "enthalpy-balance": "enthalpy balance",
+    }.items():
+        dP = folder.table.loc[folder.table["method"] == method, "dP_Pa"]
+        assert worst[label] == pytest.approx(dP.abs().max() / 1e5, abs=0.05)
 
 
 def test_the_findings_tell_what_hydrogen_does(run):
     folder = run("natural-gas-hydrogen")
     dT = folder.table.query("method == 'enthalpy-balance' and phi == 1").set_index("fuel")["dT_K"]
-    (sentence,) = (text for text in study_findings(folder) if "grows from arzew-gas to H2" in text)
-    assert all(f"{kelvins:+.1f} K for {fuel}" in sentence for fuel, kelvins in dT.items())
+    assert (
+        f"At λ = 1, the gap of the enthalpy balance runs from {dT.min():+.0f} K for {dT.idxmin()} to"
+        f" {dT.max():+.0f} K for {dT.idxmax()}."
+    ) in study_findings(folder)
 
 
 def test_a_peak_between_the_cases_is_told(run):
-    findings = study_findings(run(fuel="CH4", sweep={"phi": [0.5, 1.5]}, methods="enthalpy-balance"))
-    assert "to +100.8 K at φ = 1, and ends at" in findings[1]
+    folder = run(fuel="CH4", sweep={"phi": [0.5, 1.5]}, methods="enthalpy-balance")
+    assert study_findings(folder)[0] == "The gap of the enthalpy balance peaks at +101 K, at φ = 1."
+    assert_plain_opening(folder)
+
+
+def test_a_study_without_a_title_is_given_one_that_is_not_stored(run):
+    folder = run(fuel="CH4", sweep={"phi": [0.8, 1], "P": ["1 bar", "5 bar"]}, methods="enthalpy-balance")
+    assert folder.findings()[0].text == "Flame temperature of methane in air, against φ and pressure"
+    assert "title" not in folder.study and folder.manifest["origin"] == "study.toml"
+
+
+def test_a_flame_that_loses_heat_is_not_called_adiabatic(run):
+    folder = run(fuel="CH4", heat_loss="5 MJ/kg", methods="enthalpy-balance")
+    answer = " ".join(findings_of(folder).answer)
+    assert "the flame temperature" in answer and "adiabatic" not in answer
 
 
 def test_a_given_temperature_is_told_by_its_composition(run):
     folder = run(fuel="CH4", constraint="TP", sweep={"T": [1200, 3000]}, methods="enthalpy-balance")
     hand, reference = folder.table.filter(like="X_").iloc[-2:].to_numpy()
     largest = max(100 * (hand - reference), key=abs)
-    assert f"{largest:+.2f} percentage points, at T = 3000 K" in study_findings(folder)[1]
+    said = findings_of(folder).answer[1]
+    assert f"{abs(largest):.2f} percentage points too {'much' if largest > 0 else 'little'}" in said
+    assert said.endswith("at T = 3000 K.")
 
 
 def test_a_log_is_answered_in_its_own_fields_and_the_stray_row_comes_first(run):
     folder = run(BOILER_LOG, own_columns="T mine", like="enthalpy-balance")
-    findings = study_findings(folder)
-    assert re.match(r"T mine follows enthalpy-balance within 19.\d K in 38 rows, and 1 does not", findings[0])
-    assert "B3-18 (diesel, excess air = 87.6 %, T_air = 159 °C): it has 1672 °C" in findings[0]
-    assert "φ" not in " ".join([*findings, conditions_of(folder)])
+    answer, findings = findings_of(folder)
+    assert re.search(r"“T mine” follows the enthalpy balance within 19.\d K in 38 of 39 rows", answer[0])
+    assert "B3-18, for diesel at excess air = 87.6 % and T_air = 159 °C, which is 1672 °C" in answer[1]
+    assert "φ" not in " ".join([*answer, *findings, conditions_of(folder)])
+    assert study_title(folder).endswith("for the cases in own_boiler_log.csv")
+    assert_plain_opening(folder)
     assert "432.15 K" in folder.summary["worst_at"].iloc[0]
 
 
@@ -82,10 +105,9 @@ def test_a_log_is_answered_in_its_own_fields_and_the_stray_row_comes_first(run):
     ],
 )
 def test_an_own_column_in_another_unit_is_named(run, heading, cells, likely):
-    first = study_findings(
-        run(pd.DataFrame({"fuel": "CH4", "phi": [0.6, 0.8, 1], heading: cells}), own_columns=heading)
-    )[0]
-    assert f"=own [{likely}]" in first if likely else first.startswith("mine follows enthalpy-balance")
+    rows = pd.DataFrame({"fuel": "CH4", "phi": [0.6, 0.8, 1], heading: cells})
+    answer = " ".join(findings_of(run(rows, own_columns=heading)).answer)
+    assert (f"=own [{likely}]" if likely else "“mine” follows the enthalpy balance") in answer
 
 
 @pytest.mark.parametrize(
@@ -100,7 +122,8 @@ def test_an_own_column_in_another_unit_is_named(run, heading, cells, likely):
 )
 def test_no_other_unit_is_suggested_for_a_stated_one_or_a_loose_fit(run, heading, cells, options):
     rows = pd.DataFrame({"fuel": "CH4", "phi": [0.6, 0.8, 1], heading: cells})
-    assert "likely in" not in " ".join(study_findings(run(rows, own_columns="mine", **options)))
+    answer, others = findings_of(run(rows, own_columns="mine", **options))
+    assert "likely in" not in " ".join([*answer, *others])
 
 
 @pytest.mark.parametrize(
@@ -136,7 +159,9 @@ def test_the_workbook_opens_on_the_findings_and_the_cases(run):
     folder = run(BOILER_LOG, own_columns="T mine", tolerance="30 K", export="xlsx")
     workbook = openpyxl.load_workbook(folder.path / "results.xlsx")
     assert workbook.sheetnames[:2] == ["findings", "cases"]
-    assert set(study_findings(folder)) <= {cell.value for cell in workbook.active["A"]}
+    answer, others = findings_of(folder)
+    assert {*answer, *others} <= {cell.value for cell in workbook.active["A"]}
+    assert "ok" not in {cell.value for row in workbook["cases"] for cell in row}
     assert all(sheet.auto_filter.ref == sheet.dimensions for sheet in workbook.worksheets[1:])
     cases, typed = (
         pd.read_excel(folder.path / "results.xlsx", "cases", engine="openpyxl"),

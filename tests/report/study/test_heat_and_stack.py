@@ -1,7 +1,7 @@
 import pytest
 
 import combcompare as cc
-from combcompare.common.document import Fold, Grid, figures, unfolded
+from combcompare.common.document import Equation, Fold, Grid, figures, unfolded
 from combcompare.report.study.findings import study_findings
 from combcompare.report.study.sections import study_report
 
@@ -16,7 +16,7 @@ def test_a_fuel_flow_gives_the_heat_and_the_largest_gap_in_kW(tmp_path):
     result = run(tmp_path, fuel_flow="36 kg/h", sweep="T_products=500..2000:3")
     kW = result.table.query("method == 'cantera'")["heat_J_kg"] * 0.01 / 1e3
     gap = result.table["dheat_J_kg"].abs().max() * 0.01 / 1e3
-    said = study_findings(result)[0]
+    said = " ".join(study_findings(result))
     assert f"the reference's heat is {figures(kW.min())} to {figures(kW.max())} kW" in said
     assert f"asked for is {figures(gap)} kW" in said
 
@@ -45,4 +45,11 @@ def test_the_siegert_study_reports_on_the_stack_and_not_on_flames(tmp_path):
     blocks = study_report(cc.run_study("siegert", tmp_path, report=False))
     folds = {block.title for block in blocks if isinstance(block, Fold)}
     assert "Exhaust readings" in folds and not folds & {"Error budget", "Dissociation", "Gaps by method"}
-    assert not any(isinstance(block, Grid) and "cause" in block.headings for block in unfolded(blocks))
+    grids = [block for block in unfolded(blocks) if isinstance(block, Grid)]
+    assert not any("cause" in grid.headings for grid in grids)
+    assert any("A2 / (21 - O2) + B" in block.text for block in blocks if isinstance(block, Equation))
+    assert ["light oil", "diesel", "0.50", "0.68", "0.007"] in grids[0].rows
+    of_readings = [
+        dict(zip(grid.headings, grid.rows[-1], strict=True)) for grid in grids if "reading" in grid.headings
+    ]
+    assert {(row["fuel"], row["O2 %"], row["stack °C"]) for row in of_readings} == {("LPG", "10.0", "600.0")}

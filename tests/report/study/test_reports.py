@@ -12,7 +12,9 @@ import pytest
 import combcompare as cc
 from combcompare.analysis.validity import valid_ranges
 from combcompare.analysis.validity.valid_ranges import simplest_map
+from combcompare.report.study.findings import study_findings
 from combcompare.study.study import bundled_studies
+from tests.report.study.plain_words import assert_plain_opening
 
 pytestmark = pytest.mark.filterwarnings("ignore::combcompare.errors.InputWarning")
 
@@ -32,6 +34,11 @@ def test_every_bundled_study_runs(name, tmp_path):
     )
     assert "failed" not in set(folder.table["status"])
     assert folder.table.query("method == 'cantera'")["T_K"].notna().all()
+    assert_plain_opening(folder)
+    if name == "sandia-flame-d":
+        means = folder.table.query("method == 'measured'").groupby("x_d")["dT_K"].mean()
+        by_height = f"from {means['15']:+.0f} K for x_d = 15 to {means['60']:+.0f} K for x_d = 60"
+        assert by_height in study_findings(folder)[0] and "your" not in str(folder.findings()).lower()
     if name == "engine-bench":
         assert "Readings 19-24: HC, lambda_printed, time_50cc, orifice_head repeat" in report_of(folder)
         assert "the printed λ does not follow" in report_of(folder)
@@ -43,8 +50,15 @@ def test_methane_in_air(tmp_path):
     folder = cc.run_study("methane-air", tmp_path, export="xlsx,tex,pdf")
     text, page = report_of(folder), (tmp_path / "report.html").read_text(encoding="utf-8")
     assert re.findall("^## (.*)", text, re.MULTILINE)[0] == "Findings"
-    assert "Errors cancel in constant-cp" in text and "combcompare run methane-air" in text
-    assert {"temperature-vs-phi", "pressure-vs-phi", "budget", "composition-1"} <= figures_of(folder)
+    assert text.split("\n\n")[1].startswith(
+        "The enthalpy balance overestimates the adiabatic flame temperature"
+    )
+    assert "An error budget splits" in text and "| simplified heat capacity |" in text
+    assert "holds only because errors cancel" in text and "offset" in text
+    assert "combcompare run methane-air" in text
+    assert {"temperature-vs-phi", "pressure-vs-phi", "ranges", "budget", "composition-1"} <= figures_of(
+        folder
+    )
     assert set(re.findall(r"\(figures/(.*)\.png\)", text)) == figures_of(folder)
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert {path.stem for path in (tmp_path / "figures").glob("*.pdf")} == figures_of(folder)
@@ -110,7 +124,7 @@ def test_methane_in_air(tmp_path):
 def test_the_report_adapts(write, tmp_path, text, figure):
     folder = cc.run_study(write("s.toml", text), tmp_path / "out")
     assert not re.search(r"\bnan\b", report_of(folder))
-    assert figure in figures_of(folder) if figure else "gives no answer here" in report_of(folder)
+    assert figure in figures_of(folder) if figure else "give no answer here" in report_of(folder)
 
 
 def test_the_map_picks_the_simplest_method_that_holds(write, tmp_path):

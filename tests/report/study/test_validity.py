@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -7,7 +8,8 @@ from combcompare.analysis.validity import valid_ranges
 from combcompare.analysis.validity.valid_ranges import cancelling_map
 from combcompare.common.scales import SCALES, displaying_in
 from combcompare.errors import InputError
-from combcompare.report.study.validity import validity_grid, where_it_holds
+from combcompare.report.figures.validity import range_chart
+from combcompare.report.study.validity import labelled_ranges, validity_grid, where_it_holds
 from combcompare.study.storage.folder import ResultFolder
 
 PHI = [0.5, 0.7, 0.9, 1.1, 1.3, 1.5]
@@ -20,7 +22,20 @@ def sentence(folder, method="constant-cp"):
 
 def test_a_range_is_claimed_only_while_the_cases_between_are_there(tmp_path):
     result = cc.run_study(STUDY, tmp_path, report=False)
-    assert "for φ 0.5 to 0.927 and 1.042 to 1.5" in sentence(result) and "errors cancel" in sentence(result)
+    assert sentence(result) == (
+        "The constant-cp method is within 20 K of equilibrium for lean flames from φ = 0.5 to 0.92."
+        " From φ = 0.75 to 0.92, the constant-cp method holds only because errors cancel."
+        " A chart in the report shows where else it holds."
+    )
+    # The ends are rounded inwards in words, and drawn as they were solved.
+    ((_, found),) = rows = labelled_ranges(result.gaps, "constant-cp", result.tolerance)
+    ends = np.array([run[:2] for run in found.runs])
+    assert ends == pytest.approx(np.array([[0.5, 0.927], [1.042, 1.5]]), abs=1e-3)
+    (row,) = validity_grid(result.gaps, result.tolerance).rows
+    assert (row[1], row[-1]) == ("φ 0.5 to 0.92 and 1.05 to 1.5", "6 of 6")
+    _, bars, hatched = range_chart({"constant-cp": rows}, {"constant-cp": "red"}, "20 K").axes[0].collections
+    assert np.array([path.get_extents().intervalx for path in bars.get_paths()]) == pytest.approx(ends)
+    assert hatched.get_hatch() and len(hatched.get_paths()) == sum(len(run.cancelling) for run in found.runs)
     assert sentence(ResultFolder(tmp_path)) == sentence(result)
     between = tmp_path / "between.csv"
     between.write_text("\n".join(between.read_text().splitlines()[:-3]))
@@ -35,6 +50,9 @@ def test_a_loose_table_claims_no_range(tmp_path):
     result = cc.run_study(pd.DataFrame({"fuel": "CH4", "phi": PHI}), tmp_path, tolerance="20 K", report=False)
     written = pd.read_csv(tmp_path / "validity.csv")
     assert len(written) and written["from"].equals(written["to"]) and "every case" in sentence(result)
+    rows = labelled_ranges(result.gaps, "constant-cp", result.tolerance)
+    (axes,) = range_chart({"constant-cp": rows}, {"constant-cp": "red"}, "20 K").axes
+    assert not axes.collections and sorted(x for dots in axes.lines[1:] for x in dots.get_xdata()) == PHI
 
 
 def test_a_given_temperature_is_no_evidence(tmp_path):

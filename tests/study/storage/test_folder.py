@@ -93,7 +93,9 @@ def stored(tmp_path):
 def test_a_stored_folder_opens_and_its_report_is_rebuilt(cli, stored):
     before = contents(stored, TABLES[:3])
     outcome = cli("report stored --tolerance '5 %'")
-    assert outcome.status == 0 and "100.8 K too hot" in " ".join(outcome.out.split())
+    assert outcome.status == 0 and "overestimates the adiabatic flame temperature by up to 101 K" in " ".join(
+        outcome.out.split()
+    )
     assert "within 5 % of equilibrium" in (stored / "report.md").read_text(encoding="utf-8")
     assert contents(stored, TABLES[:3]) == before
 
