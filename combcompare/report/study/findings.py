@@ -43,7 +43,7 @@ from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.constants import T_ICE
 
 MOST_FINDINGS = 8
-_MOST_CLAIMS = 2  # beside those of the user's own methods
+_MOST_CLAIMS, _MOST_CLAIMS_WITHOUT_A_CHART = 2, 3  # but each of the user's own methods gets one
 _FLOW = "fuel_flow_kg_s"
 # These two are in kelvin equivalents.
 _FOLLOWS = 15.0  # as a median: what other tables and rounded properties of the fuel explain
@@ -322,7 +322,8 @@ def _claims(folder: ResultFolder, main: str) -> Iterator[str]:
         return
     own = own_methods(gaps)
     methods = list(dict.fromkeys([main, *by_simplicity(gaps)]))
-    told = methods[: max(len(own) + 1, _MOST_CLAIMS)]
+    most = _MOST_CLAIMS if gaps.dimensions else _MOST_CLAIMS_WITHOUT_A_CHART
+    told = methods[: max(len(own) + 1, most)]
     has_more = told != methods
     for method in told:
         claim = claim_for(gaps, method, tolerance)
