@@ -135,10 +135,9 @@ def _of_gaps(folder: ResultFolder) -> tuple[list[str], list[str], list[str]]:
     if not main:
         return [reference], needed or ["This study compares no method with the reference."], [*_onset(folder)]
     furthest, claims = _how_far(gaps, main, name), [*_claims(folder, main)]
-    of_own = [sentences for method in own if (sentences := _own_sentences(folder, method))]
-    if of_own:  # whether the user's column is sound matters more than how far it is from equilibrium
-        answer, rest = of_own[0][:2], [reference]
-        needed = [*of_own[0][2:], *(one for sentences in of_own[1:] for one in sentences), furthest, *needed]
+    if of_own := [*own_findings(folder)]:  # whether the user's column is sound matters most
+        answer, rest = of_own[:2], [reference]
+        needed = [*of_own[2:], furthest, *needed]
     elif tolerance and len(gaps) > 1 and not claim_for(gaps, main, tolerance).doubts:
         answer, rest = [furthest, claims.pop(0).replace(subject(main), "It", 1)], [reference]
     elif own:
@@ -395,6 +394,12 @@ def _kilowatts(watts: np.ndarray) -> str:
 
 def own_methods(gaps: Gaps) -> list[str]:
     return [name for name in gaps.judged if gaps.kinds[name] not in DESCRIBED]
+
+
+def own_findings(folder: ResultFolder) -> Iterator[str]:
+    """Yield the sentences on which of our methods each of the user's own follows, and where it strays."""
+    for method in own_methods(folder.gaps):
+        yield from _own_sentences(folder, method)
 
 
 def _own_sentences(folder: ResultFolder, method: str) -> list[str]:
