@@ -221,7 +221,7 @@ MOVED = {
     "report.check_result": "report.results.check",
     "report.document": "common.document",
     "report.figures.band": "report.figures.curves",
-    "report.figures.boiler_quantities": "report.formatting",
+    "report.figures.boiler_quantities": "report.boiler_columns",
     "report.figures.causes": "report.figures.budget",
     "report.figures.engine": "report.figures.exhaust",
     "report.figures.flue": "report.figures.exhaust",

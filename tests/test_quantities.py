@@ -157,10 +157,10 @@ def test_its_ranges_end_where_the_gap_meets_the_tolerance(boiler):
 def test_its_report_is_in_its_own_words_and_unit(boiler):
     report = (boiler / "report.md").read_text(encoding="utf-8").replace("\\", "")
     expected = (
-        "The reference's efficiency runs from",
-        "points too ",
-        "is within 0.5 points of equilibrium for",
-        "bias [points]",
+        "At equilibrium, the efficiency runs from",
+        "estimates the efficiency by",
+        "is within 0.5 points of equilibrium from",
+        "mean [points]",
         "The reference's efficiency moves by",
         "also compared in heat",
         "Standard uncertainty of the efficiency",
@@ -184,13 +184,15 @@ def test_the_folder_reopens_in_any_of_its_quantities(extended, boiler, tmp_path)
 def test_a_folder_from_before_the_declaration_still_opens(extended, cli, tmp_path):
     assert cli(f"run {BOILER} --out out --no-report").status == 0
     said = extended("report out", tmp_path)
-    assert "The reference's heat runs from" in said and "efficiency" not in said
+    assert "At equilibrium, the heat given off runs from" in said and "efficiency" not in said
 
 
 def test_a_quantity_of_some_flames_has_columns_in_every_block(extended, tmp_path):
     sweep = '--sweep "constraint=HP,UV" --sweep "phi=0.5..1:2001" --methods enthalpy-balance'
     said = extended(f'run --fuel CH4 {sweep} --tolerance "0.1 bar" --out out --no-report', tmp_path)
-    assert "The reference's final pressure runs from" in said and "bar too high" in said
+    assert (
+        "At equilibrium, the final pressure runs from" in said and "overestimates the final pressure" in said
+    )
     budget = pd.read_csv(tmp_path / "out" / "budget.csv")
     assert (budget["dP_Pa"].notna() == (budget["id"] > 2001)).all() and budget["dT_K"].notna().all()
     (end,) = pd.read_csv(tmp_path / "out" / "validity.csv")["to"]

@@ -16,12 +16,13 @@ import tomli_w
 from combcompare import api
 from combcompare.common.document import Block, Fold, Grid, Heading, Picture, reworded
 from combcompare.errors import InputError, InputWarning
-from combcompare.gui.labels import in_browser, in_page_terms, method_label, with_controls
+from combcompare.gui.labels import in_browser, in_page_terms, with_controls
 from combcompare.messages import worded
 from combcompare.report.figures import style
 from combcompare.report.figures.style import titled
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.markdown import escape, to_markdown
+from combcompare.report.names import method_label
 from combcompare.report.results.base import Drawable
 from combcompare.report.study.sections import study_report
 

@@ -6,7 +6,6 @@ from functools import partial
 from combcompare.fields import CASE
 from combcompare.messages import Fix, Place, Voice, worded
 from combcompare.options import OPTIONS, REACTION_OPTIONS, READING_OPTIONS
-from combcompare.report.names import method_in_words
 
 
 def _labels(*options: str) -> list[str]:
@@ -58,16 +57,6 @@ _OWN_WORDS = {
     ("list quantities", "command"): f"the list “{QUANTITY}”",
     ("in [case]", "key"): "in the sidebar",
 }
-
-
-def method_label(name: str) -> str:
-    """Return a method as a list or a column names it.
-
-    >>> method_label("enthalpy-balance"), method_label("the rig")
-    ('enthalpy balance', 'the rig')
-    """
-    words = method_in_words(name).replace("the reference", "the reference (Cantera)")
-    return name if words == name else words.removeprefix("the ")
 
 
 def in_browser(part: Fix | Place, controls: Mapping[str, str] = _CONTROLS) -> str | None:

@@ -1,5 +1,7 @@
 """Methods and causes in words. Their identifiers are for the command line and for the tables of programs."""
 
+import re
+
 from combcompare.adapters.registry import DESCRIBED, known_causes
 from combcompare.common.document import listed
 
@@ -18,16 +20,44 @@ def method_in_words(name: str) -> str:
     return f"{DESCRIBED[kind].words or f'the {kind} method'} {bracket}{options}".strip()
 
 
+def capitalised(text: str) -> str:
+    """Return the text with a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def _own_in_words(name: str) -> str:
+    """Return a user's name for a method if a sentence can take it without quotes, or else an empty text."""
+    if re.fullmatch("[a-z]{4,}ed", name):  # such as 'measured' or 'predicted'
+        return f"the {name} value"
+    return name if name.startswith(("the ", "your ")) else ""
+
+
+def method_named(name: str) -> str:
+    """Return a method as it stands inside a sentence, where a user's own name may need quotes.
+
+    >>> method_named("enthalpy-balance"), method_named("measured"), method_named("T mine")
+    ('the enthalpy balance', 'the measured value', '“T mine”')
+    """
+    return method_in_words(name) if description_of(name) else _own_in_words(name) or f"“{name}”"
+
+
 def method_as_subject(name: str) -> str:
-    """Return a method as it opens a sentence. A user's own name is quoted, so that it may keep its case.
+    """Return a method as it opens a sentence.
 
     >>> [method_as_subject(name) for name in ("enthalpy-balance", "your answer", "one_cp")]
     ['The enthalpy balance', 'Your answer', 'Your calculation “one_cp”']
     """
-    words = method_in_words(name)
-    if words != name or name.startswith("your "):
-        return words[0].upper() + words[1:]
-    return f"Your calculation “{name}”"
+    words = method_named(name)
+    return f"Your calculation {words}" if words.startswith("“") else capitalised(words)
+
+
+def method_label(name: str) -> str:
+    """Return a method as a legend, a list or a table's row names it.
+
+    >>> method_label("enthalpy-balance"), method_label("cantera"), method_label("the rig")
+    ('enthalpy balance', 'reference', 'the rig')
+    """
+    return method_in_words(name).removeprefix("the ") if description_of(name) else name
 
 
 def description_of(name: str) -> str:

@@ -16,6 +16,7 @@ from combcompare.gui import labels, widgets
 from combcompare.gui.forms.files import file_box, kept
 from combcompare.gui.forms.fuel import fuel_form, own_data
 from combcompare.options import OPTIONS
+from combcompare.report.names import method_label
 
 _EXAMPLES = {name: field.example for name, field in NUMERIC_FIELDS.items() if field.label}
 _MIXTURES = {name: _EXAMPLES[name] for name in MIXTURE_FIELDS}
@@ -257,7 +258,7 @@ def _settings_form(unused: Collection[str]) -> dict[str, Any]:
             api.choices("methods"),
             api.choices("default methods"),
             accept_new_options=True,
-            format_func=labels.method_label,
+            format_func=method_label,
             **looks(
                 "methods",
                 "To give a method an option, type it like constant-cp(cp_at=1200 K).",

@@ -16,7 +16,7 @@ from combcompare.gui.forms.fuel import all_but, fuel_in_words, fuel_of, in_words
 from combcompare.gui.forms.sidebar import Shared, fold, on_the_scale, sidebar, with_unit
 from combcompare.gui.forms.upload import Upload, columns_opened_if_blamed, table_upload
 from combcompare.options import OPTIONS
-from combcompare.report.formatting import boiler_shown_in
+from combcompare.report.boiler_columns import boiler_shown_in
 from combcompare.report.results.calculators import ExhaustResult
 
 _TYPED, _TABLE = "typed", "table"

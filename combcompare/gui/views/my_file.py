@@ -6,7 +6,7 @@ import streamlit as st
 from combcompare import api
 from combcompare.common.document import Heading
 from combcompare.common.scales import displaying_in
-from combcompare.gui import display, labels, widgets
+from combcompare.gui import display, widgets
 from combcompare.gui.display import failures_shown, show, show_notices
 from combcompare.gui.forms import upload as table_case
 from combcompare.gui.forms.sidebar import sidebar
@@ -14,6 +14,7 @@ from combcompare.gui.forms.upload import columns_opened_if_blamed, table_upload
 from combcompare.inputs import limits
 from combcompare.quantities import CaseKinds, quantities_for
 from combcompare.report.figures import style
+from combcompare.report.names import method_label
 from combcompare.report.study.conditions import conditions
 from combcompare.report.study.figures import Pictures
 from combcompare.report.study.tables import summary_grid
@@ -31,7 +32,7 @@ def page() -> None:
             "The method that you used (optional)",
             api.choices("hand methods"),
             None,
-            labels.method_label,
+            method_label,
             placeholder="I do not know",
             help="With this we split your gap into its causes. The page “Check my work” can find it.",
             key=f"like {upload.key}",
@@ -64,7 +65,7 @@ def _rows(folder: "api.StudyResult", has_own: bool) -> pd.DataFrame:
         values, gaps = compared.column(), compared.gap_column
         rows[f"equilibrium [{compared.unit}]"] = compared.value(reference[values].where(applies)).round(1)
         for place, method in enumerate(others):
-            name = labels.method_label(folder.methods[place]).removesuffix(" method")
+            name = method_label(folder.methods[place]).removesuffix(" method")
             if has_own and place == 0:
                 name = "your"
                 rows[f"your result [{compared.unit}]"] = compared.value(method[values].where(applies)).round(

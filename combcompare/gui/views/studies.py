@@ -18,7 +18,7 @@ from combcompare.inputs import limits
 from combcompare.messages import Place, in_terminal, worded
 from combcompare.report.figures import style
 from combcompare.report.formats.markdown import escape
-from combcompare.report.study.conditions import conditions
+from combcompare.report.study.conditions import conditions, study_title
 from combcompare.report.study.figures import Pictures
 from combcompare.report.study.sections import REPRODUCTION, study_report
 
@@ -74,7 +74,7 @@ def _results(study: "api.Study") -> None:
     done = display.run(study)
     folder = done.folder
     with displaying_in(folder.scale):
-        case = f"{folder.title}. {conditions(folder)}"
+        case = f"{study_title(folder)}. {conditions(folder)}"
     title, *findings = folder.findings()
     show([title, *map(Paragraph, filter(None, [study.settings.description]))])
     display.downloads(done)

@@ -18,8 +18,8 @@ from combcompare.common.document import signed
 from combcompare.common.scales import display_scale
 from combcompare.quantities import IN_TEMPERATURE, Compared
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import method_label, trace
-from combcompare.report.names import cause_label
+from combcompare.report.figures.selection import trace
+from combcompare.report.names import cause_label, method_label
 from combcompare.thermo.data import REACTION_KEYS, REACTIONS
 
 # Pale, so that no reaction is taken for a method.

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.analysis.dimensions import Dimension, Slice
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import method_label
+from combcompare.report.names import method_label
 
 LEAST = 1e-5
 _MOST_SPECIES = 10

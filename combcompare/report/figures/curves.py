@@ -17,15 +17,8 @@ from combcompare.common.document import signed
 from combcompare.common.scales import display_scale
 from combcompare.quantities import Compared
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import (
-    Trace,
-    case_label,
-    fields_label,
-    method_label,
-    through,
-    trace,
-    worst_case,
-)
+from combcompare.report.figures.selection import Trace, case_label, fields_label, through, trace, worst_case
+from combcompare.report.names import method_label
 
 _MOST_DOTS = 3000
 _BAND = "#DADADA"

@@ -7,7 +7,7 @@ from matplotlib.ticker import LogLocator
 
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import method_label
+from combcompare.report.names import method_label
 
 CAPTION = (
     "Pressure against volume. The area inside a loop is its work. The four states are solved, and each stroke"

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from combcompare.calculators.exhaust.readings import GASES, MOLAR_MASS, READINGS
 from combcompare.calculators.exhaust.time_series import CHOSEN_CLOCK, TIME_OF_DAY, firing
 from combcompare.errors import InputError
+from combcompare.report.boiler_columns import SIEGERT_HOLDS, SUMMARISED, Shown, at_reference
 from combcompare.report.figures import style
-from combcompare.report.formatting import SIEGERT_HOLDS, SUMMARISED, Shown, at_reference
 from combcompare.thermo.constants import T_ICE
 
 _MEASURED, _PREDICTED = "#882255", "#000000"

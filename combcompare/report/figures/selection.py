@@ -56,15 +56,6 @@ def case_label(gaps: Gaps, case: int) -> str:
     return f"case {gaps.ids[case]} ({described})" if described else f"case {gaps.ids[case]}"
 
 
-def method_label(method: str) -> str:
-    """Return a method in words, as a legend or a table's row names it.
-
-    >>> method_label("enthalpy-balance"), method_label("cantera")
-    ('enthalpy balance', 'reference')
-    """
-    return method_in_words(method).removeprefix("the ")
-
-
 def methods_in_words(methods: Sequence[str]) -> str:
     """Return several methods as a sentence lists them."""
     return listed([method_in_words(method) for method in methods])

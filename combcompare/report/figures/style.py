@@ -28,7 +28,7 @@ from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import DESCRIBED
 from combcompare.analysis.dimensions import Dimension
 from combcompare.common.document import Picture, printable
-from combcompare.report.figures.selection import method_label
+from combcompare.report.names import method_label
 
 # Tol's colours, for methods that bring none. Ours have Okabe and Ito's: colour-blind readers tell both apart.
 _SPARE_COLOURS = ("#882255", "#44AA99", "#AA4499", "#117733", "#8C510A", "#6699CC")

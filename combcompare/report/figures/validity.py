@@ -22,7 +22,8 @@ from combcompare.analysis.validity.valid_ranges import (
     simplest_map,
 )
 from combcompare.report.figures import style
-from combcompare.report.figures.selection import method_label, value_label
+from combcompare.report.figures.selection import value_label
+from combcompare.report.names import method_label
 
 MOST_CELLS = 80
 _WIDEST_TILE = 1 / 22  # of a numeric axis

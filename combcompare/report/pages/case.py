@@ -273,12 +273,12 @@ def budget_blocks(budgets: Budgets, compared: Compared = IN_TEMPERATURE) -> list
 def cancellation(
     method: str, budget: Mapping[str, float], compared: Compared = IN_TEMPERATURE, where: str = ""
 ) -> str:
-    """Return the sentence on two causes of a gap that offset each other, if there are any."""
+    """Return the sentence on two causes that offset each other, if any do. `where` has its preposition."""
     if not cancelled({cause: np.array(kelvins) for cause, kelvins in budget.items()}, compared):
         return ""
     low, high = min(budget, key=budget.__getitem__), max(budget, key=budget.__getitem__)
     return (
-        f"Errors cancel in {method_in_words(method)}{where and ' at ' + where}: the"
+        f"Errors cancel in {method_in_words(method)}{where and ' ' + where}, as the"
         f" {formatting.gap(budget[low], compared)} from {cause_in_words(low)} offsets the"
         f" {formatting.gap(budget[high], compared)} from {cause_in_words(high)}."
     )

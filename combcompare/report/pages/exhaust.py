@@ -23,7 +23,7 @@ from combcompare.common.document import (
 from combcompare.hand import siegert
 from combcompare.inputs.tables.table import row_list
 from combcompare.messages import using
-from combcompare.report.formatting import (
+from combcompare.report.boiler_columns import (
     EFFICIENCY,
     EMISSIONS,
     LOSSES,

@@ -18,7 +18,7 @@ from combcompare.common.document import Block, Paragraph, counted, figures, firs
 from combcompare.common.scales import SCALES, display_scale, displaying_in
 from combcompare.errors import InputError
 from combcompare.messages import add, aside, by_key, naming
-from combcompare.report.formatting import SUMMARISED, boiler_shown_in
+from combcompare.report.boiler_columns import SUMMARISED, boiler_shown_in
 from combcompare.report.pages.exhaust import (
     answer_blocks,
     answer_lines,
@@ -26,6 +26,7 @@ from combcompare.report.pages.exhaust import (
     doubt_blocks,
     log_blocks,
     readings_blocks,
+    table_answer,
 )
 from combcompare.report.pages.fuel_and_reaction import (
     fuel_document,
@@ -179,7 +180,7 @@ class ExhaustResult(Drawable):
         rows = self._numbered
         with boiler_shown_in(self.units):
             if self._in_full:
-                span = log_blocks(rows, self._times) if self._is_log else []
+                span = log_blocks(rows, self._times) if self._is_log else table_answer(rows)
                 return [*(answer_lines(rows) if len(rows) == 1 else span), *readings_blocks(rows)]
             if self._is_long_log:
                 return self.details()

@@ -13,7 +13,8 @@ from combcompare.fields import FIELDS, OPTIONAL_COLUMNS, STANDING_COLUMNS, resta
 from combcompare.fuels.keys import stated_data
 from combcompare.inputs.units.conversion import KINDS
 from combcompare.report.figures.selection import CONSTRAINTS_IN_WORDS, value_label
-from combcompare.report.study.wording import capitalised, quantity_name
+from combcompare.report.names import capitalised, method_named
+from combcompare.report.study.wording import quantity_name
 from combcompare.study.storage.dimensions import RECORD, typed_display, typed_fields
 from combcompare.study.storage.folder import ResultFolder
 
@@ -25,8 +26,10 @@ _IN_A_TITLE = {"phi": "φ", "air_ratio": "λ", "P": "pressure", "compression_rat
 
 def study_title(folder: ResultFolder) -> str:
     """Return a study's own title, or else one that says what was compared, for what, and against what."""
-    if folder.study.get("title") or RECORD in folder.manifest:
+    if folder.study.get("title"):
         return folder.title
+    if checked := folder.manifest.get(RECORD):
+        return f"A check of {listed([*map(method_named, checked)])}"
     if exhaust := folder.study.get("exhaust"):
         return f"The readings in {PurePath(exhaust.get('readings') or exhaust['bench']).name}"
     gaps, first = folder.gaps, folder.sample.iloc[0]

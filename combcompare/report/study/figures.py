@@ -25,10 +25,11 @@ from combcompare.report.figures.selection import (
     worst_case,
     worst_cases,
 )
+from combcompare.report.names import method_as_subject
 from combcompare.report.study.findings import own_methods
 from combcompare.report.study.sensitivity import row_groups
 from combcompare.report.study.validity import labelled_ranges, scope_of_ranges, tolerance_text
-from combcompare.report.study.wording import quantity_of, subject
+from combcompare.report.study.wording import quantity_of
 from combcompare.study.storage.folder import ResultFolder
 
 _MOST_BUDGETS = 6
@@ -112,7 +113,7 @@ class Pictures:
             return None
         (method, groups), along = next(iter(self.groups.items())), self.fields[0]
         caption = (
-            f"{subject(method)} and its gap, against the"
+            f"{method_as_subject(method)} and its gap, against the"
             f" {along.display.title}. Each value of the table's column {groups.name} has its own marker."
         )
         return Plan("gap-by-group", caption, partial(curves.by_group, self.gaps, method, along, groups))

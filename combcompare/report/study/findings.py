@@ -22,22 +22,14 @@ from combcompare.messages import add, aside, join_messages, naming, the_command
 from combcompare.mixture.products import Status
 from combcompare.quantities import COMPARED, Compared
 from combcompare.report import formatting
-from combcompare.report.names import cause_in_words
+from combcompare.report.names import cause_in_words, method_as_subject, method_named
 from combcompare.report.pages.case import cancellation
 from combcompare.report.pages.exhaust import doubts_in, readings_in_brief, siegert_answer, siegert_findings
 from combcompare.report.study.conditions import conditions
 from combcompare.report.study.sensitivity import composition_effects, field_effects, group_effect, row_groups
 from combcompare.report.study.tables import meant_to_follow, methods_blocks
 from combcompare.report.study.validity import claim_for, where_it_passes_zero
-from combcompare.report.study.wording import (
-    at_case,
-    gap_text,
-    named,
-    quantity_name,
-    quantity_of,
-    size_text,
-    subject,
-)
+from combcompare.report.study.wording import at_case, quantity_name, quantity_of
 from combcompare.study.storage.dimensions import OWN_RESULT, RECORD, scale_named
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.constants import T_ICE
@@ -139,7 +131,7 @@ def _of_gaps(folder: ResultFolder) -> tuple[list[str], list[str], list[str]]:
         answer, rest = of_own[:2], [reference]
         needed = [*of_own[2:], furthest, *needed]
     elif tolerance and len(gaps) > 1 and not claim_for(gaps, main, tolerance).doubts:
-        answer, rest = [furthest, claims.pop(0).replace(subject(main), "It", 1)], [reference]
+        answer, rest = [furthest, claims.pop(0).replace(method_as_subject(main), "It", 1)], [reference]
     elif own:
         answer, rest = [furthest], [reference]
     else:
@@ -278,7 +270,7 @@ def _cautions(gaps: Gaps) -> Iterator[str]:
 
 
 def _all_of(methods: Sequence[str]) -> str:
-    return listed([subject(methods[0]), *map(named, methods[1:])])
+    return listed([method_as_subject(methods[0]), *map(method_named, methods[1:])])
 
 
 def _furthest(gaps: Gaps, methods: Iterable[str]) -> str | None:
@@ -297,21 +289,27 @@ def _how_far(gaps: Gaps, method: str, name: str) -> str:
     assert worst
     if not _is_notable(gaps, method):
         within = formatting.bound(worst.gap, compared)
-        return f"{subject(method)} agrees with {compared.reference} within {within}."
-    amount = ("up to " if len(gaps) > 1 else "") + size_text(worst.gap, compared)
+        return f"{method_as_subject(method)} agrees with {compared.reference} within {within}."
+    amount = ("up to " if len(gaps) > 1 else "") + formatting.size(worst.gap, compared)
     cause = max(worst.budget, key=lambda cause: worst.budget[cause] / worst.gap)
     share = "mostly" if worst.budget[cause] / worst.gap > 0.5 else "partly"
     why = "" if cause == "unexplained" else f", {share} because of {cause_in_words(cause)}"
     if method in own_methods(gaps):  # it may be a measurement, which is no estimate
         exact = f"{name} at equilibrium" if compared.is_solved_for else f"exact {name}"
-        return f"{subject(method)} is {amount} {'above' if worst.gap > 0 else 'below'} the {exact}{why}."
-    return f"{subject(method)} {'over' if worst.gap > 0 else 'under'}estimates the {name} by {amount}{why}."
+        return (
+            f"{method_as_subject(method)} is {amount} {'above' if worst.gap > 0 else 'below'} the"
+            f" {exact}{why}."
+        )
+    return (
+        f"{method_as_subject(method)} {'over' if worst.gap > 0 else 'under'}estimates the {name} by"
+        f" {amount}{why}."
+    )
 
 
 def _where_worst(gaps: Gaps, method: str) -> Iterator[str]:
     if len(gaps) > 1 and (worst := gaps.worst(method)) and _is_notable(gaps, method):
         where = at_case(gaps.whole, worst.case)
-        yield f"{subject(method)} is furthest from {gaps.compared.reference} {where}."
+        yield f"{method_as_subject(method)} is furthest from {gaps.compared.reference} {where}."
 
 
 def _claims(folder: ResultFolder, main: str) -> Iterator[str]:
@@ -326,7 +324,7 @@ def _claims(folder: ResultFolder, main: str) -> Iterator[str]:
     has_more = told != methods
     for method in told:
         claim = claim_for(gaps, method, tolerance)
-        yield f"{subject(method)} {claim.predicate}."
+        yield f"{method_as_subject(method)} {claim.predicate}."
         yield from claim.doubts
         yield from claim.more if method == main else ()
         has_more |= claim.holds_elsewhere
@@ -353,7 +351,8 @@ def _onset(folder: ResultFolder) -> Iterator[str]:
 def greatest_cancellation(gaps: Gaps) -> Iterator[str]:
     if found := _most_cancelled(gaps):
         method, case = found
-        yield cancellation(method, gaps.budget_at(method, case), gaps.compared)
+        where = at_case(gaps, case) if len(gaps) > 1 else ""
+        yield cancellation(method, gaps.budget_at(method, case), gaps.compared, where)
 
 
 @memoized
@@ -470,13 +469,18 @@ def _other_unit(folder: ResultFolder, method: str) -> list[str]:
         T = (numbers - scale.at_ice_point) / scale.per_kelvin + T_ICE
         nearest = _nearest(gaps, method, T)[0]
         # A check may have solved none of the hand methods, but complete combustion is always known.
-        for name, ours in ((named(nearest), gaps.values[nearest]), ("complete combustion", gaps.T_complete)):
+        for name, ours in (
+            (method_named(nearest), gaps.values[nearest]),
+            ("complete combustion", gaps.T_complete),
+        ):
             apart = np.abs(T - ours)[gaps.has_gap]
             apart = apart[np.isfinite(apart)]
             if apart.size and np.mean(apart <= _FOLLOWS) >= _MOST_ROWS:
-                then, now = (size_text(one, gaps.compared) for one in (float(np.median(apart)), as_read))
+                then, now = (
+                    formatting.size(one, gaps.compared) for one in (float(np.median(apart)), as_read)
+                )
                 return [
-                    f"{subject(method)} was read in {read.unit}, but is likely in {scale.unit}.",
+                    f"{method_as_subject(method)} was read in {read.unit}, but is likely in {scale.unit}.",
                     "If so, "
                     + add("columns", column_choice(column["heading"], "own", _FLAGS[scale.unit]))
                     + ".",
@@ -497,25 +501,27 @@ def _follows(gaps: Gaps, method: str) -> list[str]:
     if distance > _FOLLOWS * kelvin:
         worst = int(np.nanargmax(np.abs(apart)))
         return [
-            f"{subject(method)} does not follow {named(nearest)}, and differs from it by"
-            f" {gap_text(float(np.nanmean(apart)), gaps.compared)} on average.",
-            f"The largest difference is {gap_text(apart[worst], gaps.compared)}, {at_case(gaps, worst)}.",
+            f"{method_as_subject(method)} does not follow {method_named(nearest)}, and differs from it by"
+            f" {formatting.gap(float(np.nanmean(apart)), gaps.compared)} on average.",
+            f"The largest difference is {formatting.gap(apart[worst], gaps.compared)},"
+            f" {at_case(gaps, worst)}.",
         ]
     deviations = np.abs(apart[compared] - np.median(apart[compared]))
     is_outlier = deviations > max(_ROUNDING * kelvin, _STRAYS * np.median(deviations))
     is_outlier &= np.abs(apart[compared]) > max(_ROUNDING * kelvin, distance)
     strays = sorted(compared[is_outlier].tolist(), key=lambda case: -abs(apart[case]))
     within = formatting.bound(np.abs(apart[compared[~is_outlier]]).max(), gaps.compared)
-    follows = f"{subject(method)} follows {named(nearest)} within {within}"
+    follows = f"{method_as_subject(method)} follows {method_named(nearest)} within {within}"
     if not strays:
         return [f"{follows} in all {counted(compared.size, noun)} compared."]
     first = strays[0]
     theirs, ours = (formatting.value(gaps.values[name][first], gaps.compared) for name in (method, nearest))
     sentences = [
         f"{follows} in {compared.size - len(strays):,} of {counted(compared.size, noun)}.",
-        f"Check the value {at_case(gaps, first)}, which is {theirs} where {named(nearest)} gives {ours}.",
+        f"Check the value {at_case(gaps, first)}, which is {theirs} where {method_named(nearest)}"
+        f" gives {ours}.",
     ]
     if others := [str(gaps.ids[case]) for case in strays[1:]]:
         cases = "cases" if others[1:] else "case"
-        sentences.append(f"Also check {named(method)} in {cases} {first_few(others, _MOST_NAMED)}.")
+        sentences.append(f"Also check {method_named(method)} in {cases} {first_few(others, _MOST_NAMED)}.")
     return sentences

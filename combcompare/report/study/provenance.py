@@ -12,8 +12,9 @@ from combcompare.common.document import Block, Bullets, Code, Grid, Paragraph
 from combcompare.messages import aside, command_line, join_messages, naming, using
 from combcompare.mixture.products import STATUS_NAMES
 from combcompare.quantities import COMPARED
-from combcompare.report.figures.selection import case_label, method_label
+from combcompare.report.figures.selection import case_label
 from combcompare.report.formatting import bare_gap
+from combcompare.report.names import method_label
 from combcompare.report.study.wording import at_case
 from combcompare.study.storage.folder import SOLVER_SKIPPED, ResultFolder
 from combcompare.study.storage.tables import damaged

@@ -19,6 +19,7 @@ from combcompare.report.figures import budget, style
 from combcompare.report.figures import cycle as cycle_figures
 from combcompare.report.figures.overview import sentences, topic_of
 from combcompare.report.figures.selection import case_label
+from combcompare.report.names import method_as_subject
 from combcompare.report.pages import case, exergy
 from combcompare.report.pages.cycle import states_grid
 from combcompare.report.pages.exhaust import readings_blocks, siegert_formula
@@ -35,7 +36,7 @@ from combcompare.report.study.findings import (
     setting,
 )
 from combcompare.report.study.uncertainty import uncertainty_section
-from combcompare.report.study.wording import at_case, subject
+from combcompare.report.study.wording import at_case
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.environment import read_environment
 
@@ -88,7 +89,7 @@ def _verdicts(pictures: Pictures, found: list["Verdict"]) -> list[Block]:
     blocks: list[Block] = [Heading(study_title(folder), 1)]
     for number, verdict in enumerate(found, 1):
         caption = (
-            f"{subject(verdict.method)} against {verdict.compared.reference}."
+            f"{method_as_subject(verdict.method)} against {verdict.compared.reference}."
             " A right answer lies on the line."
         )
         figure = pictures.made(verdict.figure, "parity" if number == 1 else f"parity-{number}", caption)

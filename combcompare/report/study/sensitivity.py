@@ -14,16 +14,8 @@ from combcompare.common.document import listed, signed
 from combcompare.quantities import Compared
 from combcompare.report import formatting
 from combcompare.report.figures.selection import through, value_label
-from combcompare.report.names import cause_in_words
-from combcompare.report.study.wording import (
-    at_case,
-    at_value,
-    circumstances,
-    gap_text,
-    named,
-    opening_with,
-    subject,
-)
+from combcompare.report.names import cause_in_words, method_as_subject, method_named
+from combcompare.report.study.wording import at_case, at_value, circumstances, opening_with
 from combcompare.study.storage.dimensions import RECORD
 from combcompare.study.storage.folder import ResultFolder
 
@@ -73,7 +65,7 @@ def _swept(gaps: Gaps, method: str, along: Dimension, anchor: int) -> Effect | N
     else:
         places = [at_value(along, code) for code in along.codes[cases]]
         size, predicate = _by_label(gaps.gap(method)[cases], places, along, gaps.compared)
-    return Effect(size, opening_with(shared, f"the gap of {named(method)} {predicate}"))
+    return Effect(size, opening_with(shared, f"the gap of {method_named(method)} {predicate}"))
 
 
 def _hardly_changes(gap: np.ndarray, along: Dimension, compared: Compared) -> str:
@@ -87,7 +79,7 @@ def _by_label(gap: np.ndarray, places: list[str], along: Dimension, compared: Co
     spread = float(np.ptp(gap))
     if spread < compared.least_notable:
         return spread, _hardly_changes(gap, along, compared)
-    each = [f"{gap_text(one, compared)} {place}" for one, place in zip(gap, places, strict=True)]
+    each = [f"{formatting.gap(one, compared)} {place}" for one, place in zip(gap, places, strict=True)]
     if len(each) > _MOST_LABELS:
         return spread, f"runs from {each[gap.argmin()]} to {each[gap.argmax()]}"
     return spread, f"is {listed(each)}"
@@ -104,12 +96,13 @@ def _by_number(line: Line, method: str, along: Dimension) -> tuple[float, str]:
     if any(beyond > 0.02 * spread for beyond in extremes.values()):
         points = replace(along, values=line.x)
         if 0 < (peak := int(np.abs(gap).argmax())) < len(gap) - 1:
-            return spread, f"peaks at {gap_text(gap[peak], compared)}, {at_value(points, peak)}"
-        first, last = (f"{gap_text(gap[k], compared)} {at_value(points, k)}" for k in sorted(extremes))
+            return spread, f"peaks at {formatting.gap(gap[peak], compared)}, {at_value(points, peak)}"
+        first, last = (f"{formatting.gap(gap[k], compared)} {at_value(points, k)}" for k in sorted(extremes))
         return spread, f"ranges from {first} to {last}"
     verb = "goes" if gap[0] * gap[-1] < 0 else "grows" if abs(gap[-1]) > abs(gap[0]) else "shrinks"
     return spread, (
-        f"{verb} from {gap_text(gap[0], compared)} to {gap_text(gap[-1], compared)} as the {display.title}"
+        f"{verb} from {formatting.gap(gap[0], compared)} to {formatting.gap(gap[-1], compared)} as"
+        f" the {display.title}"
         f" rises from {display.span(line.x[0], line.x[-1])}{_why(line.gaps, method)}"
     )
 
@@ -138,7 +131,7 @@ def _trend(gaps: Gaps, method: str, along: Dimension) -> Effect | None:
         size, predicate = _by_label(
             means.to_numpy(), [at_value(along, k) for k in means.index], along, compared
         )
-        return Effect(size, f"The mean gap of {named(method)} {predicate}.")
+        return Effect(size, f"The mean gap of {method_named(method)} {predicate}.")
     if len(cases) < _LEAST_ROWS:
         return None
     ranks = pd.DataFrame({"field": codes, "gap": gap}).rank()
@@ -153,9 +146,9 @@ def _trend(gaps: Gaps, method: str, along: Dimension) -> Effect | None:
         return None
     return Effect(
         abs(most - least),
-        f"The gap of {named(method)} averages {gap_text(least, compared)} in the rows with"
+        f"The gap of {method_named(method)} averages {formatting.gap(least, compared)} in the rows with"
         f" {along.display.symbol} up to {value_label(along, codes[third - 1])}, and"
-        f" {gap_text(most, compared)} in those from {value_label(along, codes[-third])}.",
+        f" {formatting.gap(most, compared)} in those from {value_label(along, codes[-third])}.",
     )
 
 
@@ -198,7 +191,10 @@ def group_effect(gaps: Gaps, method: str, groups: Dimension) -> str:
     """Say how a method's mean gap differs between the groups of a table's rows."""
     means = pd.Series(np.where(gaps.has_gap, gaps.gap(method), np.nan)).groupby(groups.codes).mean()
     places = [f"for {groups.name} = {groups.text(code)}" for code in means.index]
-    return f"The mean gap of {named(method)} {_by_label(means.to_numpy(), places, groups, gaps.compared)[1]}."
+    return (
+        f"The mean gap of {method_named(method)}"
+        f" {_by_label(means.to_numpy(), places, groups, gaps.compared)[1]}."
+    )
 
 
 def composition_effects(folder: ResultFolder) -> list[str]:
@@ -214,7 +210,9 @@ def composition_effects(folder: ResultFolder) -> list[str]:
     where = f" {at_case(gaps, anchor)}" if len(gaps) > 1 else ""
     sentences = [
         opening_with(
-            among, f"{named(method) if among else subject(method)} is furthest off, with {amount}{where}"
+            among,
+            f"{method_named(method) if among else method_as_subject(method)} is furthest off, with"
+            f" {amount}{where}",
         )
     ]
     effects = []
@@ -225,7 +223,7 @@ def composition_effects(folder: ResultFolder) -> list[str]:
             ends = sorted({found.abs().idxmin(), found.abs().idxmax()}, key=lambda case: along.codes[case])
             told = [f"{signed(found[case], 2)} points {at_value(along, along.codes[case])}" for case in ends]
             verb = "runs from" if told[1:] else "stays at"
-            clause = f"the gap of {named(method)} in {name} {verb} {' to '.join(told)}"
+            clause = f"the gap of {method_named(method)} in {name} {verb} {' to '.join(told)}"
             effects.append(Effect(float(np.ptp(found)), opening_with(shared, clause)))
     return sentences + [effect.sentence for effect in sorted(effects, reverse=True)]
 

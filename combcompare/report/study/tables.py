@@ -26,9 +26,8 @@ from combcompare.common.scales import display_scale
 from combcompare.mixture.reactants import UV
 from combcompare.quantities import Compared
 from combcompare.report import formatting
-from combcompare.report.figures.selection import CONSTRAINTS_IN_WORDS, ERROR_BUDGET, case_label, method_label
-from combcompare.report.names import cause_label, method_in_words
-from combcompare.report.study.wording import gap_number, gap_text, named, size_number, size_text
+from combcompare.report.figures.selection import CONSTRAINTS_IN_WORDS, ERROR_BUDGET, case_label
+from combcompare.report.names import cause_label, method_in_words, method_label, method_named
 from combcompare.study.storage.folder import ResultFolder
 from combcompare.thermo.data import REACTION_KEYS, REACTIONS
 
@@ -93,7 +92,7 @@ def _worst_text(gaps: Gaps, method: str) -> str:
     if worst is None:
         return "no answer"
     text = (
-        gap_text(worst.gap, gaps.compared)
+        formatting.gap(worst.gap, gaps.compared)
         if abs(worst.gap) >= gaps.compared.least_notable
         else f"within {formatting.bound(worst.gap, gaps.compared)}"
     )
@@ -136,12 +135,12 @@ def _summary_rows(gaps: Gaps, method: str) -> Iterator[list[str]]:
         asked = gap[: len(gaps)][inside[: len(gaps)]]
         worst = int(np.where(inside, np.abs(gap), -1).argmax())
         if asked.size and abs(gap[worst]) >= gaps.compared.least_visible:
-            rms = size_number(float(np.sqrt(np.mean(asked**2))), gaps.compared)
+            rms = formatting.size_number(float(np.sqrt(np.mean(asked**2))), gaps.compared)
             numbers = [
                 f"{asked.size:,}",
-                gap_number(asked.mean(), gaps.compared),
+                formatting.gap_number(asked.mean(), gaps.compared),
                 rms,
-                gap_number(gap[worst], gaps.compared),
+                formatting.gap_number(gap[worst], gaps.compared),
             ]
             between = ", between the cases asked for" if worst >= len(gaps) else ""
             yield [name, side, *numbers, case_label(whole, worst) + between]
@@ -158,7 +157,7 @@ def each_case(gaps: Gaps) -> Grid:
         [
             case_label(gaps, case),
             gaps.compared.value_text(reference, -1),
-            *(gap_number(gap[case], gaps.compared) for gap in seen.values()),
+            *(formatting.gap_number(gap[case], gaps.compared) for gap in seen.values()),
         ]
         for case, reference in enumerate(gaps.values[REFERENCE])
         if gaps.has_value[case]
@@ -173,10 +172,12 @@ def group_grid(gaps: Gaps, method: str, groups: Dimension) -> Grid:
     for code in range(len(groups)):
         cases = np.flatnonzero((groups.codes == code) & gaps.has_gap & np.isfinite(gap))
         worst = cases[np.abs(gap[cases]).argmax()]
-        numbers = [gap_number(one, compared) for one in (gap[cases].mean(), gap[worst])]
+        numbers = [formatting.gap_number(one, compared) for one in (gap[cases].mean(), gap[worst])]
         rows.append([groups.text(code), f"{len(cases):,}", *numbers, case_label(gaps, worst)])
     headings = [groups.name, "cases", f"mean [{compared.gap_unit}]", f"worst [{compared.gap_unit}]", "where"]
-    return Grid(headings, rows, f"The gap of {named(method)}, for each value of {groups.name}", "lrrrl")
+    return Grid(
+        headings, rows, f"The gap of {method_named(method)}, for each value of {groups.name}", "lrrrl"
+    )
 
 
 def cause_ranges(gaps: Gaps, methods: Sequence[str] = ()) -> Grid:
@@ -186,8 +187,8 @@ def cause_ranges(gaps: Gaps, methods: Sequence[str] = ()) -> Grid:
         [
             method_label(method),
             cause_label(cause),
-            gap_number(np.nanmin(shares), gaps.compared),
-            gap_number(np.nanmax(shares), gaps.compared),
+            formatting.gap_number(np.nanmin(shares), gaps.compared),
+            formatting.gap_number(np.nanmax(shares), gaps.compared),
             meanings(gaps.compared).get(cause, merged),
         ]
         for method in methods or gaps.judged
@@ -203,11 +204,11 @@ def heat_withheld(row: pd.Series, where: str, compared: Compared) -> Grid:
     columns = map(compared.reaction_loss_column.format, REACTION_KEYS)
     losses = {name: row[column] for name, column in zip(REACTIONS, columns, strict=True)}
     rows = [
-        [name, gap_number(loss, compared).removeprefix("+")]
+        [name, formatting.gap_number(loss, compared).removeprefix("+")]
         for name, loss in losses.items()
         if abs(loss) >= compared.least_visible
     ]
-    caption = f"Dissociation withholds {size_text(sum(losses.values()), compared)}"
+    caption = f"Dissociation withholds {formatting.size(sum(losses.values()), compared)}"
     if where:
         caption += f" at {where}, the most among the cases asked for"
     return Grid(["reaction", f"{compared.name} [{compared.gap_unit} of fuel]"], rows, caption)

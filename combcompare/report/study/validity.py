@@ -15,9 +15,9 @@ from combcompare.analysis.validity import valid_ranges
 from combcompare.analysis.validity.valid_ranges import Range, Run, Tolerance
 from combcompare.common.document import NO_VALUE, Grid, counted, listed
 from combcompare.common.scales import display_scale
-from combcompare.report.figures.selection import fields_label, method_label, methods_in_words, value_label
-from combcompare.report.names import method_as_subject
-from combcompare.report.study.wording import circumstances, named, opening_with
+from combcompare.report.figures.selection import fields_label, methods_in_words, value_label
+from combcompare.report.names import method_as_subject, method_label, method_named
+from combcompare.report.study.wording import circumstances, opening_with
 
 _MOST_RUNS, _MOST_VALUES = 4, 12
 
@@ -84,7 +84,7 @@ def claim_for(gaps: Gaps, method: str, tolerance: Tolerance) -> Claim:
         part = (
             _from_to(along, *run.cancelling[0]) if is_one_line and len(run.cancelling) == 1 else "in places"
         )
-        doubts.append(opening_with(part, f"{named(method)} holds only because errors cancel"))
+        doubts.append(opening_with(part, f"{method_named(method)} holds only because errors cancel"))
     others = any(other[:2] != run[:2] for one in found for other in one.runs)
     return Claim(predicate, doubts, holds_elsewhere=others)
 
@@ -116,7 +116,7 @@ def _in_cases(gaps: Gaps, method: str, tolerance: Tolerance, within: str) -> Cla
         return Claim(f"is {within} in no {noun} of this study")
     doubts, more = [], []
     if lucky := int(valid_ranges.by_cancellation(gaps, method, tolerance).sum()):
-        doubts.append(f"In {counted(lucky, noun)}, {named(method)} holds only because errors cancel.")
+        doubts.append(f"In {counted(lucky, noun)}, {method_named(method)} holds only because errors cancel.")
     if good.all():
         fails_between = method in gaps.refined and not valid_ranges.holds(gaps.whole, method, tolerance).all()
         but = ", but not everywhere between them" if fails_between else ""
@@ -125,7 +125,7 @@ def _in_cases(gaps: Gaps, method: str, tolerance: Tolerance, within: str) -> Cla
         limit = f"{math.floor(display_scale().temperature(safe) + 1e-9)} {display_scale().unit}"
         more.append(
             f"The {noun}s in which {gaps.compared.cases.T_lead_in} up to {limit} are all within the tolerance"
-            f" for {named(method)}."
+            f" for {method_named(method)}."
         )
     return Claim(f"is {within} in {good.sum():,} of {counted(len(good), noun)}", doubts, more)
 

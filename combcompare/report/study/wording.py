@@ -1,6 +1,5 @@
-"""The phrases from which a study's sentences are built: its cases, its methods and its gaps."""
+"""The phrases from which a study's sentences are built: its quantity and its cases."""
 
-import re
 from collections.abc import Sequence
 
 from combcompare.analysis.dimensions import Dimension
@@ -8,42 +7,11 @@ from combcompare.analysis.gaps import Gaps
 from combcompare.common.document import listed
 from combcompare.quantities import IN_HEAT, IN_TEMPERATURE, Compared
 from combcompare.report.figures.selection import field_label
-from combcompare.report.names import method_as_subject, method_in_words
+from combcompare.report.names import capitalised
 from combcompare.study.storage.folder import ResultFolder
 
 _CONSTRAINTS = {"HP": "under constant pressure", "UV": "in a closed vessel", "TP": "at a given state"}
 _NAMES = {IN_TEMPERATURE: "flame temperature", IN_HEAT: "heat given off"}
-
-
-def capitalised(text: str) -> str:
-    """Return the text with a capital first letter, and the rest as it is."""
-    return text[:1].upper() + text[1:]
-
-
-def _own_in_words(method: str) -> str:
-    """Return a user's name for a method if a sentence can take it without quotes, or else an empty text."""
-    if re.fullmatch("[a-z]{4,}ed", method):  # such as 'measured' or 'predicted'
-        return f"the {method} value"
-    return method if method.startswith(("the ", "your ")) else ""
-
-
-def subject(method: str) -> str:
-    """Return a method as it opens a sentence.
-
-    >>> [subject(name) for name in ("enthalpy-balance", "measured", "the old sheet")]
-    ['The enthalpy balance', 'The measured value', 'The old sheet']
-    """
-    return capitalised(_own_in_words(method)) or method_as_subject(method)
-
-
-def named(method: str) -> str:
-    """Return a method as it stands inside a sentence. A user's own name is quoted.
-
-    >>> named("enthalpy-balance"), named("T mine")
-    ('the enthalpy balance', '“T mine”')
-    """
-    words = method_in_words(method)
-    return words if words != method else _own_in_words(method) or f"“{method}”"
 
 
 def quantity_name(compared: Compared) -> str:
@@ -58,34 +26,6 @@ def quantity_of(folder: ResultFolder) -> str:
         compared is IN_TEMPERATURE and "heat_loss_J_kg" not in folder.stored("results").own_headings
     )
     return ("adiabatic " if is_adiabatic else "") + quantity_name(compared)
-
-
-def _fewer_decimals(si: float, compared: Compared) -> int:
-    return -1 if abs(compared.gap(si)) >= 9.95 * 10.0 ** (1 - compared.decimals) else 0
-
-
-def gap_number(si: float, compared: Compared) -> str:
-    """Return a gap with its sign and the digits that matter, without its unit.
-
-    >>> gap_number(231.3, IN_TEMPERATURE), gap_number(-1.62, IN_TEMPERATURE)
-    ('+231', '-1.6')
-    """
-    return compared.gap_text(si, _fewer_decimals(si, compared))
-
-
-def size_number(si: float, compared: Compared) -> str:
-    """Return the size of a gap with the digits that matter, without its unit."""
-    return compared.size_text(abs(si), _fewer_decimals(si, compared))
-
-
-def gap_text(si: float, compared: Compared) -> str:
-    """Return a gap with its sign and its unit."""
-    return f"{gap_number(si, compared)} {compared.gap_unit}".rstrip()
-
-
-def size_text(si: float, compared: Compared) -> str:
-    """Return the size of a gap with its unit."""
-    return f"{size_number(si, compared)} {compared.gap_unit}".rstrip()
 
 
 def at_value(dimension: Dimension, code: int) -> str:

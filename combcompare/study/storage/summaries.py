@@ -38,7 +38,8 @@ class Layout:
     def columns(self, headings: Sequence[str]) -> tuple[list[str], list[str]]:
         """Return the columns that are kept for each method, and those that are kept once for each case."""
         own = own_headings(headings)
-        of_methods = [name for name in (*map(Compared.column, with_asked(self.asked)), "P_Pa") if name in own]
+        wanted = dict.fromkeys([*map(Compared.column, with_asked(self.asked)), "P_Pa"])
+        of_methods = [name for name in wanted if name in own]
         of_cases = ["constraint", *([] if self.is_sweep else ["fuel", "oxidizer", *STANDING_COLUMNS])]
         of_cases += [name for name in (*OPTIONAL_COLUMNS, *CYCLE_COLUMNS) if name in own]
         return of_methods, of_cases + [name for name in ["dT_data_K"] if name in headings]

@@ -45,7 +45,7 @@ def test_a_figure_that_fails_is_left_out_and_made_later(cli, write, tmp_path, mo
 def test_a_report_that_fails_does_not_cost_the_tables(cli, write, tmp_path, monkeypatch):
     write("s.toml", ONE_CASE)
     with monkeypatch.context() as patch:
-        patch.setattr("combcompare.report.study.sections.study_findings", broken)
+        patch.setattr("combcompare.report.study.sections.findings_of", broken)
         outcome = cli("run s.toml --out out")
     assert outcome.status == 2 and "the tables are in out" in outcome.err
     before = contents(tmp_path / "out", TABLES)

@@ -3,8 +3,7 @@
 import re
 
 from combcompare.common.document import Grid, Heading, Paragraph
-from combcompare.common.scales import displaying_in
-from combcompare.report.study.findings import MOST_FINDINGS, findings_of, greatest_cancellation
+from combcompare.report.study.findings import MOST_FINDINGS, findings_of
 
 IDENTIFIERS = (
     r"enthalpy-(balance|table)|twelve-species-classic|heat-capacity|lack-of-oxygen|cantera|\b(HP|UV|ok)\b"
@@ -16,9 +15,7 @@ def assert_plain_opening(folder):
     title, first, *rest = folder.findings()
     assert isinstance(title, Heading) and first == Paragraph(" ".join(answer))
     assert 1 <= len(answer) <= 2 and len(others) <= MOST_FINDINGS
-    with displaying_in(folder.scale):
-        worded_for_one_case = set(greatest_cancellation(folder.gaps))
-    for sentence in {*answer, *others} - worded_for_one_case:
+    for sentence in (*answer, *others):
         assert sentence[0].isupper() and sentence.endswith("."), sentence
         assert not re.search(
             rf"[;:]|\. | \(|{IDENTIFIERS}|\d\d\.\d+ K too|[+-]\d\d+\.\d+ K|φ = \d\.\d{{4}}", sentence
