@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from combcompare.analysis.dimensions import Dimension, Slice, thinned
 from combcompare.analysis.gaps import Gaps
@@ -28,9 +29,8 @@ from combcompare.report.names import method_label
 MOST_CELLS = 80
 _WIDEST_TILE = 1 / 22  # of a numeric axis
 _LUMA = np.array([0.299, 0.587, 0.114])
-_CANCELS: dict[str, Any] = {"linestyle": "none", "marker": "o", "markersize": 2.6, "markeredgewidth": 0.6}
-_CANCELS |= {"color": "black", "markerfacecolor": "white"}
 _BY_CANCELLING = "holds only because errors cancel"
+_HATCHED_TILES: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.2", "hatch": "////", "linewidth": 0}
 _HATCHED: dict[str, Any] = {"facecolor": "white", "hatch": "//////", "linewidth": 0.6}
 _UNCLAIMED, _KEY = "#EEEEEE", "#555555"
 _BAR = 0.64  # of a row's height
@@ -159,8 +159,10 @@ def validity_map(
         )
         at_row, at_column = np.nonzero(cancelling_map(gaps, tolerance, x, y, part)[drawn])
         if at_row.size:
-            axes.plot(x.shown[columns[at_column]], y.shown[rows[at_row]], **_CANCELS)
-            handles[_BY_CANCELLING] = Line2D([], [], **_CANCELS)
+            across, up = _edges(x, columns).reshape(-1, 2), _edges(y, rows).reshape(-1, 2)
+            corners = np.stack([across[at_column][:, [0, 1, 1, 0]], up[at_row][:, [0, 0, 1, 1]]], axis=-1)
+            axes.add_artist(PathPatch(Path.make_compound_path_from_polys(corners), **_HATCHED_TILES))
+            handles[_BY_CANCELLING] = Patch(**_HATCHED_TILES)
         axes.grid(visible=False)
         style.label_axis(axes, x_named)
         style.label_axis(axes, y_named, "y", named=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]

@@ -9,6 +9,7 @@ import pandas as pd
 from combcompare.adapters.protocol import REFERENCE
 from combcompare.adapters.registry import DESCRIBED, HAND_METHODS
 from combcompare.analysis.budget import cancelled
+from combcompare.analysis.dissociation import RULE_OF_THUMB
 from combcompare.analysis.gaps import Gaps, memoized
 from combcompare.analysis.validity.valid_ranges import Tolerance, by_simplicity
 from combcompare.calculators.exhaust.readings import GASES
@@ -344,7 +345,7 @@ def _onset(folder: ResultFolder) -> Iterator[str]:
         yield (
             f"Dissociation first cools a lean flame by {display_scale().gap(10.0):g}"
             f" {display_scale().gap_unit} where complete combustion gives {' to '.join(ends)}"
-            f" {display_scale().unit}."
+            f" {display_scale().unit}, while the rule of thumb says {formatting.temperature(RULE_OF_THUMB)}."
         )
 
 

@@ -90,7 +90,9 @@ def claim_for(gaps: Gaps, method: str, tolerance: Tolerance) -> Claim:
 
 
 def _from_to(along: Dimension, first: float, last: float) -> str:
-    return f"{'at' if first == last else 'from'} {along.display.symbol} = {_ends(along, first, last)}"
+    display, lead, ends = along.display, "at" if first == last else "from", _ends(along, first, last)
+    is_a_letter = len(display.symbol) == 1
+    return f"{lead} {display.symbol} = {ends}" if is_a_letter else f"with the {display.title} {lead} {ends}"
 
 
 def where_it_passes_zero(gaps: Gaps, tolerance: Tolerance) -> list[str]:
