@@ -26,7 +26,10 @@ def fuel_book(
     if fuels and not (
         isinstance(fuels, Mapping) and all(isinstance(keys, Mapping) for keys in fuels.values())
     ):
-        raise InputError('fuels maps each name to its keys, as in {"mine": {"blend": "CH4:9, H2:1"}}.')
+        raise InputError(
+            "fuels must be a dict that gives each fuel's name and its data, as in"
+            ' {"mine": {"blend": "CH4:9, H2:1"}}.'
+        )
     return FuelBook(load_thermo(thermo, reference_pressure), fuels, needs_enthalpy=needs_enthalpy)
 
 

@@ -108,7 +108,9 @@ def cycle(
         source.asked = OF_A_CYCLE
     batch, notices = batch_and_notices(source)
     if working and len(batch) > 1:
-        raise InputError(naming("working") + f" is for one case, and these are {len(batch):,}. Pick one.")
+        raise InputError(
+            naming("working") + f" is for one case, but you gave {len(batch):,} cases. Pick one of them."
+        )
     found = CycleResult(batch, cycle_methods([*filter(source.has, ENGINE_FIELDS)]), index=source.index)
     found.units, found.shows_working = optional_scale(units), working
     if source.axes:
@@ -141,5 +143,8 @@ def _as_study(fuel: CaseInput, fields: dict[str, Any], sweep: Pairs, fuels: Fuel
     else:
         fields = {"fuel": fuel, **fields}
     if arrays := [name for name, value in fields.items() if is_array(value)]:
-        raise InputError(f"beside a sweep or a folder, {arrays[0]} takes one value. Sweep it too.")
+        raise InputError(
+            f"{arrays[0]} has several values, but with a sweep or a result folder it takes one value. To"
+            " vary it, put it in the sweep."
+        )
     return keys | {"case": fields}

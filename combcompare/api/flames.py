@@ -214,7 +214,8 @@ def explain(
     )
     if len(found.batch) > 1:
         raise InputError(
-            f"explain takes one case, and these are {len(found.batch)}. Pick one, or use compare."
+            f"explain takes one case, but you gave {len(found.batch)} cases. Pick one of them, or use"
+            " compare."
         )
     return Explanation(found)
 

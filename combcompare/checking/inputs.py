@@ -72,7 +72,7 @@ def study_to_check(subject: Any, work: OwnWork, overrides: Overrides, most_cases
     study.notices += [*said, *(placed("fuel", remark + ".") for remark in fuel.remarks)]
     if not any(map(is_own, study.methods)):
         raise InputError(
-            "nothing of yours is named. Give a temperature "
+            "you gave no result of your own to check. Give a temperature "
             + using("mine", "2076 K")
             + ", a table's column "
             + using("own_columns", "HEADING")
@@ -84,8 +84,9 @@ def study_to_check(subject: Any, work: OwnWork, overrides: Overrides, most_cases
         )
     if is_number and len(study.source) > 1:
         raise InputError(
-            naming("mine") + f" is the answer to one case, and these are {len(study.source):,}. Put"
-            " your answers in a column, and name it " + using("own_columns") + "."
+            naming("mine")
+            + f" is the answer to one case, but you gave {len(study.source):,} cases. Put your answers in"
+            " a column, and name it " + using("own_columns") + "."
         )
     if isinstance(number := study.methods[0].adapter, OneNumber):
         for why, cases in unsuitable_answers(number.kind, study.source.cases()).items():
@@ -114,9 +115,8 @@ def _saved_exit(own: Sequence[Method], overrides: Overrides) -> tuple[dict[str, 
             and (found := adapter.saved("T_products"))
         ):
             said = (
-                f"T_products is taken as {found[1]}, as {found[0]} was saved. To vary it, "
-                + add("sweep")
-                + "."
+                f"T_products is taken as {found[1]}, because the workbook was saved with that value in"
+                f" {found[0]}. To vary it, " + add("sweep") + "."
             )
             return {"T_products": found[1]}, [said]
     return {}, []
@@ -166,16 +166,25 @@ def _own_methods(
     if not work.is_number:
         return [] if work.mine is None else [make_method(work.mine)]
     if pd.api.types.is_list_like(work.mine) and not hasattr(work.mine, "units"):
-        raise InputError("mine is one answer or a function. Put many in a column, and use own_columns.")
+        raise InputError(
+            "mine takes one answer or a function, but you gave a list of answers. Put them in a column of"
+            " your table, and name that column with own_columns."
+        )
     with located("mine"):
         if str(work.mine).rstrip().endswith("%"):
-            raise InputError(f'say what this is a share of, as in "efficiency_lhv={work.mine}".')
+            raise InputError(
+                f'a percentage needs the name of its quantity, as in "efficiency_lhv={work.mine}".'
+            )
         return [make_method({"name": "your answer", "function": OneNumber(*OWN_EITHER.read(work.mine)[:2])})]
 
 
 def _workbook_keys(subject: Any, work: OwnWork) -> dict[str, Any]:
     if work.mine is not None:
-        raise InputError(naming("mine") + " and a workbook's cells are two ways in. Keep one.")
+        raise InputError(
+            naming("mine")
+            + " cannot be used together with a workbook's cells, because each gives an answer to check."
+            " Remove one of them."
+        )
     if not isinstance(subject, str | PathLike | TableFile):
         raise InputError(
             naming("cells")

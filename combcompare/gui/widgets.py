@@ -32,7 +32,9 @@ def in_address(page: str) -> Iterator[None]:
         state[_IGNORED] += ignored
     if state[_IGNORED]:
         words = ", ".join(map(quoted, state[_IGNORED]))
-        top.warning(escape(f"This page has no use for {words} in the link, and leaves that out."))
+        top.warning(
+            escape(f"The link holds {words}, which this page cannot use. That part of the link is ignored.")
+        )
     address = {name: text for name, text in state[_SHOWN].items() if text is not None}
     if address != st.query_params.to_dict():
         st.query_params.from_dict(address)

@@ -119,7 +119,9 @@ class Processes(Pool):
         except BrokenExecutor:
             fewer = using("resume") + " and fewer " + naming("jobs")
             raise WorkersLost(
-                "a worker process died, perhaps for lack of memory. Go on " + fewer + "."
+                "a worker process died, perhaps because there was too little memory. Run the study again "
+                + fewer
+                + "."
             ) from None
 
 
@@ -132,7 +134,9 @@ def connect(address: str) -> Any:
     for chatty in ("distributed", "distributed.client"):  # they log tracebacks for faults that we report
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     if not re.fullmatch(r"((tcp|tls)://)?[^/\s]+:\d{1,5}/?", address):
-        raise InputError(f"{quoted(address)} is no scheduler address. Write one like tcp://127.0.0.1:8786.")
+        raise InputError(
+            f"{quoted(address)} is not the address of a scheduler. Write one like tcp://127.0.0.1:8786."
+        )
     try:
         return Client(address.rstrip("/"), timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, TypeError):
@@ -181,7 +185,7 @@ class Cluster(Pool):
         for address, theirs in self.client.run(version, "combcompare", on_error="return").items():
             if theirs != ours and not isinstance(theirs, OSError):
                 raise WorkersLost(
-                    f"the worker at {address} lacks combcompare {ours}. Install that version there."
+                    f"the worker at {address} does not have combcompare {ours}. Install that version there."
                 )
 
     def _outcome(self, future: Any) -> tuple[Any, Exception | None]:
@@ -196,5 +200,6 @@ class Cluster(Pool):
 
 def _lost(cause: object) -> WorkersLost:
     return WorkersLost(
-        f"the cluster failed ({cause}). Finished blocks are kept: mend it, and go on " + using("resume") + "."
+        f"the cluster failed ({cause}). The cases that are already solved are kept. Get the cluster"
+        " working, and then run the study again " + using("resume") + "."
     )

@@ -143,7 +143,7 @@ def _respelled(keys: Mapping[str, Any], section: type[BaseModel]) -> dict[str, A
                 "key",
                 key,
                 section.model_fields,
-                f"Valid: {', '.join(section.model_fields)}. A case's fields go under [case].",
+                f"The valid keys are {', '.join(section.model_fields)}. A case's fields go under [case].",
             )
         if name in respelled:
             raise InputError(f"{name} is given twice. Remove one.")
@@ -177,7 +177,10 @@ def as_in_toml(value: Any) -> Any:
     if isinstance(value, PurePath):
         return str(value)
     if not isinstance(value, str | int | float):
-        raise InputError(f"a study cannot hold a {type(value).__name__} there. See docs/study-file.md.")
+        raise InputError(
+            f"a study cannot hold a {type(value).__name__} as a value. Give a number, a text, a list or a"
+            " dict. See docs/study-file.md."
+        )
     return value
 
 
@@ -274,7 +277,8 @@ def with_overrides(
         changes["methods"] = None
         for name in filter(others.get, ("methods", "own_columns", "uncertainty", "quantity", "exhaust")):
             raise InputError(
-                f"a cycle compares its own four methods in efficiency, and takes no {name}. Remove it."
+                f"a cycle always compares the efficiency by its own four methods, so it takes no {name}."
+                " Remove that setting."
             )
     return settings.model_copy(update=changes), methods
 

@@ -102,7 +102,8 @@ def cases_of(measured: Measured, swept: Sequence[str]) -> Table:
     air_ratio = readings.get("lambda_balance")
     if air_ratio is None or air_ratio.empty or not np.isfinite(air_ratio).all():
         raise InputError(
-            "[exhaust]: some readings give no air ratio. Fill in their CO2 and O2, or add cases."
+            "[exhaust]: some readings give no air ratio. Fill in their CO2 and O2, or give the study a"
+            " table of cases."
         )
     cases = pd.DataFrame({"air_ratio": air_ratio})
     for name in ("fuel", "oxidizer"):

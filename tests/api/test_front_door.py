@@ -115,7 +115,10 @@ def test_an_array_keeps_its_unit():
         (lambda: cc.compare(cc.Case("CH4", phi=np.float32("nan"))), "not a finite number"),
         (lambda: cc.compare("CH4", phi=pd.Series([1, 2]), P=pd.Series([1e5, 2e5], [1, 0])), "indexes"),
         (lambda: cc.compare(pd.DataFrame({"fuel": ["CH4"]}), P=[1e5, 2e5]), "make it a column"),
-        (lambda: cc.compare("x", fuels={"x": "CH4"}), "maps each name to its keys"),
+        (
+            lambda: cc.compare("x", fuels={"x": "CH4"}),
+            "must be a dict that gives each fuel's name and its data",
+        ),
         (lambda: cc.exhaust({"O2 [%]": [3, 4], "CO2 [%]": [9]}), "differ in length"),
         (lambda: cc.reaction("CH4", cp="40 J/mol/K"), "names no species"),
         (lambda: cc.run_study("methane-air", jobs="2"), "whole number"),

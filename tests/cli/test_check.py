@@ -110,12 +110,12 @@ def test_a_repair_run_through_check_is_within_its_quoted_gap(cli, tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("CH4", "nothing of yours is named"),
+        ("CH4", "you gave no result of your own"),
         ('CH4 --mine "2000 K" --sweep phi=0.5,0.6', "the answer to one case"),
         ('CH4 --mine "2000 K" --constraint TP --T "2000 K"', "nothing to check"),
         ('CH4 --mine "2000 K" --strict', "needs a tolerance"),
         ("CH4 --mine hot", "mine"),
-        (f'{BOILER} --mine "2000 K"', "Keep one"),
+        (f'{BOILER} --mine "2000 K"', "cannot be used together with a workbook's cells"),
     ],
 )
 def test_bad_input_is_refused(cli, line, message):

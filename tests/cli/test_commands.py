@@ -50,7 +50,7 @@ def test_csv_and_json_are_si_at_full_precision(cli):
         ("run methan-air", "did you mean 'methane-air'"),
         ("run methane-air --export doc", "unknown export"),
         ("run methane-air --jobs 0", "jobs must be"),
-        ("run methane-air --scheduler nowhere", "no scheduler address"),
+        ("run methane-air --scheduler nowhere", "not the address of a scheduler"),
         ("report .", "no readable manifest"),
         ("list fuel", "did you mean 'fuels'"),
     ],

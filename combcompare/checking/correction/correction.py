@@ -170,13 +170,15 @@ def method_to_repair(study: Study, named: str | bool) -> Method:
             raise InputError(
                 "say which method to repair, as in "
                 + naming("repair", "METHOD")
-                + f". The study has: {names}."
+                + f". The study's methods are {names}."
             )
         return candidates[0]
     with located("repair"):
         method = next((one for one in judged if one.name == named), None) or make_method(named)
     if method.name == REFERENCE:
-        raise InputError(placed("repair", f"{REFERENCE} is the reference. Name a method to bring to it."))
+        raise InputError(
+            placed("repair", f"{REFERENCE} is the reference, so it needs no repair. Name another method.")
+        )
     return method
 
 
@@ -239,11 +241,13 @@ def _over_ranges(space: SweptSpace) -> Repair:
         return Repair(space.method.name, "it gives a flame temperature in too few of these cases.")
     every = joined(tried)
     basis = (
-        f"The gap is the worst of {_FRESH * len(sides):,} fresh cases in the swept ranges, and of a search"
-        " from the worst of them."
+        f"This is the largest gap in {_FRESH * len(sides):,} fresh cases within the swept ranges, and in"
+        " more cases near the worst of them. None of these cases was used in the fit."
     )
     if lacking := np.isnan(every.gap).sum():
-        basis += f" It says nothing of cases that have no flame temperature: {lacking:,} of those tried."
+        basis += (
+            f" It does not cover the cases that have no flame temperature, of which we found {lacking:,}."
+        )
     found = Repair(space.method.name, basis, sides, inputs, definitions, space.shared)
     return _concluded(found, every.answered())
 
@@ -316,7 +320,9 @@ def _over_rows(study: Study, method: Method, dimensions: Sequence[Dimension]) ->
         for d in numeric
     ]
     if len(sample.gap) < _FEWEST_ROWS:
-        return Repair(method.name, f"that takes a swept number, or {_FEWEST_ROWS} rows with answers.")
+        return Repair(
+            method.name, f"a fit needs a sweep over a number, or at least {_FEWEST_ROWS} rows with answers."
+        )
     definitions = definitions_for(inputs, sample)
     lean = sample.symbols(definitions).get(MIXTURE, np.ones(len(sample.gap))) <= 1
     split = min(lean.sum(), (~lean).sum()) >= _FEWEST_ROWS
@@ -331,8 +337,8 @@ def _over_rows(study: Study, method: Method, dimensions: Sequence[Dimension]) ->
             worst = max(worst, _misses(blind, part.take(held), definitions).max())
         sides.append(_side(name, formula, part, worst))
     basis = (
-        f"The gap rests on the {len(sample.gap):,} rows alone, each held out of a fit in turn. No case"
-        " between them was solved, so it may be larger there."
+        f"This gap comes from the {len(sample.gap):,} rows alone. Each row was tested on a fit that was"
+        " made without it. No case between the rows was solved, so the gap may be larger there."
     )
     shared = [dimension.name for dimension in dimensions if not dimension.numeric]
     return _concluded(Repair(method.name, basis, sides, inputs, definitions, shared), sample)

@@ -111,7 +111,8 @@ def with_diagnosis(
     compared, *others = (one for one in compared_in_rows(study.source) if one.is_main)
     if others:
         raise InputError(
-            "check takes flames or given exits, and only some of these rows have T_products. Split the table."
+            "only some of these rows have T_products. The answer is a heat in those rows and a flame"
+            " temperature in the others, and one check cannot judge both. Split the table in two."
         )
     count = len(study.source)
     numbers = np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_CASES), replace=False))
@@ -259,12 +260,16 @@ def _negative_CO2_from(batch: Batch) -> float | None:
 def _their_answers(method: Method, batch: Batch, compared: Compared) -> tuple[np.ndarray, np.ndarray]:
     """The places of the cases that it answers, and its answers there."""
     if (batch.cases.constraint == TP).all():
-        raise InputError("under TP the temperature is given, so there is nothing to check. Use HP or UV.")
+        raise InputError(
+            "with the constraint TP you give the temperature yourself, so there is nothing to check. Use"
+            " HP for a burner, or UV for a closed vessel."
+        )
     answers = run_method(method, batch)
     usable = np.flatnonzero(np.isfinite(answers.of(compared)) & (batch.cases.constraint != TP))
     if not usable.size:
         raise InputError(
-            f"{quoted(method.name)} gives no {compared.name} to check ({answers.note[0]}). Mend that."
+            f"{quoted(method.name)} gives no {compared.name} to check ({answers.note[0]}). Correct the"
+            " cause, and check again."
         )
     return usable, answers.of(compared)[usable]
 

@@ -117,9 +117,8 @@ def _refuse_unusable(step: Step, yours: np.ndarray, ours: np.ndarray) -> None:
         raise InputError("it holds no number in any case. Check the cell or the column.")
     if not step.place and np.nanmax(ours) - np.nanmin(ours) > 1e-6 * np.nanmax(np.abs(ours)):
         raise InputError(
-            f"{step.quantity.name} differs from case to case, so one number will not do."
-            " Name a cell or a column, as"
-            f' in "B3={step.quantity.name}".'
+            f"{step.quantity.name} differs from case to case, so one number is not enough. Name a cell or a"
+            f' column, as in "B3={step.quantity.name}".'
         )
 
 

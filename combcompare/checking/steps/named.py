@@ -70,7 +70,9 @@ def read_step(text: str) -> Step:
         spelling = number[1].strip("[] ") or spelling
         return typed_number(named_quantity(name, spelling), number[0], spelling)
     if find_quantity(name, spelling) and not find_quantity(*split_unit(right)):
-        raise InputError(f"{quoted(right)} is no number. For a cell or a column, put it before the '='.")
+        raise InputError(
+            f"{quoted(right)} is not a number. If it is a cell or a column, put it before the '='."
+        )
     return Step(*read_quantity(right), place=left)
 
 

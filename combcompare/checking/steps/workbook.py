@@ -139,7 +139,7 @@ def _seek_edit(
         try:
             read.mended = mended(method, sheet, named, batch, theirs, stem)
         except InputError as error:  # such as an input that the edit cuts off from the answer
-            said = "No cell is named, as a copy with the likeliest edit could not be run: " + error.message
+            said = "No cell is named, because the copy with the most likely change failed: " + error.message
             read.working = replace(read.working, stopped=said)
         read.working = replace(read.working, change=read.mended and read.mended.change)
     elif doubt and (LOSS not in doubt.edit.reasons or compared_in(batch.cases)[0].is_solved_for):

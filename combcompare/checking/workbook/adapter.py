@@ -161,7 +161,7 @@ class WorkbookAdapter:
                     )
             elif taken.field in ("fuel", "oxidizer"):
                 strange = np.array([name not in self.words for name in column])
-                products.warn(strange, f"the workbook nowhere names this {taken.field}")
+                products.warn(strange, f"the workbook does not name this {taken.field}")
         for why in dict.fromkeys(reply for reply in replies if isinstance(reply, str)):
             products.refuse(np.array([reply == why for reply in replies]), why, Status.FAILED)
         impossible = ~((products.T > 0) & (products.T < T_HOTTEST)) & (not self.quantity)
@@ -200,23 +200,23 @@ class WorkbookAdapter:
             varying, fixed = [name for name in varying if name == "fuel"], []
         said += [
             (
-                f"{inlet.cell} ({quoted(inlet.label)}) stays at {inlet.value:g} {inlet.unit},"
-                f" but the cases have another {inlet.meaning}, so the verdict may be"
-                " wrong. Give them that, or name it " + using("cells") + "."
+                f"{inlet.cell} ({quoted(inlet.label)}) stays at {inlet.value:g} {inlet.unit}, but the cases"
+                f" have another {inlet.meaning}, so the verdict may be wrong. Give the cases the same"
+                " temperature, or name that cell " + using("cells") + "."
             )
             for inlet in self.inlets
             if _differs(inlet, cases)
         ]
         if varying:
             said.append(
-                f"no cell takes {' or '.join(varying)}, which the cases vary, so its"
-                " answer cannot follow. If it has such a cell, name it " + using("cells") + "."
+                f"no cell takes {' or '.join(varying)}, which the cases vary, so the workbook's answer"
+                " cannot follow that change. If the workbook has such a cell, name it " + using("cells") + "."
             )
         if fixed:
             said.append(
-                f"no cell takes {' or '.join(fixed)}, so the workbook keeps what it"
-                " was saved with. Unless the cases have the same, the verdict is"
-                " wrong. If it has such a cell, name it " + using("cells") + "." + _HOW_TO_LIST
+                f"no cell takes {' or '.join(fixed)}, so the workbook keeps what it was saved with. If the"
+                " cases have another value, the verdict is wrong. If the workbook has such a cell, name"
+                " it " + using("cells") + "." + _HOW_TO_LIST
             )
         return [placed(self.file_name, text) for text in said]
 
@@ -271,7 +271,10 @@ def _adapter(
     parts = _WITH_UNIT.fullmatch(asked.place if asked else answer.strip())
     assert parts
     if not asked and parts[2] == "%":
-        raise InputError(f'say what {parts[1]} is a share of, as in "{parts[1]}=efficiency_lhv [%]".')
+        raise InputError(
+            f"{parts[1]} is a percentage, so it needs the name of its quantity, as in"
+            f' "{parts[1]}=efficiency_lhv [%]".'
+        )
     places = tuple(place for place, _ in cells)
     inlets = (place for place, (name, _) in zip(places, meanings, strict=True) if name in ("T", "T_oxidizer"))
     wiring = Wiring(
@@ -283,7 +286,9 @@ def _adapter(
         measure = CASE.fields[name].measure if name in FIELDS else OWN_ANSWER
         if seen.value is not None and bool(measure) != is_number(seen.value) and name != "id":
             wanted = "a number" if measure else "a name"
-            raise InputError(f"{seen.cell} holds {quoted(seen.value)}, but {name} is {wanted}. Check it.")
+            raise InputError(
+                f"{seen.cell} holds {quoted(seen.value)}, but {name} is {wanted}. Check the cell's address."
+            )
         taken = (
             Input(place, name, *cell_unit(seen, measure, unit, guesses)) if measure else Input(place, name)
         )
@@ -303,7 +308,10 @@ def _adapter(
                 guesses.append(f"{seen.cell} is read as a share of the wet gas, as the sheet labels it.")
             taken = replace(taken, wet=basis == "wet")
         if name in ("lhv", "hhv") and "volume" in taken.kind:
-            raise InputError(f"{place}: a cell takes {name} per kg or per mol, not as {taken.kind}.")
+            raise InputError(
+                f"{place}: a cell takes {name} per kg or per mol, not as {taken.kind}. Name a cell that"
+                " holds it in such a unit."
+            )
         inputs.append(taken)
     if asked:
         asked = step_as_labelled(

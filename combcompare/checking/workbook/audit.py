@@ -89,7 +89,10 @@ def audit(
     for typed, cell in zip([answer, *inputs], [end, *cells], strict=True):
         twins = [name for name in book.sheets if cell._replace(sheet=name) in book.formulas]
         if typed.replace("$", "").upper() == cell.address and cell == end and len(twins) > 1:
-            notices.append(f"{typed} is read as {cell}; for another sheet, write its name and '!' in front.")
+            notices.append(
+                f"{typed} is read as {cell}. For another sheet, write that sheet's name and '!' before the"
+                " address."
+            )
     goal = _goal(book, end, residual, cells)
     if goal and not residual:
         notices.append(f"as in its Solver model, {goal.varied} is varied to balance {goal.residual}.")
@@ -119,8 +122,9 @@ def audit(
         if not (_moves(engine, cell, solved, words) or _moves_elsewhere(engine, cell, cells, words)):
             cause = "its effect cancels or is switched off" if cell in feeding else "no formula leads there"
             said = (
-                f"{cell} does not move the answer in {end}: {cause}. "
-                "If its number is typed again elsewhere, refer to this cell there, or name that one."
+                f"{cell} does not move the answer in {end}: {cause}. Perhaps the same number is typed again"
+                " in another cell. If so, make that cell refer to this one, or name that cell as the"
+                " input."
             )
             # To ignore the preheat is a common mistake, which the verdict should get to speak of.
             if typed != preheat or len(cells) == 1:
@@ -150,7 +154,8 @@ def _refuse_misplaced(book: Book, inputs: list[Cell], answer: Cell, goal: Goal |
     for cell in inputs:
         if cell in book.formulas:
             raise InputError(
-                f"the input {cell} holds a formula, {book.formulas[cell][:60]}. Name a cell that is typed."
+                f"the input {cell} holds a formula, {book.formulas[cell][:60]}. Name a cell that holds a"
+                " typed value."
             )
         if inputs.count(cell) > 1 or cell in (answer, goal and goal.varied):
             raise InputError(f"{cell} is named twice. Give each cell one meaning.")
@@ -171,7 +176,8 @@ def _refuse_misplaced(book: Book, inputs: list[Cell], answer: Cell, goal: Goal |
         )
     if goal and goal.varied not in book.feeding([answer]):
         raise InputError(
-            f"the answer {answer} does not depend on {goal.varied}, which is varied. Check both."
+            f"the answer {answer} does not depend on {goal.varied}, which Goal Seek varies. Check the"
+            " addresses of both cells."
         )
 
 
@@ -221,9 +227,9 @@ def _against_saved(engine: Engine) -> list[str]:
         allowed = abs(engine.residual(x + allowed) - engine.residual(x)) + 1e-9
     if not is_number(saved) or abs(ours - saved) > allowed:
         raise InputError(
-            f"{cell} was saved as {f'{saved:.7g}' if is_number(saved) else saved}, but"
-            f" recalculates to {ours:.7g}. Recalculate the workbook and save it; if"
-            " they still differ, our engine cannot run it: give " + _AS_A_COLUMN
+            f"{cell} was saved as {f'{saved:.7g}' if is_number(saved) else saved}, but recalculates to"
+            f" {ours:.7g}. Recalculate the workbook and save it. If the two values still differ, our engine"
+            " cannot run the workbook. In that case, give " + _AS_A_COLUMN
         )
     return []
 

@@ -41,7 +41,7 @@ class Stopped(Exception):
 
 def workbook_file(given: object, folder: Path) -> TableFile:
     if not isinstance(given, TableFile | str | os.PathLike):
-        raise InputError(f"{quoted(given)} is no workbook. Give the path of an xlsx file.")
+        raise InputError(f"{quoted(given)} is not a workbook. Give the path of an xlsx file.")
     if isinstance(given, TableFile):
         file = given
     else:

@@ -196,7 +196,7 @@ class Engine:
         if self._unconverged:
             raise NoAnswer(f"the circular reference behind {cell} does not settle")
         if not is_number(value) or not math.isfinite(value):
-            raise NoAnswer(f"{cell} gives {str(value)[:40]!r}, which is no number")
+            raise NoAnswer(f"{cell} gives {str(value)[:40]!r}, which is not a number")
         return float(value)
 
     def _refusal_by(self, cell: Cell) -> str:

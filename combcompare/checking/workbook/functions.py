@@ -298,7 +298,7 @@ def _xmatch(key: Any, among: Any, mode: Any = 0, search: Any = 1) -> float:
     if isinstance(key, str) and mode != 2:
         key = re.sub(r"([*?~])", r"~\1", key)
     if abs(mode) == 1 and not is_number(key):
-        raise _Refusal("looks up the nearest entry to something that is no number")
+        raise _Refusal("looks up the nearest entry to something that is not a number")
     if abs(mode) == 1:
         least = mode * key - _ROUND_OFF * abs(key)
         beyond = [mode * each for each in entries if is_number(each) and mode * each >= least]

@@ -320,7 +320,7 @@ class _Translator:
     def _lambda(self, callee: Any, home: _Place, arguments: list[Any], place: _Place) -> _Piece:
         """Write out a call of a LAMBDA, which was defined in `home`."""
         if _bare(callee.get_function_name() or "") != "LAMBDA":
-            raise CannotRun("calls something that is no function")
+            raise CannotRun("calls something that is not a function")
         *parameters, body = callee.children()
         if len(parameters) != len(arguments):
             raise CannotRun("calls a LAMBDA with optional arguments")

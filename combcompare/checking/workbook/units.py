@@ -42,8 +42,8 @@ def _unit_on_any_basis(seen: Seen, step: Step) -> str:
     for other in () if step.spelling else same_stem(step.quantity):
         if "/" in (shown := unit_shown(seen, other.measure)):
             raise InputError(
-                f"{seen.cell} is labelled {shown}, which is not the basis of {step.quantity.name}."
-                f" Name it as {other.name}, or add its unit in brackets."
+                f"{seen.cell} is labelled {shown}, but {step.quantity.name} is not measured in that kind of"
+                f" unit. Name it as {other.name}, or add its unit in brackets."
             )
     return ""
 
@@ -53,8 +53,8 @@ def cell_unit(seen: Seen, measure: Measure, typed: str, guesses: list[str]) -> t
     shown = unit_shown(seen, measure)
     if not typed and contradicts(seen, shown, measure):
         guesses.append(
-            f"{seen.cell} has {shown} near it, but its saved value of {seen.value:g} cannot be in {shown}, so"
-            " that is not taken for its unit. To be sure, add a unit in brackets."
+            f"{seen.cell} has {shown} near it, but its saved value of {seen.value:g} cannot be in {shown},"
+            " so we do not use that unit. To be sure, add a unit in brackets."
         )
         shown = ""
     with located(str(seen.cell)):
@@ -75,7 +75,9 @@ def cell_unit(seen: Seen, measure: Measure, typed: str, guesses: list[str]) -> t
             ) from None
     assumed = shown or ("%" if unit.scale == 0.01 else KINDS[kind].si or "fractions of 1")
     if not (shown and unit.scale == 1 and not unit.offset):
-        reason = "as the sheet labels it" if shown else "as no unit is given; add one in brackets"
+        reason = (
+            "as the sheet labels it" if shown else "because no unit is given. To be sure, add one in brackets"
+        )
         guesses.append(f"{seen.cell} is read in {assumed}, {reason}.")
     return kind, unit
 

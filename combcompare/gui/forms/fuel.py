@@ -70,7 +70,7 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
     else:
         if "mixture put aside" in held:
             held["fuel"] = held.pop("mixture put aside")
-        advice = "A formula or a name will do too. For mass fractions, start with 'mass:'."
+        advice = "You may also type a formula or a name. For mass fractions, start with 'mass:'."
         fuel = widgets.text("fuel", "Mixture, by mole", "CH4:0.9, H2:0.1", help=advice, disabled=disabled)
     widgets.put_in_address("fuel", fuel)
     return {"fuel": fuel}

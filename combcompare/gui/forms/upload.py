@@ -302,7 +302,8 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
         notices.append(f"{rows} {mixture[0]}, from the sidebar.")
     if shared.units != "K":
         notices += [
-            f"{quoted(column.heading)} is read in K. If it is in {shared.scale.unit}, say so as its unit."
+            f"{quoted(column.heading)} is read in K. If it is in {shared.scale.unit}, set that unit under"
+            f" “{labels.COLUMNS}”."
             for column in columns
             if column.unit == "K" and not re.search(r"(?i)(?<![a-z])(k|kelvin)(?![a-z])", column.heading)
         ]

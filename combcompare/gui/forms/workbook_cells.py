@@ -56,8 +56,10 @@ def cell_form(survey: Survey, key: str) -> Picked:
             cells[cell] = _with(name, unit)
             sweep |= {name: axis} if axis else {}
     answer, residual = _answer_row(survey, key)
-    lacking += [] if chosen else [f"Pick the “{labels.CELLS}”: those that hold the mixture and the inlet."]
-    lacking += [] if answer else [f"Pick the “{labels.ANSWER}”, which holds your result."]
+    if not chosen:
+        lacking.append(f"Pick the “{labels.CELLS}”, which hold the amount of air and the inlet temperature.")
+    if not answer:
+        lacking.append(f"Pick the “{labels.ANSWER}”, which holds your result.")
     return Picked(cells, answer, residual, sweep, lacking)
 
 
@@ -145,7 +147,7 @@ def _entry(each: Candidate, name: str) -> str:
     value = f"{each.value:.6g}" if isinstance(each.value, int | float) else str(each.value or "")[:20]
     words = [each.cell, *dict.fromkeys(filter(None, [each.label[:40], name])), f"{value} {each.unit}".strip()]
     guess = f" → {_in_words(each.meaning)}" if each.meaning else ""
-    return " · ".join(words) + guess + ("" if each.feeds else " (never reaches the answer)")
+    return " · ".join(words) + guess + ("" if each.feeds else " (the answer does not depend on it)")
 
 
 def _in_words(field: str) -> str:

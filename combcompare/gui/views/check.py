@@ -197,7 +197,7 @@ def _figure(found: "CheckOutcome") -> list[Block]:
         return []  # one gap without any causes makes no figure
     with style.drawing():
         return [*Pictures(found.study).waterfall()] or [
-            figure_of(found, "verdict", "Yours against equilibrium.")
+            figure_of(found, "verdict", "Your answer against equilibrium.")
         ]
 
 

@@ -109,7 +109,10 @@ def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any])
     if keys["all"] and isinstance(found, FuelsResult):
         if len(found.sheets) <= _MOST_SHOWN_WHOLE:
             return api.fuel(upload.file, **reading, **fields, **keys)
-        more = f"For more than {_MOST_SHOWN_WHOLE} fuels, every quantity is in the table to download alone."
+        more = (
+            f"There are more than {_MOST_SHOWN_WHOLE} fuels, so the page shows only the main quantities."
+            " Download the table to see them all."
+        )
         found.notices = [*found.notices, more]
     return found
 
@@ -118,7 +121,9 @@ def _shortened(block: Block) -> Block:
     """Thousands of rows would stall the browser."""
     if not isinstance(block, Grid) or len(block.rows) <= _MOST_ROWS:
         return block
-    caption = f"The first {_MOST_ROWS} of {len(block.rows):,}; the table to download has them all"
+    caption = (
+        f"These are the first {_MOST_ROWS} of {len(block.rows):,} rows. Download the table to see them all"
+    )
     return replace(block, rows=block.rows[:_MOST_ROWS], caption=caption)
 
 

@@ -83,9 +83,8 @@ def _results(study: "api.Study") -> None:
             worded(notice, lambda part: in_terminal(part) if isinstance(part, Place) else None)
             for notice in study.notices
         ]
-        st.caption(
-            escape(" ".join([*assumed, "The study file holds only the names of its tables of readings."]))
-        )
+        names_only = "The study file names the tables of readings, but does not contain them."
+        st.caption(escape(" ".join([*assumed, names_only])))
     else:
         show_notices(study.notices)
     show(findings)

@@ -144,7 +144,9 @@ class BlockStore:
         except zipfile.BadZipFile:
             self._path(number).unlink()
             raise InputError(
-                "a stored block was damaged. Run again " + using("resume") + " to solve it anew."
+                "a file of this run's solved cases was damaged. Run the study again "
+                + using("resume")
+                + " to solve those cases once more."
             ) from None
 
     def _path(self, number: int) -> Path:

@@ -148,7 +148,7 @@ class Staging:
                 return False
         elif begun and not overwrite:
             raise InputError(
-                f"{self.out} holds an unfinished run. Go on "
+                f"{self.out} holds an unfinished run. Finish it "
                 + using("resume")
                 + ", or start again "
                 + using("overwrite")
@@ -294,6 +294,9 @@ def _acquired(path: Path, out: Path) -> FileLock:
     except OSError as error:
         if error.errno not in _NO_LOCKS_HERE:
             raise
-        message = f"the disk of {out} has no locks. Start no other run or report there until this one ends."
+        message = (
+            f"the disk of {out} has no locks, so it cannot stop two runs from writing at once. Do not start"
+            " another run or report in that folder until this one ends."
+        )
         warnings.warn(message, InputWarning, stacklevel=1)
     return lock

@@ -118,12 +118,14 @@ def test_a_column_is_judged_on_rows_held_out(tmp_path, noise):
     rows["mine [K]"] = (1 if noise else 1.08) * T + np.random.default_rng(0).normal(0, noise, 30)
     result = cc.run_study(rows, tmp_path, fuel="CH4", own_columns="mine [K]", repair=True, report=False)
     assert (tmp_path / "repair.xlsx").exists() == (not noise)
-    assert ("cannot help" if noise else "30 rows alone, each held out") in said(result)
+    assert (
+        "cannot help" if noise else "30 rows alone. Each row was tested on a fit that was made without it"
+    ) in said(result)
 
 
 def test_it_says_when_there_is_nothing_to_mend(tmp_path):
     assert "already" in said(repaired(tmp_path / "a", ["phi=0.5..0.7:2"], "cantera-gas"))
-    assert "takes a swept number" in said(repaired(tmp_path / "b", None))
+    assert "needs a sweep over a number" in said(repaired(tmp_path / "b", None))
 
 
 def test_a_finished_study_can_be_repaired(tmp_path):

@@ -92,7 +92,7 @@ def test_a_column_is_a_step_in_the_unit_of_its_heading():
     ("flags", "said"),
     [
         ('--mine "1930 K" --step lhv_mass', "write a number like"),
-        ('--mine "1930 K" --step "lhv_mass=high"', "is no number"),
+        ('--mine "1930 K" --step "lhv_mass=high"', "is not a number"),
         ('--mine "1930 K" --step "B3=lhv_mass"', "there is no workbook or table"),
         ('--mine "1930 K" --step "efficiency_lhv=90 %"', "needs T_products"),
         ('--mine "efficiency_lhv=90 %"', "needs T_products"),

@@ -71,7 +71,7 @@ def test_the_list_of_fuels_holds_the_formulas_and_aliases_to_search_by(fuel, wor
 
 def test_the_case_goes_along_to_other_pages_and_into_the_address():
     page = Visitor("One case", fuel="coal", units="degC", colour="red")
-    assert "no use for 'colour=red'" in page.warnings
+    assert "The link holds 'colour=red', which this page cannot use" in page.warnings
     assert "25 °C, 5 bar" in page.open_tab("Composition").set("Pressure", "5 bar").words
     assert "0 % excess air" in page.set("Amount of air", "excess_air").words
     assert "20 % excess air" in page.set("Excess air", "20").words
@@ -92,7 +92,7 @@ def test_bad_input_names_its_box_and_keeps_the_text():
 def test_a_path_is_never_opened(write):
     path = str(write("secret.csv", "fuel\nCH4\n"))
     page = Visitor("One case", fuel=path, thermo=path)
-    assert "unknown fuel" in page.errors.lower() and "no use for 'thermo=" in page.warnings
+    assert "unknown fuel" in page.errors.lower() and "The link holds 'thermo=" in page.warnings
 
 
 def test_a_sweep_its_views_and_its_downloads(write, tmp_path):
