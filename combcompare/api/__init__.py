@@ -1,6 +1,7 @@
-"""The front door. Each function takes what its command takes, and the command line and browser call them.
+"""These are the functions that you call from Python. The command line and the browser call them too.
 
-What only some functions need is imported when they run, so that the others start quickly.
+Each function takes the same inputs as its command. A module that only some of them need is imported when they
+run, so that the others start quickly.
 """
 
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""Turns the arguments that the front door's functions share into the objects that the library takes."""
+"""Turns the arguments that the functions of `api` share into the objects that the library takes."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -23,6 +23,7 @@ read_cases = partial(case_source, flames=reference_flames)
 def fuel_book(
     fuels: Fuels = None, thermo: Thermo = None, reference_pressure: Value = None, needs_enthalpy: bool = True
 ) -> FuelBook:
+    """Return the bundled fuels and the user's own, on the thermodynamic data that was chosen."""
     if fuels and not (
         isinstance(fuels, Mapping) and all(isinstance(keys, Mapping) for keys in fuels.values())
     ):
@@ -55,6 +56,7 @@ def sent_thermo(file: TableFile) -> str:
 
 
 def optional_scale(units: str | None) -> Scale | None:
+    """Return the temperature scale that `units` names, or None if it names none."""
     return None if units is None else read_scale(units)
 
 

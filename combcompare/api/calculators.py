@@ -1,4 +1,4 @@
-"""The calculations beside the flame: a fuel's sheet, a reaction's heat, and exhaust readings."""
+"""Works out a fuel's properties, the heat of a reaction, and what exhaust readings show."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Unpack
@@ -36,11 +36,11 @@ if TYPE_CHECKING:
 
 
 class FuelKeywords(Conditions, FuelKeys, total=False):
-    """The fields of a case, but for the fuel itself."""
+    """These are the fields of a case, except the fuel itself."""
 
 
 class ExhaustKeywords(Readings, ReadingConditions, FuelKeys, total=False):
-    """Single readings, what the readings leave unsaid, and the keys that define a fuel."""
+    """These are single readings, the conditions of the readings, and the keys that define a fuel."""
 
     oxidizer: str | Mapping[str, float] | None
     T_fuel: Value
@@ -75,14 +75,14 @@ def fuel(
         A fuel, a `Case`, a dict of fields, a list of these, a DataFrame with fields as its columns, or the
         path of a table.
     **fields
-        The fields of a case, such as ``air_ratio=1.2``. Here `T_products` gives the flue gas's volume and
-        condensate at that temperature.
+        The fields of a case, such as ``air_ratio=1.2``. If you give `T_products`, you also get the volume
+        of the flue gas at that temperature, and the water that condenses.
 
     Returns
     -------
     FuelResult or FuelsResult
-        The first is for one fuel, and the second for several. The `table` of either has a row for each
-        quantity and method, with its value in SI and its unit. `caveats` has every note.
+        One fuel gives a `FuelResult`, and several fuels or a table give a `FuelsResult`. Its `table` has a
+        row for each quantity and method, with the value in SI and its unit. `caveats` lists all the notes.
 
     Raises
     ------
@@ -147,7 +147,8 @@ def reaction(
     Parameters
     ----------
     equation : str
-        An equation, which is balanced if it has no coefficients; or a fuel, which is burnt in oxygen.
+        A chemical equation, or a fuel. An equation without coefficients is balanced for you. A fuel is
+        burnt in oxygen.
     T : float or str, optional
         The temperature. A bare number is in K.
 
@@ -208,22 +209,24 @@ def exhaust(
     Parameters
     ----------
     readings : path, DataFrame or dict, optional
-        A table with a row for each reading, under headings such as ``"O2 [%]"``. One reading needs none, as
-        it can be given by keywords such as ``O2="3 %"``.
+        A table with a row for each reading, under headings such as ``"O2 [%]"``. For one reading you need
+        no table. Give it by keywords such as ``O2="3 %"``.
     fuel : str or dict, optional
-        The fuel. By default its carbon and hydrogen are what the readings show.
+        The fuel. If you leave it out, its ratio of hydrogen to carbon is found from the readings.
     oxidizer : str or dict, optional
         The oxidizer. It is air by default.
     fuel_flow : str, optional
         A test bench's fuel flow, such as '2.5 L/h' or '2 kg/h'.
     **conditions
-        What the readings leave unsaid, such as ``T_stack="180 degC"``, and the keys that define a fuel.
+        The conditions that the readings do not give, such as ``T_stack="180 degC"``, and the keys that
+        define a fuel.
 
     Returns
     -------
     ExhaustResult
         Its `table` has the readings and what follows from them, in SI. The air ratio is `lambda_balance`.
-        With a stack temperature it has the losses and the efficiency. A log also has a `summary`.
+        If you give a stack temperature, the table also has the losses and the efficiency. A log of readings
+        over time also has a `summary`.
 
     Raises
     ------

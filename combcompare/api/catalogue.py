@@ -1,4 +1,4 @@
-"""What the package holds, how it compares with published values, and what a form may offer."""
+"""Lists what the package holds, compares it with published values, and previews the user's files."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 
 
 def validate() -> "results.ValidationResult":
-    """Run the published cases, and set our values beside theirs.
+    """Solve cases from books and papers, and compare our values with the published ones.
 
     Returns
     -------
     ValidationResult
-        Its `table` has a row for each value, in its source's unit. `agrees` is false if a gap is unexplained.
+        Its `table` has a row for each value, in the unit of its source. `agrees` is false if any gap is too
+        large and has no known cause.
     """
     from combcompare.report.results.calculators import ValidationResult
     from combcompare.study.validation.examples import run_outside_flames, run_worked_examples
@@ -58,7 +59,7 @@ def listing(what: str | None = None) -> "results.Listing":
 
 
 def choices(what: str) -> list[str]:
-    """Return the names that a form may offer.
+    """Return the names that you can choose from in one of the browser's lists.
 
     Parameters
     ----------
@@ -76,7 +77,7 @@ def choices(what: str) -> list[str]:
 
 
 def named_fuel(keys: Mapping[str, Any]) -> tuple[str, Fuels]:
-    """Give the fuel that a case's keys describe a name, so that an equation can use it.
+    """Give a name to the fuel that these keys describe, so that you can write it in an equation.
 
     Parameters
     ----------
@@ -111,7 +112,7 @@ def likely_cells(workbook: TableFile) -> "Survey":
     Returns
     -------
     Survey
-        The cells, as `check` lists them.
+        The likely cells. These are the ones that `check` lists if you give it only a workbook.
     """
     from combcompare.checking.workbook.guess_cells import survey
 
@@ -119,7 +120,7 @@ def likely_cells(workbook: TableFile) -> "Survey":
 
 
 def example_workbook() -> TableFile:
-    """Return the bundled example: a boiler's spreadsheet for methane, with a slip in it.
+    """Return the bundled example: a boiler's spreadsheet for methane, with a mistake in it.
 
     Returns
     -------
@@ -141,7 +142,7 @@ def preview(
     file : TableFile
         The table.
     kind : {'cases', 'fuels', 'readings'}, optional
-        What its rows are.
+        What each row of the table describes.
     columns : dict or list of str, optional
         How to read a column, as in ``{"Tin": "T [degC]"}``.
     own_columns : list of str, optional
@@ -150,7 +151,7 @@ def preview(
     Returns
     -------
     Preview
-        Each column's heading, field, unit and first cells, and the doubts about them.
+        It gives each column's heading, field, unit and first cells, and any warnings about the columns.
     """
     from combcompare.study.tables import preview_of
 

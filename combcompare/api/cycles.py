@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class CycleKeywords(EngineFields, Conditions, FuelKeys, total=False):
-    """The fields of an engine, and those of a case but for the fuel itself."""
+    """These are the fields of an engine and of a case, except the fuel itself."""
 
 
 @with_declared_keywords
@@ -73,9 +73,10 @@ def cycle(
     Returns
     -------
     CycleResult or StudyResult
-        The second is for a folder. The `table` of either has a row for each case and method, in SI:
-        `efficiency` is a fraction, and `defficiency` is the method's minus the reference's. `work_J_kg` is
-        per kg of air, and `imep_Pa` is the work over the swept volume. The states run from `T1_K` to `P4_Pa`.
+        You get a `StudyResult` if you give `out`, and a `CycleResult` otherwise. Its `table` has a row for
+        each case and method, in SI. `efficiency` is a fraction, and `defficiency` is the method's efficiency
+        minus that of the reference. `work_J_kg` is the work per kg of air, and `imep_Pa` is the work divided
+        by the swept volume. The columns from `T1_K` to `P4_Pa` give the four states of the cycle.
 
     Raises
     ------

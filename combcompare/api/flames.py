@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -30,10 +30,6 @@ from combcompare.report.pages.user_units import own_terms
 from combcompare.report.results.base import warn, warning_of_guesses, with_notices
 from combcompare.report.results.flames import ComparisonResult, Explanation
 from combcompare.thermo.environment import environment_asked
-
-if TYPE_CHECKING:
-    pass
-
 
 with_declared_keywords(Case)
 
@@ -71,11 +67,14 @@ def compare(
     Returns
     -------
     ComparisonResult
-        Its `table` has a row for each case and method, in SI: `T_K` is the flame temperature, and `dT_K` is
-        the method's minus the reference's. `budget` splits each gap into its causes, `dissociation` gives
-        the cost of each reaction, and `properties` describes the reactants and the products. With a
-        tolerance, `beyond` names the methods that break it. With an uncertainty, the table has `u_T_K`.
-        With `exergy`, it has the entropy generated and the exergies, per kg of fuel.
+        Its `table` has a row for each case and method, in SI. `T_K` is the flame temperature, and `dT_K` is
+        the gap, which is the method's temperature minus that of the reference. `budget` splits each gap into
+        its causes. `dissociation` says how much each reaction cools the flame, and `properties` describes
+        the reactants and the products.
+
+        If you give a tolerance, `beyond` names the methods whose gap is larger. If you give an uncertainty,
+        the table also has `u_T_K`, the uncertainty of the temperature. If you ask for `exergy`, it also has
+        the entropy generated and the exergies, per kg of fuel.
 
     Raises
     ------
@@ -228,7 +227,7 @@ def make_batch(
     methods: Sequence[Method] = (),
     **fields: Unpack[CaseFields],
 ) -> Batch:
-    """Check cases and resolve them into arrays, as an adapter is given them.
+    """Check cases, and turn them into the arrays that a method is given to solve.
 
     Parameters
     ----------
@@ -238,14 +237,14 @@ def make_batch(
     book : FuelBook, optional
         The fuels and data to use. By default they are the bundled ones.
     methods : list of Method, optional
-        The methods whose own columns a table may hold.
+        Methods that read their answers from columns of the table. Those columns are then accepted.
     **fields
         The fields of a case, such as ``phi=0.9`` or ``T="25 degC"``. They fill in what the cases leave out.
 
     Returns
     -------
     Batch
-        Its `cases` and `reactants` hold SI arrays, with the case axis last.
+        Its `cases` and `reactants` hold arrays in SI. The last axis of each runs over the cases.
     """
     source = read_cases(cases, fields, book or fuel_book(), choices_for(None, own_headings(methods)))
     batch, notices = batch_and_notices(source)

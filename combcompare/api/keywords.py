@@ -53,7 +53,7 @@ def with_declared_keywords(function: _Function) -> _Function:
 
 
 def _refusing_misspelt(function: _Function, options: list[str]) -> _Function:
-    """Any other keyword is read as a field, so a misspelt option would be called an unknown field."""
+    """Make a function refuse a misspelt option, which it would otherwise call an unknown field."""
     by_spelling = {flag_of(name).strip("-").replace("-", "_"): name for name in options}
     by_spelling |= {name: name for name in options}
 

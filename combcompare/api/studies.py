@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class StudyKeywords(StudyOptions, RunOptions, CaseFields, total=False):
-    """The options of a run, and the fields of a case."""
+    """These are the options of a run, and the fields of a case."""
 
 
 @with_declared_keywords
@@ -44,18 +44,18 @@ def open_study(
     most_cases : int, optional
         A study with more cases than this is refused.
     case : dict, optional
-        Fields that take the place of those under [case].
+        These fields replace those in the [case] section of the study.
     jobs : int, optional
-        The number of worker processes that check a large study. With None, all cores do.
+        The number of worker processes that check a large study. If it is None, all cores are used.
     scheduler : str, optional
         The address of a Dask cluster that checks a large study.
     **options
-        Each takes the place of the study's own key.
+        Each option replaces the study's own setting of that name.
 
     Returns
     -------
     Study
-        It is ready for `run_study`.
+        The checked study, which you can pass to `run_study`.
     """
     from combcompare.study.schema import overrides_of
     from combcompare.study.study import load_study
@@ -68,16 +68,18 @@ def open_study(
 def open_sent_study(
     name: str, data: bytes, *, units: str | None = None, files: Mapping[str, bytes] | None = None
 ) -> "Study":
-    """Read and check an uploaded study file. It reads nothing from disk, and keeps to the browser's limits.
+    """Read and check a study file that was uploaded in the browser.
+
+    Nothing is read from the disk. The browser's limits on the size of files and studies apply.
 
     Parameters
     ----------
     name : str
-        The file's name, for messages.
+        The file's name, which is used only in messages.
     data : bytes
         The file's content.
     units : str, optional
-        K, degC or degF, for what people are shown.
+        The unit in which temperatures are shown: K, degC or degF.
     files : dict, optional
         The content of the tables, workbooks and thermodynamic data that the study names, by file name.
         Folders in the study's paths are ignored.
@@ -85,7 +87,7 @@ def open_sent_study(
     Returns
     -------
     Study
-        It is ready for `run_study`.
+        The checked study, which you can pass to `run_study`.
     """
     from combcompare.study.study import load_sent_study
 
@@ -152,17 +154,20 @@ def check(
     most_cases: int = limits.MAX_CASES,
     **keywords: Unpack[StudyKeywords],
 ) -> "CheckOutcome":
-    """Say how far off your own calculation is, which method it follows, and any slip that it shows.
+    """Say how far off your own calculation is, which method it follows, and any mistake that it shows.
 
-    Your calculation is `mine`, a table's `own_columns`, or a workbook's `cells` and `answer`. Its `steps`
-    are set beside ours. A workbook is also searched for the one cell to change.
+    Give your calculation in one of three ways. `mine` takes one answer or a function. `own_columns` names
+    the columns of a table that hold your answers. `cells` and `answer` name the inputs and the result of a
+    workbook. If you also give `steps`, each is compared with ours. A workbook is also searched for the one
+    cell to change.
 
     Parameters
     ----------
     subject : str, path, dict or DataFrame, optional
         A fuel, a table of cases, a workbook or a study.
     out : str or path, optional
-        The result folder. One number, or a check without a report, leaves a folder only if this names one.
+        The result folder. A check of one number, or a check without a report, needs no folder. It writes
+        one only if you name it here, or ask for `repair` or `export`.
     most_cases : int, optional
         A check of more cases than this is refused.
     **keywords
@@ -173,7 +178,7 @@ def check(
     CheckOutcome
         Print it for the verdict. Its `table` has the rows of diagnosis.csv, and `study` has the results.
         `steps` and `edits` have the rows of steps.csv and edits.csv, and `mended` is the changed workbook.
-        Given only a workbook, it lists the likely cells instead, and has no `study`.
+        If you give only a workbook, the result lists its likely input and answer cells, and has no `study`.
 
     Raises
     ------
@@ -226,7 +231,7 @@ def open_results(folder: str | Path) -> "StudyResult":
     Returns
     -------
     StudyResult
-        The same as `run_study` gave.
+        It holds the same results as the one that `run_study` returned.
     """
     from combcompare.report.results.study import StudyResult
 

@@ -43,7 +43,7 @@ _STUDY_KEYS = {"case", "cases", "sweep", "methods"}
 
 
 def study_to_check(subject: Any, work: OwnWork, overrides: Overrides, most_cases: int = MAX_CASES) -> Study:
-    """Our own methods are in it only if they were asked for."""
+    """Return the study that checks the user's work. Our methods are in it only if they were asked for."""
 
     def make_workbook(keys: Mapping[str, Any]) -> Method:
         return overrides["workbook_method"](keys, Path())
@@ -199,7 +199,7 @@ def _workbook_keys(subject: Any, work: OwnWork) -> dict[str, Any]:
 
 
 def _as_study(subject: Any) -> Any:
-    """What `load_study` takes; None for a fuel."""
+    """Return the subject as `load_study` takes it, or None if it is a fuel."""
     if subject is None:
         return {}
     if isinstance(subject, str):

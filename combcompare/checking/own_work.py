@@ -22,11 +22,13 @@ from combcompare.mixture.products import Products
 from combcompare.options import flag_of
 from combcompare.study.schema import Overrides, as_in_toml
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # the last three are told to be saved as the first
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")  # for the last three, we ask for an xlsx copy
 
 
 @dataclass(frozen=True)
 class OneNumber:
+    """Gives the user's one answer, as a method would."""
+
     value: float
     kind: str = "temperature"  # it is empty for a value of any other quantity, which is in SI already
     knows_heat = True
@@ -38,7 +40,10 @@ class OneNumber:
 
 @dataclass(frozen=True)
 class OwnWork:
-    """`mine` is one answer or a function. `cells`, `answer` and `residual` are a workbook's cells."""
+    """Holds what the user says of their own calculation.
+
+    `mine` is one answer or a function. `cells`, `answer` and `residual` are a workbook's cells.
+    """
 
     mine: Any = None
     cells: Mapping[str, str] | Sequence[str] | None = None
@@ -74,6 +79,7 @@ class OwnWork:
         return found
 
     def flags(self) -> list[str]:
+        """Return these options as they would be typed on the command line."""
         values = [
             ("mine", self.is_number and self.mine),
             *(("cells", f"{cell}={field}") for cell, field in self.fields_by_cell.items()),
@@ -85,7 +91,7 @@ class OwnWork:
 
 
 def workbook_alone(subject: Any, work: OwnWork, overrides: Overrides) -> str | None:
-    """Its path, if nothing says yet which of its cells or columns to check."""
+    """Return the workbook's path if nothing says yet which of its cells or columns to check."""
     named = (
         work.answer
         or work.is_workbook
@@ -141,7 +147,7 @@ def with_quantity(work: OwnWork, overrides: Overrides) -> tuple[OwnWork, Overrid
 
 
 def or_example(given: str | PathLike[str]) -> str:
-    """studies/examples/NAME is found from any folder, as an installed package has no clone beside it."""
+    """Return the path, or the bundled file if the path is studies/examples/NAME and does not exist here."""
     path = Path(given)
     bundled = STUDIES / "examples" / path.name
     is_ours = path.parent == Path("studies", "examples") and not path.exists() and bundled.is_file()

@@ -118,7 +118,7 @@ def _at_most(seconds: float) -> Iterator[None]:
 
 @dataclass
 class _Subject:
-    """The user's calculation, with the cases that it answered and its answers there."""
+    """Holds the user's calculation, with the cases that it answered and its answers there."""
 
     study: Study
     method: Method

@@ -40,7 +40,7 @@ warnings.simplefilter("ignore", InputWarning)
 
 
 def show(blocks: Iterable[Block], case: str = "") -> None:
-    """`case` is written into each figure."""
+    """Draw the blocks of a document on the page. `case` is written into each figure."""
     for apart, run in groupby(blocks, lambda block: isinstance(block, Picture | Fold)):
         if not apart:
             st.markdown(to_markdown(map(_for_the_page, run)))
@@ -54,11 +54,13 @@ def show(blocks: Iterable[Block], case: str = "") -> None:
 
 
 def figure_of(result: Drawable, name: str, caption: str) -> Picture:
+    """Return the plot of a result as a picture with a caption."""
     with style.drawing():
         return style.picture(result.plot(), name, caption)
 
 
 def show_notices(notices: Iterable[str]) -> None:
+    """Show the first few warnings, and fold the others away."""
     said = [_as_lines(text) for notice in dict.fromkeys(notices) if (text := in_page_terms(notice))]
     for notice in said[:_MOST_NOTICES]:
         st.warning(notice)
@@ -68,7 +70,7 @@ def show_notices(notices: Iterable[str]) -> None:
 
 @contextmanager
 def failures_shown(controls: Mapping[str, str] = {}) -> Iterator[None]:
-    """The message takes the place of the result. The inputs stay as typed.
+    """Show the message of an error in place of the result. The inputs stay as they were typed.
 
     `controls` has the page's own labels for the options that a message may name.
     """
@@ -76,7 +78,7 @@ def failures_shown(controls: Mapping[str, str] = {}) -> Iterator[None]:
         yield
     except InputError as error:
         st.error(_as_lines(worded(error.message, with_controls(controls))))
-    except Exception as error:  # our own fault, or the machine's: still no traceback, and no silence
+    except Exception as error:  # we or the machine are at fault, so say that without a traceback
         logging.getLogger(__name__).exception("a page failed")
         st.error(escape(f"combcompare failed here ({type(error).__name__}: {error}). Your inputs are kept."))
 
@@ -117,12 +119,12 @@ def _in_words(grid: Grid) -> Grid:
 
 
 def offer(label: str, name: str, data: bytes | str) -> None:
-    """For a file that is at hand."""
+    """Draw a button that downloads a file which is ready."""
     st.download_button(label, data, name, on_click="ignore", icon=":material/download:")
 
 
 def offer_made(label: str, name: str, make: Callable[[], bytes | str]) -> None:
-    """For a file that takes a while. It is made at the click, and then comes of itself."""
+    """Draw a button that makes a file when it is clicked, and then downloads it."""
     with st.container(width="content"):  # or the buttons of a row would drift apart
         _make_at_click(label, name, make)
 
@@ -140,12 +142,17 @@ def _make_at_click(label: str, name: str, make: Callable[[], bytes | str]) -> No
 
 @dataclass(frozen=True)
 class Run:
+    """Holds the results of a study in a temporary folder."""
+
     folder: "api.StudyResult"
     keeper: tempfile.TemporaryDirectory  # removes the folder when the run is forgotten
 
 
 def latest(slot: str, inputs: Any, make: Callable[[], _Made]) -> _Made:
-    """Each visitor keeps the latest result of each kind, so that a change of view solves nothing."""
+    """Return the result of `make`, which is called only if the inputs have changed.
+
+    Each visitor keeps the latest result of each kind, so that a change of view solves nothing.
+    """
     kept = st.session_state.get(f"latest {slot}")
     if kept is None or kept[0] != inputs:
         with st.spinner("Solving"):
@@ -154,6 +161,8 @@ def latest(slot: str, inputs: Any, make: Callable[[], _Made]) -> _Made:
 
 
 def run(study: "api.Study") -> Run:
+    """Solve a study into a temporary folder, unless it is the one that was solved last."""
+
     def solve() -> Run:
         keeper = tempfile.TemporaryDirectory(prefix="combcompare-")
         return Run(api.run_study(study, keeper.name, jobs=1, report=False), keeper)
@@ -162,11 +171,10 @@ def run(study: "api.Study") -> Run:
 
 
 def downloads(done: Run) -> None:
+    """Draw the buttons that download a study's table, report, workbook and study file."""
     folder = done.folder
     with st.container(horizontal=True):
-        offer_made(
-            "Download the table", "results.csv", lambda: done.folder.stored("results").path.read_bytes()
-        )
-        offer_made("Download the report", "report.html", lambda: to_html(study_report(done.folder)))
-        offer_made("Download for Excel", "results.xlsx", lambda: done.folder.to_xlsx())
+        offer_made("Download the table", "results.csv", lambda: folder.stored("results").path.read_bytes())
+        offer_made("Download the report", "report.html", lambda: to_html(study_report(folder)))
+        offer_made("Download for Excel", "results.xlsx", lambda: folder.to_xlsx())
         offer("Download the study file", "study.toml", tomli_w.dumps(folder.study))

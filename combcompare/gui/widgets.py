@@ -19,7 +19,10 @@ _ALIASES = {field.other_flag: name for name, field in FIELDS.items() if field.ot
 
 @contextmanager
 def in_address(page: str) -> Iterator[None]:
-    """Around a page. A visit's first page takes its values from the link, and says which it could not use."""
+    """Keep the values of a page in its address while the page is drawn.
+
+    A visit's first page takes its values from the link, and says which it could not use.
+    """
     state = st.session_state
     linked = (
         {} if _HELD in state else {_ALIASES.get(name, name): text for name, text in st.query_params.items()}
@@ -41,12 +44,12 @@ def in_address(page: str) -> Iterator[None]:
 
 
 def held() -> dict[str, str]:
-    """Whatever was typed or chosen in this visit, by the name of its box."""
+    """Return whatever was typed or chosen in this visit, by the name of its box."""
     return st.session_state[_HELD]
 
 
 def text(name: str, label: str, default: str = "", tidy: Callable[[str], str] = str, **looks: Any) -> str:
-    """`tidy` rewrites what is typed, in the box too."""
+    """Draw a text box, and return its text. `tidy` rewrites what is typed, in the box too."""
     value = held().get(name, default)
     st.text_input(label, **_tied(name, value, default, value, lambda typed: tidy(typed.strip())), **looks)
     return value
@@ -60,7 +63,7 @@ def choice(
     widget: Callable[..., Any] = st.selectbox,
     **looks: Any,
 ) -> str:
-    """The first option is the default, unless another is named."""
+    """Draw a list, and return the chosen option. The first is the default, unless another is named."""
     default = options[0] if default is None else default
     if held().get(name, default) not in options:
         st.session_state[_IGNORED].append(f"{name}={held().pop(name)}")
@@ -70,12 +73,13 @@ def choice(
 
 
 def way(name: str, label: str, ways: Mapping[str, str]) -> str:
-    """One of a page's ways in, as a row of buttons. `ways` has the words for each."""
+    """Draw a row of buttons, and return the key of the chosen one. `ways` has the label of each."""
     looks: dict[str, Any] = {"horizontal": True, "format_func": ways.get, "label_visibility": "collapsed"}
     return choice(name, label, list(ways), None, st.radio, **looks)
 
 
 def several(name: str, label: str, options: Sequence[str], default: Sequence[str], **looks: Any) -> list[str]:
+    """Draw a list from which several options can be chosen, and return those."""
     usual = _SEPARATOR.join(default)
     value = held().get(name, usual)
     chosen = list(dict.fromkeys(filter(None, value.split(_SEPARATOR))))
@@ -85,6 +89,7 @@ def several(name: str, label: str, options: Sequence[str], default: Sequence[str
 
 
 def switch(name: str, label: str, **looks: Any) -> bool:
+    """Draw a box to tick, and return whether it is ticked."""
     value = held().get(name, "")
     is_on = value.lower() not in ("", "0", "no", "off", "false")
     st.checkbox(label, **_tied(name, value, "", is_on, lambda ticked: "yes" if ticked else ""), **looks)
@@ -94,14 +99,14 @@ def switch(name: str, label: str, **looks: Any) -> bool:
 def steering(
     name: str, label: str, options: Sequence[str], now: str, widget: Callable[..., Any], **looks: Any
 ) -> str:
-    """A choice between boxes. It stays out of the address, where those boxes tell what it is `now`."""
+    """Draw a choice between boxes. It stays out of the address, as those boxes show what it is `now`."""
     chosen = choice(name, label, options, now, widget, **looks)
     st.session_state[_SHOWN][name] = None
     return chosen
 
 
 def open_tab(name: str, titles: Mapping[str, str]) -> tuple[str, Any]:
-    """Draws tabs whose choice stands in the address. Returns the open one's key in `titles`, and the tab."""
+    """Draw tabs whose choice stands in the address. Return the open one's key in `titles`, and the tab."""
     first, key = next(iter(titles)), f"tabs: {name}"
     wanted = held().get(name, first)
     st.session_state.setdefault(key, titles.get(wanted, titles[first]))
@@ -113,12 +118,15 @@ def open_tab(name: str, titles: Mapping[str, str]) -> tuple[str, Any]:
 
 
 def put_in_address(name: str, value: str | None) -> None:
-    """Even at its default, as for a box that shows which of several is in use. None keeps it out."""
+    """Put a value in the page's address, even if it is the default. None keeps it out."""
     st.session_state[_SHOWN][name] = value
 
 
 def _tied(name: str, value: str, default: str, state: Any, as_text: Callable[[Any], str]) -> dict[str, Any]:
-    """Streamlit forgets a box that is off the page, so each is filled from what is held."""
+    """Return the keywords that tie a box to the value that is held for it.
+
+    Streamlit forgets a box that is off the page, so each is filled from what is held.
+    """
     key = f"{st.session_state[_PAGE]}: {name}"
     if st.session_state.get(key) != state or key not in st.session_state:
         st.session_state[key] = state

@@ -17,6 +17,7 @@ from combcompare.thermo.loading import NAMED, default_thermo
 
 
 def fuels() -> pd.DataFrame:
+    """Return a row for each fuel of the library."""
     book = FuelBook(default_thermo())
     entries = {
         name: entry for section in ("substances", "fuels") for name, entry in catalogue()[section].items()
@@ -35,6 +36,7 @@ def fuels() -> pd.DataFrame:
 
 
 def methods() -> pd.DataFrame:
+    """Return a row for each method, with its options."""
     rows = [
         (
             name,
@@ -48,6 +50,7 @@ def methods() -> pd.DataFrame:
 
 
 def studies() -> pd.DataFrame:
+    """Return a row for each bundled study."""
     rows = [
         (name, parse_study(path.read_text(encoding="utf-8")).title)
         for name, path in bundled_studies().items()
@@ -56,7 +59,7 @@ def studies() -> pd.DataFrame:
 
 
 def quantities() -> pd.DataFrame:
-    """Those that a step or an answer may be. Rarer gases are named in the same way as these."""
+    """Return the quantities that a step or an answer may be. Rarer gases are named in the same way."""
     from combcompare.calculators.steps.catalogue import FUEL, GASES, catalogue
 
     rare = set(GASES) - {"CO2", "H2O", "N2", "O2", "CO", "SO2"}

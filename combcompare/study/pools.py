@@ -98,7 +98,7 @@ def _results(outcomes: Iterable[tuple[Any, Exception | None]]) -> Iterator[Any]:
 
 @dataclass(frozen=True)
 class Processes(Pool):
-    """Worker processes on this machine. They stay alive from one `map` to the next."""
+    """Does the tasks in worker processes on this machine, which stay alive from one `map` to the next."""
 
     jobs: int
 
@@ -147,7 +147,10 @@ def connect(address: str) -> Any:
 
 @dataclass(frozen=True)
 class Cluster(Pool):
-    """A few tasks for each worker are under way at a time. Dask gives a lost worker's tasks to another."""
+    """Does the tasks on a Dask cluster.
+
+    A few tasks for each worker are under way at a time. Dask gives a lost worker's tasks to another.
+    """
 
     client: Any
 

@@ -26,12 +26,12 @@ from combcompare.study.pools import HERE, Pool
 from combcompare.study.study import Study
 from combcompare.study.workers import single_threaded
 
-_CASES_TO_A_TASK = 500  # at most; fewer are solved sooner than they are sent
+_CASES_TO_A_TASK = 500  # at most; a smaller task takes longer to send than to solve
 _STOICHIOMETRIC = {name: ratio.from_phi(1.0) for name, ratio in RATIOS.items()} | {"flue_O2": 0.0}
 
 
 def refined(study: Study, gaps: Gaps, tolerance: Tolerance | None, pool: Pool = HERE) -> Gaps:
-    """The same gaps, with cases between them if the study sweeps a number and has gaps."""
+    """Return the gaps with more cases between them, if the study sweeps a number and has gaps."""
     if not (gaps.is_grid and gaps.has_gap.any() and any(d.numeric for d in gaps.dimensions)):
         return gaps
     solver = _SweepSolver(study, gaps, pool)
@@ -41,7 +41,7 @@ def refined(study: Study, gaps: Gaps, tolerance: Tolerance | None, pool: Pool = 
 
 
 def axis_at(axis: Axis, values: np.ndarray) -> Axis:
-    """The same field at other SI values, on the same basis."""
+    """Return an axis of the same field and basis, at other SI values."""
     amounts = tuple(Amount(value, axis.kind, axis.basis) for value in values.tolist())
     return Axis(axis.field, len(amounts), amounts, kind=axis.kind, basis=axis.basis)
 
@@ -59,7 +59,7 @@ def _has_T_products(cases: Cases, possible: np.ndarray, gaps: Gaps) -> np.ndarra
 
 
 class _Job(NamedTuple):
-    """What all cases between share. `source` is without its table, and `like` is one case with a gap."""
+    """Holds what all the cases between share. `source` lacks its table, and `like` is one case with a gap."""
 
     source: CaseSource
     methods: Sequence[Method]
@@ -67,7 +67,7 @@ class _Job(NamedTuple):
 
 
 class _Points(NamedTuple):
-    """Cases between: the rows and axes that they need, and a column of places on these for each case."""
+    """Holds the rows and axes of some cases between, and a column of places on these for each case."""
 
     table: Table
     axes: Sequence[Axis]
@@ -131,7 +131,10 @@ class _SweepSolver:
         return stoichiometric_mass_ratio(cases.fuel, cases.oxidizer)
 
     def solve(self, at: np.ndarray) -> Gaps:
-        """The cases are split in the same way whoever solves them, so that the answers are the same too."""
+        """Return the gaps at these points.
+
+        The cases are split in the same way whoever solves them, so that the answers are the same too.
+        """
         parts = np.array_split(at, math.ceil(at.shape[1] / _CASES_TO_A_TASK), axis=1)
         pool = self.pool if parts[1:] else HERE
         solved = joined(list(pool.map(_solve_points, self._job, map(self._points, parts))))

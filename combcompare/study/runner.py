@@ -61,6 +61,8 @@ SAMPLE = 200
 
 @dataclass(frozen=True)
 class RunOptions:
+    """Says where and how a study is solved and stored."""
+
     jobs: int | None = None
     scheduler: str | None = None
     table_format: str = "csv"
@@ -75,7 +77,7 @@ class RunOptions:
 
 
 class Solved(NamedTuple):
-    """The blocks of a finished run, and where each starts in the file of each table."""
+    """Holds the blocks of a finished run, and where each starts in the file of each table."""
 
     store: BlockStore
     starts: dict[str, np.ndarray]
@@ -84,7 +86,7 @@ class Solved(NamedTuple):
 def solve_study(
     study: Study, staging: Staging, options: RunOptions, also_written: list[str], pool: Pool = HERE
 ) -> Solved | None:
-    """Fill `staging.new` with the results and their manifest. None if the folder already holds them."""
+    """Fill `staging.new` with the results and their manifest. Return None if the folder has them."""
     fingerprint = _fingerprint(study, options)
     files = {table: f"{table}.{options.table_format}" for table in PER_CASE_TABLES}
     names = [*files.values(), MANIFEST, *also_written]
@@ -150,7 +152,10 @@ def solve_between(
 
 
 def _note_drift(study: Study, staging: Staging, options: RunOptions, fingerprint: str) -> dict[str, str]:
-    """What a user's function does to itself as it runs, such as filling a cache, is no change."""
+    """Record the study's fingerprint again if the run has changed it.
+
+    What a user's function does to itself as it runs, such as filling a cache, is no change.
+    """
     after = _fingerprint(study, options)
     drift = {} if after == fingerprint else {"fingerprint_after": after}
     if drift:
@@ -201,7 +206,7 @@ def _small_tables(study: Study) -> dict[str, pd.DataFrame]:
 
 
 def _as_given(study: Study) -> dict[str, np.ndarray]:
-    """A table's columns that the results hold only in another form, so that the report can speak in them."""
+    """Return the columns that the results hold only in another form, so that the report can use them."""
     table = study.source.table
     columns = {name: table.numbers(name) for name in KEPT_AS_GIVEN if table.source and not study.source.axes}
     for name in FLUE_GASES.keys() & columns.keys():
@@ -216,7 +221,7 @@ def _as_given(study: Study) -> dict[str, np.ndarray]:
 
 
 def _onset_sample(study: Study) -> Batch:
-    """One case for each fuel, oxidizer, constraint and a spread of pressures, at the coolest inlet."""
+    """Return the case with the coolest inlet for each fuel, oxidizer, constraint and a few pressures."""
     count = len(study.source)
     numbers = (
         np.arange(count)
@@ -276,7 +281,7 @@ def _manifest(study: Study, table_format: str, fingerprint: str) -> dict[str, An
 
 
 def on_other_data(study: Study) -> pd.DataFrame:
-    """The rows of other_data.csv. A difference is the other set's answer minus the study's."""
+    """Return the rows of other_data.csv. A difference is the answer on the other data minus the study's."""
     thermo = study.source.book.thermo
     other = glenn_thermo() if thermo.name == DEFAULT else default_thermo()
     numbers = _sample(study.source)
@@ -299,7 +304,10 @@ def on_other_data(study: Study) -> pd.DataFrame:
 
 
 def _sample(source: CaseSource) -> np.ndarray:
-    """Rows with and without an exit temperature are drawn apart, so that a rare kind is not missed."""
+    """Return the numbers of a random sample of the cases.
+
+    Rows with and without an exit temperature are drawn apart, so that a rare kind is not missed.
+    """
     random, per_row = np.random.default_rng(0), len(source) // len(source.table)
     has_T_products, drawn = source.table.filled("T_products"), []
     for rows in (np.flatnonzero(has_T_products), np.flatnonzero(~has_T_products)):
@@ -310,7 +318,7 @@ def _sample(source: CaseSource) -> np.ndarray:
 
 
 def _with_streams_on(other: ThermoData, study: Study, numbers: np.ndarray, cases: Cases) -> Cases | None:
-    """The same mixtures, with the other set's fuels and oxidizers. None if it lacks one of them."""
+    """Return the cases with the fuels and oxidizers of the other data, or None if those lack one of them."""
     try:
         source = replace(study.source, book=FuelBook(other, study.settings.fuels), flames=None)
         again, table = source.at(*np.unravel_index(numbers, source.shape))

@@ -49,6 +49,8 @@ class _Section(BaseModel):
 
 
 class ExhaustSection(_Section):
+    """Holds the keys of a study's [exhaust] section."""
+
     readings: str
     bench: str | None = None
     T_air: str | float | None = None
@@ -67,6 +69,8 @@ class ExhaustSection(_Section):
 
 
 class StudyFile(_Section):
+    """Holds the keys of a study file."""
+
     title: str | None = None
     description: str = ""
     methods: list[str | dict[str, Any]] | str | None = None
@@ -99,6 +103,7 @@ class StudyFile(_Section):
 
 
 def parse_study(text: str) -> StudyFile:
+    """Read and check the text of a study file."""
     # In a Windows path, TOML would read '\n' as a line break.
     text = _PATH_LINE.sub(_with_slashes, text)
     try:
@@ -112,6 +117,7 @@ def parse_study(text: str) -> StudyFile:
 
 
 def check_study(keys: Mapping[str, Any]) -> StudyFile:
+    """Check the names and the types of a study's keys."""
     keys = _respelled(keys, StudyFile)
     if isinstance(keys.get("exhaust"), dict):
         keys["exhaust"] = _respelled(keys["exhaust"], ExhaustSection)
@@ -152,7 +158,7 @@ def _respelled(keys: Mapping[str, Any], section: type[BaseModel]) -> dict[str, A
 
 
 def settings_of(study: Mapping[str, Any]) -> tuple[StudyFile, CaseInput]:
-    """The study's keys, and its table of cases if that is no path."""
+    """Return the study's keys, and its table of cases if that was given in place of a path."""
     keys: dict[str, Any] = {}
     methods = table = None
     for key, value in study.items():
@@ -166,6 +172,7 @@ def settings_of(study: Mapping[str, Any]) -> tuple[StudyFile, CaseInput]:
 
 
 def as_in_toml(value: Any) -> Any:
+    """Return a Python value as a study file would hold it."""
     if isinstance(value, Mapping):
         return {str(key): as_in_toml(inner) for key, inner in value.items() if inner is not None}
     if pd.api.types.is_list_like(value) and not isinstance(value, pd.DataFrame):
@@ -185,7 +192,7 @@ def as_in_toml(value: Any) -> Any:
 
 
 class Overrides(StudyOptions, total=False):
-    """The options and the fields that a caller sets. `workbook_method` comes from the layer above."""
+    """Holds the options and the fields that a caller sets. `workbook_method` comes from the layer above."""
 
     case: Mapping[str, Any]
     workbook_method: WorkbookMaker
@@ -296,7 +303,7 @@ def _quantity(stated: str | None, methods: Sequence[Method]) -> str | None:
 
 
 def _with_fields(settings: StudyFile, overrides: Overrides) -> tuple[dict[str, Any], dict[str, Any]]:
-    """[case] and [sweep]. A field that the caller sets replaces the study's, in whichever form."""
+    """Return [case] and [sweep]. A field that the caller sets replaces the study's, in whichever form."""
     case, sweep = as_in_toml(overrides.get("case", {})), as_in_toml(sweep_of(overrides.get("sweep")))
     fixed, swept = (ANY_CASE.rename(keys, "field") for keys in (case, sweep))
     if twice := [name for name in fixed if name in swept]:

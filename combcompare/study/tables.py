@@ -24,7 +24,7 @@ from combcompare.inputs.headings.column_report import column_report
 from combcompare.inputs.headings.matching import IGNORE, Choices, headings_found, place_of
 from combcompare.inputs.headings.vocabulary import Vocabulary
 from combcompare.inputs.tables.file import TableFile
-from combcompare.inputs.tables.reader import Cells, read_cells, table_of_cells
+from combcompare.inputs.tables.reader import Cells, read_cells, read_table, table_of_cells
 from combcompare.inputs.tables.table import Table, table_from_frame
 from combcompare.study.schema import StudyFile
 
@@ -36,7 +36,10 @@ _CLOCK = "time"
 
 @dataclass
 class Files:
-    """Paths are relative to `folder`. A choice holds for each of the tables that has its heading."""
+    """Opens and reads the tables that a study names.
+
+    Paths are relative to `folder`. A choice holds for each of the tables that has its heading.
+    """
 
     folder: Path
     choices: Choices
@@ -51,8 +54,6 @@ class Files:
         return TableFile.open(self.path(typed), sheet, self.encoding)
 
     def read(self, file: TableFile, vocabulary: Vocabulary, with_own: bool = True) -> Table:
-        from combcompare.inputs.tables.reader import read_table
-
         table = read_table(file, vocabulary, self.choices if with_own else replace(self.choices, own={}))
         self.note(table, file.name, file.data)
         return table
@@ -62,7 +63,7 @@ class Files:
         self._headings.append([column.heading for column in table.columns])
 
     def refuse_idle_choices(self) -> None:
-        """A single table has refused them itself."""
+        """Refuse a choice of columns that fits no table. A study's only table has done that itself."""
         for typed in self.choices.typed if self.choices.shared or not self._headings else ():
             if all(place_of(typed, headings) is None for headings in self._headings):
                 headings = [heading for headings in self._headings for heading in headings]
@@ -72,13 +73,14 @@ class Files:
 
 @dataclass
 class Measured:
-    """By the name of its result file: each table as it was read, and with what follows from it."""
+    """Holds each table of readings as it was read and as it was analysed, by the name of its result file."""
 
     given: dict[str, Table] = field(default_factory=dict)
     analysed: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def read_measured(settings: StudyFile, book: FuelBook, files: Files) -> Measured:
+    """Read and analyse the tables that a study's [exhaust] section names."""
     section, measured = settings.exhaust, Measured()
     if section is None:
         return measured
@@ -96,7 +98,7 @@ def read_measured(settings: StudyFile, book: FuelBook, files: Files) -> Measured
 
 
 def cases_of(measured: Measured, swept: Sequence[str]) -> Table:
-    """A case for each reading: its own fuel, unless that is swept, at the air ratio that it shows."""
+    """Return a case for each reading, at its air ratio and with its own fuel, unless the fuel is swept."""
     readings, given = measured.analysed["exhaust"], measured.given["exhaust"]
     readings = readings[firing(readings)]
     air_ratio = readings.get("lambda_balance")
@@ -115,7 +117,10 @@ def cases_of(measured: Measured, swept: Sequence[str]) -> Table:
 
 
 class SeenColumn(NamedTuple):
-    """`handle` names it in a choice of columns. `field` is empty if it is not used."""
+    """Describes how one column of a table is read.
+
+    `handle` names it in a choice of columns. `field` is empty if it is not used.
+    """
 
     handle: str
     heading: str
@@ -127,7 +132,9 @@ class SeenColumn(NamedTuple):
 
 @dataclass(frozen=True)
 class Preview:
-    """`fields` are those that a column may hold. If the table is refused, headings alone are judged.
+    """Describes how the columns of a table are read.
+
+    `fields` are those that a column may hold. If the table is refused, headings alone are judged.
 
     `doubts` are those of the table by itself, before a case fills in what it leaves out.
     """
@@ -139,6 +146,7 @@ class Preview:
 
 
 def preview_of(file: TableFile, kind: str, choices: Choices, book: FuelBook) -> Preview:
+    """Return how each column of a table is read, even if the table would be refused."""
     vocabulary = READINGS if kind == "readings" else COLUMNS
     cells = read_cells(file, vocabulary, _BY_PLACE, limits.STUDY_TABLE)
     headings = [*cells.headings, *[""] * len(cells.body.columns)]
@@ -178,7 +186,7 @@ def _table(source: str, cells: Cells, vocabulary: Vocabulary, choices: Choices, 
 
 
 def _cells_at(at: int, places: list[int], table: Table) -> pd.Series:
-    """There, marks such as 'n/a' have become blanks."""
+    """Return a column's cells from the table, in which marks such as 'n/a' have become blanks."""
     return table.columns[places.index(at)].cells
 
 
@@ -188,7 +196,10 @@ def _by_heading(heading: str, unit_below: str, vocabulary: Vocabulary) -> tuple[
 
 
 def _handle(at: int, cells: Cells) -> str:
-    """Its heading, unless that is not its alone, or naming it would stop the table from being turned."""
+    """Return the name by which a column can be chosen.
+
+    That is its heading, unless another column shares it, or naming it would stop the table from being turned.
+    """
     heading = cells.headings[at] if at < len(cells.headings) else ""
     with suppress(InputError):
         if heading and not cells.is_turned and place_of(heading, cells.headings) == at:

@@ -11,6 +11,7 @@ _LOOK_EVERY_SECONDS = 0.2
 
 
 def serve(parent: int) -> None:
+    """Prepare this process to work for `parent`, and to end when that process ends."""
     # Ctrl-C reaches the workers too, but it is the parent that stops them.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(50_000)  # else it keeps looking for garbage among the libraries as they load
@@ -18,7 +19,7 @@ def serve(parent: int) -> None:
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed outright has no chance to stop its workers."""
+    """End this process when its parent has gone, as a parent that is killed cannot stop its workers."""
     import psutil
 
     with suppress(psutil.NoSuchProcess):

@@ -34,7 +34,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Job:
-    """What all blocks of a study share. It carries its own fuels and data, so a worker needs no file.
+    """Holds what all blocks of a study share. It carries its own fuels and data, so a worker needs no file.
 
     `source` is without its table, as each block brings its own rows. `optional_columns` are those that every
     block must have, and `environment` is that of the second law, if it is asked for.
@@ -58,7 +58,10 @@ def _thread_pools() -> ThreadpoolController:
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """Threaded matrix products round differently, and results must not depend on where they are made."""
+    """Run matrix products on one thread.
+
+    Threaded matrix products round differently, and results must not depend on where they are made.
+    """
     with _ONE_AT_A_TIME, _thread_pools().limit(limits=1, user_api="blas"):
         yield
 
@@ -102,7 +105,7 @@ def _tables(job: Job, rows: Rows) -> tuple[pd.DataFrame, ...]:
 
 
 def _with_our_types(table: pd.DataFrame) -> pd.DataFrame:
-    """Carried columns become text, so that every block has the same types."""
+    """Turn the carried columns into text, so that every block has the same types."""
     loose = [
         name for name, dtype in table.dtypes.items() if dtype not in _OUR_TYPES and name != SOLVER_SKIPPED
     ]

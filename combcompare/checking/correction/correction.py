@@ -45,11 +45,15 @@ _ROUNDS, _STARTS, _NEIGHBOURS = 7, 12, 10  # of the search
 _FOLDS, _FEWEST_ROWS, _ROWS_PER_COEFFICIENT, _MOST_ROWS = 5, 8, 3, 2000
 _MARGIN = 1.03  # for a peak that the search came near to and did not reach
 _NEGLIGIBLE = 0.05  # K
+_TOO_FEW_ANSWERS = "it gives a flame temperature in too few of these cases."
 
 
 @dataclass(frozen=True)
 class Sample:
-    """`values` holds the method's T and each numeric field. T or `reference` is NaN if there is no answer."""
+    """Holds some solved cases.
+
+    `values` holds the method's T and each numeric field. T or `reference` is NaN if there is no answer.
+    """
 
     values: Mapping[str, np.ndarray]
     reference: np.ndarray
@@ -66,7 +70,7 @@ class Sample:
     def answered(self) -> "Sample":
         return self.take(np.isfinite(self.gap))
 
-    def symbols(self, definitions: Sequence[tuple[str, str]]) -> dict[str, np.ndarray]:
+    def symbols(self, definitions: Definitions) -> dict[str, np.ndarray]:
         known = dict(self.values)
         for symbol, template in definitions:
             known[symbol] = evaluated(template, known)
@@ -74,6 +78,7 @@ class Sample:
 
 
 def joined(samples: Sequence[Sample]) -> Sample:
+    """Return several samples as one."""
     return Sample(
         {name: np.concatenate([one.values[name] for one in samples]) for name in samples[0].values},
         np.concatenate([one.reference for one in samples]),
@@ -82,19 +87,19 @@ def joined(samples: Sequence[Sample]) -> Sample:
 
 
 def keyword(field: str) -> str:
-    """T is taken, by the method's own temperature."""
+    """Return a field's name in the formula. The inlet is T_inlet, as T is the method's own temperature."""
     return "T_inlet" if field == "T" else field
 
 
 def solved(method: Method, source: CaseSource, cases: Cases) -> tuple[np.ndarray, np.ndarray]:
-    """The flame temperatures by the method and by the reference."""
+    """Return the flame temperatures by the method and by the reference."""
     comparison = Comparison(Batch(cases, source.book.thermo), [method])
     T = np.where(cases.constraint == TP, np.nan, comparison.answers(method).T)
     return T, comparison.answers(REFERENCE).T
 
 
 class SweptSpace:
-    """Points of the unit cube as cases. It has a row for the table's rows, and then one for each axis."""
+    """Turns points of the unit cube into cases. A point picks a table's row and a value on each axis."""
 
     def __init__(self, source: CaseSource, method: Method) -> None:
         self.source, self.method = source, method
@@ -109,7 +114,7 @@ class SweptSpace:
         ]
 
     def scattered(self, count: int, random: np.random.Generator) -> np.ndarray:
-        """Many lie on faces, edges and corners, where a fit is at its worst."""
+        """Return random points. Many lie on faces, edges and corners, where a fit is at its worst."""
         points = random.random((len(self.source.shape), count))
         rows = list(self.inputs)
         points[rows] = np.clip(1.3 * points[rows] - 0.15, 0, 1)
@@ -118,7 +123,7 @@ class SweptSpace:
         return points
 
     def solve(self, points: np.ndarray, inputs: Mapping[int, Input]) -> Sample:
-        """`inputs` are this space's own, or narrower ones."""
+        """Solve the cases at these points. `inputs` are this space's own, or narrower ones."""
         axes, values = list(self.source.axes), {}
         sizes = np.array(self.source.shape)[:, None]
         places = np.minimum((points * sizes).astype(int), sizes - 1)
@@ -141,7 +146,7 @@ def _input(axis: Axis) -> Input:
 
 
 def definitions_for(inputs: Sequence[Input], sample: Sample) -> list[tuple[str, str]]:
-    """Symbols of about unit size. For a flue gas or an A/F of several fuels, f is only near φ."""
+    """Define symbols of about unit size. For a flue gas or an A/F of several fuels, f is only near φ."""
     found = {"t": "1000/{T}", "h": "{T}/1000"}
     for one in inputs:
         name, values = one.name, sample.values[one.name]
@@ -161,7 +166,7 @@ def definitions_for(inputs: Sequence[Input], sample: Sample) -> list[tuple[str, 
 
 
 def method_to_repair(study: Study, named: str | bool) -> Method:
-    """True means the user's own method, or else the only one."""
+    """Return the method that is named. True means the user's own method, or else the only one."""
     judged = [method for method in study.methods if method.name != REFERENCE]
     if isinstance(named, bool):
         candidates = [method for method in judged if method.kind not in METHODS] or judged
@@ -183,7 +188,7 @@ def method_to_repair(study: Study, named: str | bool) -> Method:
 
 
 def find_repair(study: Study, method: Method, dimensions: Sequence[Dimension]) -> Repair:
-    """`dimensions` are those of the study's own cases."""
+    """Fit a correction to a method. `dimensions` are those of the study's own cases."""
     for compared in compared_in_rows(study.source):
         if compared.is_main and not compared.can_be_repaired:
             gap = f"{'here' if compared.made_by else compared.cases.condition} the gap is in {compared.name}"
@@ -224,7 +229,7 @@ def _over_ranges(space: SweptSpace) -> Repair:
     random, inputs = np.random.default_rng(0), list(space.inputs.values())
     pilot = space.solve(space.scattered(_PILOT, random), space.inputs).answered()
     if len(pilot.gap) < _FEWEST_ROWS:
-        return Repair(space.method.name, "it gives a flame temperature in too few of these cases.")
+        return Repair(space.method.name, _TOO_FEW_ANSWERS)
     definitions = definitions_for(inputs, pilot)
     sides, tried = [], []
     for name, ranges in _ranges_by_side(space.inputs, definitions).items():
@@ -238,10 +243,10 @@ def _over_ranges(space: SweptSpace) -> Repair:
         tried.append(joined([fitted, fresh]))
         sides.append(_side(name, formula, tried[-1].answered(), after))
     if not sides:
-        return Repair(space.method.name, "it gives a flame temperature in too few of these cases.")
+        return Repair(space.method.name, _TOO_FEW_ANSWERS)
     every = joined(tried)
     basis = (
-        f"This is the largest gap in {_FRESH * len(sides):,} fresh cases within the swept ranges, and in"
+        f"The remaining gap is the worst in {_FRESH * len(sides):,} fresh cases in the swept ranges, and in"
         " more cases near the worst of them. None of these cases was used in the fit."
     )
     if lacking := np.isnan(every.gap).sum():
@@ -282,7 +287,7 @@ def _searched(
     definitions: Definitions,
     random: np.random.Generator,
 ) -> Sample:
-    """Fresh cases, and then ever closer neighbours of the worst. Each start climbs a peak of its own."""
+    """Solve fresh cases, and then ever closer neighbours of the worst. Each start climbs its own peak."""
     points, rows = space.scattered(_FRESH, random), list(ranges)
     samples = [space.solve(points, ranges)]
     misses = _misses(formula, samples[0], definitions)
@@ -304,7 +309,7 @@ def _searched(
 
 
 def _over_rows(study: Study, method: Method, dimensions: Sequence[Dimension]) -> Repair:
-    """Each row is judged by a fit that never saw it."""
+    """Fit a correction to the study's rows, and judge each row by a fit that was made without it."""
     numeric = [dimension for dimension in dimensions if dimension.numeric]
     values = {keyword(d.name): d.values[d.codes] for d in numeric}
     cases = study.source.cases()
@@ -337,8 +342,8 @@ def _over_rows(study: Study, method: Method, dimensions: Sequence[Dimension]) ->
             worst = max(worst, _misses(blind, part.take(held), definitions).max())
         sides.append(_side(name, formula, part, worst))
     basis = (
-        f"This gap comes from the {len(sample.gap):,} rows alone. Each row was tested on a fit that was"
-        " made without it. No case between the rows was solved, so the gap may be larger there."
+        f"The remaining gap comes from the {len(sample.gap):,} rows alone. Each row was tested on a fit"
+        " that was made without it. No case between the rows was solved, so the gap may be larger there."
     )
     shared = [dimension.name for dimension in dimensions if not dimension.numeric]
     return _concluded(Repair(method.name, basis, sides, inputs, definitions, shared), sample)
@@ -351,13 +356,13 @@ def _fit(sample: Sample, definitions: Definitions) -> Formula:
 
 
 def _misses(formula: Formula, sample: Sample, definitions: Definitions) -> np.ndarray:
-    """0 where there is no answer to correct."""
+    """Return how far each corrected answer is from the reference, or 0 where there is no answer."""
     corrected = evaluated(formula.template(), sample.symbols(definitions))
     return np.nan_to_num(np.abs(corrected - sample.reference), posinf=1e9)
 
 
 def _side(name: str, formula: Formula, sample: Sample, after: float) -> Side:
-    """A side that a formula would make worse is left as it is."""
+    """Return one side of a repair. It gets no formula if that would make it worse."""
     before = float(np.abs(sample.gap).max())
     if after >= before:
         return Side(name, Formula(), before, _rounded_up(_MARGIN * before))
@@ -369,7 +374,10 @@ def _rounded_up(gap: float) -> float:
 
 
 def _is_scatter(repair: Repair, sample: Sample) -> bool:
-    """Given noise, a fit cancels T and draws the reference from the fields. That mends nothing."""
+    """Tell whether the method's answers are mostly noise.
+
+    Given noise, a fit cancels T and draws the reference from the fields. That mends nothing.
+    """
     known = sample.symbols(repair.definitions)
     warmer = replace(sample, values={**sample.values, "T": known["T"] + 1}).symbols(repair.definitions)
     templates = [side.formula.template() for side in repair.sides]

@@ -1,4 +1,4 @@
-"""A correction as repair.py and as repair.xlsx."""
+"""Writes a correction as repair.py and as repair.xlsx."""
 
 import io
 import math
@@ -12,7 +12,7 @@ from combcompare.analysis.dimensions import display_of
 from combcompare.checking.correction.fit import MIXTURE, Formula, Input, OwnUnit, Repair, written
 from combcompare.study.storage.writing import REPAIR_FILES
 
-FILES = REPAIR_FILES
+FILES = REPAIR_FILES  # its name in earlier releases
 OWN_SHEET = "Your units"
 IN_RANGE, OUT_OF_RANGE = "ok", "OUTSIDE THE RANGE"
 _EXCEL_FUNCTIONS = {"log(": "LN(", "exp(": "EXP(", "sqrt(": "SQRT(", "abs(": "ABS("}
@@ -20,6 +20,7 @@ _ANSWER_ROW, _FIRST_INPUT_ROW = 3, 6
 
 
 def python_source(repair: Repair, notes: str) -> str:
+    """Return the text of repair.py."""
     about = textwrap.fill(notes, 100).replace("\\", "\\\\").replace('"', "'")
     names = [one.name for one in repair.inputs]
     unused = [f"{name}=None" for name in repair.shared if name.isidentifier() and name not in names]

@@ -94,7 +94,10 @@ class Formula:
 
 @dataclass(frozen=True)
 class Side:
-    """`name` is 'lean' (φ up to 1), 'rich', or empty. The worst gaps are in K."""
+    """Holds the formula for one side of φ = 1.
+
+    `name` is 'lean' (φ up to 1), 'rich', or empty. The worst gaps are in K.
+    """
 
     name: str
     formula: Formula
@@ -104,7 +107,10 @@ class Side:
 
 @dataclass(frozen=True)
 class Repair:
-    """Without `sides` there is no correction, and `basis` says why. The first of `inputs` is T."""
+    """Holds a fitted correction of one method.
+
+    Without `sides` there is no correction, and `basis` says why. The first of `inputs` is T.
+    """
 
     method: str
     basis: str
@@ -148,6 +154,7 @@ class Repair:
         return max(side.after for side in self.sides)
 
     def used_definitions(self) -> list[tuple[str, str]]:
+        """Return the definitions of the symbols that the formulas need, directly or through others."""
         used = {symbol for side in self.sides for symbol in side.formula.symbols}
         used |= {MIXTURE} if len(self.sides) > 1 else set()
         for symbol, template in reversed(self.definitions):
@@ -157,11 +164,16 @@ class Repair:
 
 
 def written(template: str) -> str:
+    """Return a template as plain text, without the braces around its symbols."""
     return template.replace("{", "").replace("}", "")
 
 
 def evaluated(template: str, values: Mapping[str, np.ndarray]) -> np.ndarray:
-    """Only for templates made in this run, never for stored ones: what is measured is what is printed."""
+    """Work out a template with these values.
+
+    The printed text itself is run, so that it is what we measure. Use this only for templates that were
+    made in this run, and never for stored ones.
+    """
     with np.errstate(all="ignore"):
         return eval(written(template), _FUNCTIONS, dict(values))
 
@@ -195,7 +207,7 @@ class _Fit(NamedTuple):
 
 
 def fit_formula(symbols: Mapping[str, np.ndarray], gap: np.ndarray, most: int = MOST_COEFFICIENTS) -> Formula:
-    """`symbols` must hold t, which is 1000 K over the method's temperature."""
+    """Return the formula that fits the gap best. `symbols` must hold t, or 1000 K over the method's T."""
     names = [name for n in range(_DEGREE + 1) for name in combinations_with_replacement(symbols, n)]
     products = np.array([math.prod((symbols[s] for s in name), start=np.ones(len(gap))) for name in names]).T
     found = []
@@ -214,7 +226,7 @@ def fit_formula(symbols: Mapping[str, np.ndarray], gap: np.ndarray, most: int = 
 
 
 class _Search:
-    """`sign` is that of the exponential; 0 for none."""
+    """Searches for the terms of a formula. `sign` is that of the exponential, or 0 if there is none."""
 
     def __init__(self, products: np.ndarray, gap: np.ndarray, sign: float) -> None:
         self.products, self.gap, self.sign, self.count = products, gap, sign, products.shape[1]
@@ -239,7 +251,7 @@ class _Search:
         return fit
 
     def swapped(self, fit: _Fit) -> _Fit:
-        """A term chosen early may be a poor one beside those that came later."""
+        """Swap terms for better ones, as one that was chosen early may be poor beside the later ones."""
         for _ in range(_SWEEPS):
             before = fit
             for term in before.terms:
@@ -251,7 +263,7 @@ class _Search:
         return fit
 
     def levelled(self, fit: _Fit) -> _Fit:
-        """Lawson's weights lead from least squares to the least worst gap."""
+        """Refit with Lawson's weights, which lead from least squares to the least worst gap."""
         best, weights = fit, np.ones(len(self.gap))
         for _ in range(40):
             weights = weights * (np.abs(fit.misfit) + 1e-9)
@@ -261,7 +273,7 @@ class _Search:
         return best
 
     def _with_best_term(self, fit: _Fit, kept: list[int]) -> _Fit:
-        """Every term is ranked on the linearised problem, and the best few are fitted in earnest."""
+        """Add the best term. All are ranked on the linearised problem, and a few are fitted in full."""
         slopes = self.products
         if self.sign:
             slopes = np.hstack([slopes, slopes * fit.exponential[:, None]])
@@ -280,7 +292,7 @@ class _Search:
     def _fitted(
         self, terms: list[int], values: np.ndarray, weights: np.ndarray | None = None, steps: int = 6
     ) -> _Fit:
-        """Gauss-Newton, with a step cut until it gains."""
+        """Fit these terms by the Gauss-Newton method, and shorten each step until it improves the fit."""
         inside = np.array(terms) >= self.count
         columns = self.products[:, np.array(terms) % self.count]
         root = np.ones(len(self.gap)) if weights is None else np.sqrt(weights)

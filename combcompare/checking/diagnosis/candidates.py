@@ -95,7 +95,7 @@ _method = lru_cache(1024)(make_method)
 
 
 def _has_T_products(batch: Batch) -> bool:
-    """The cases that are diagnosed together are of one kind."""
+    """Tell whether the cases give T_products. Those that are diagnosed together all do, or none does."""
     return bool(np.isfinite(batch.cases.T_products).any())
 
 
@@ -108,7 +108,7 @@ def answers_of(products: Products, batch: Batch) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Candidate:
-    """One explanation. `follows` is our method, as the option `methods` would name it."""
+    """Describes one explanation. `follows` is our method, as the option `methods` would name it."""
 
     follows: str
     slips: tuple[Slip, ...]
@@ -167,7 +167,7 @@ _CP_MOLE, _SHIFT = _Fitted("cp={} J/mol/K", 28, 70), _Fitted("shift_K={}", 0.5, 
 
 
 class _Stack:
-    """The same cases once for each set of slips, so that a method solves them all at once."""
+    """Holds the same cases once for each set of slips, so that a method solves them all at once."""
 
     def __init__(self, batch: Batch, altered: dict[tuple[Slip, ...], AlteredBatch]) -> None:
         self.sets, parts = list(altered), [one.reactants for one in altered.values()]
@@ -180,7 +180,7 @@ class _Stack:
         self._offsets = np.array([[sum(slip.offset for slip in slips)] for slips in self.sets])
 
     def solve(self, method: str) -> np.ndarray:
-        """A row for each set of slips."""
+        """Return the method's answers, with a row for each set of slips."""
         with np.errstate(all="ignore"):
             products = _method(method).adapter.solve(self._batch)
         if not _has_T_products(self._batch):
@@ -202,6 +202,7 @@ def sound_candidates() -> list[Candidate]:
 
 
 def sound_methods(batch: Batch) -> Tried:
+    """Yield each sound method that can be defended in these cases, with its answers."""
     yield from solved(defensible(sound_candidates(), batch), batch)
 
 
@@ -279,6 +280,7 @@ def is_rich(batch: Batch) -> np.ndarray:
 
 
 def solved(candidates: Iterable[Candidate], batch: Batch) -> Tried:
+    """Yield each candidate that can be run, with its answers."""
     for candidate in candidates:
         with suppress(InputError):  # not every option goes with every closure
             yield candidate, candidate.answers(batch)

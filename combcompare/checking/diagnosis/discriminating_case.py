@@ -17,7 +17,10 @@ _PHI, _T_OXIDIZER, _OTHER_FUELS = (0.4, 0.7, 1.0, 1.25), (298.15, 800.0), ("H2",
 
 @dataclass(frozen=True)
 class Probe:
-    """The user's case `like`, but for these fields. `T` is what each explanation gives there, if anything."""
+    """Describes a case that tells the explanations apart.
+
+    It is the user's case `like`, with these fields changed. `T` is each explanation's answer, if it has one.
+    """
 
     like: str
     fuel: str

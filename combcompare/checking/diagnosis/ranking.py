@@ -67,7 +67,7 @@ def missed_rows(misfit: np.ndarray, theirs: np.ndarray, per_kelvin: float | None
 
 @dataclass(frozen=True)
 class Match:
-    """How one explanation fits.
+    """Says how well one explanation fits.
 
     Attributes
     ----------
@@ -315,9 +315,8 @@ def _from_several(sound: Sequence[Match], slips: Sequence[Match]) -> list[Match]
     """Return the slips that are shown, or else the sound methods that fit, or else the possible slips."""
     if slips and (slips[0].is_shown or not sound):
         return list(slips)
-    if (
-        slips and sound[0].candidate.fitted
-    ):  # the slips fit clearly better, so the fitted number clears nothing
+    # The slips fit clearly better, so the fitted number clears nothing.
+    if slips and sound[0].candidate.fitted:
         return [*slips, sound[0]]
     return [replace(match, evidence=SHOWN) for match in sound[:_MOST_SOUND]]
 

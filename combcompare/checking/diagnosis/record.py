@@ -50,7 +50,7 @@ _MOST_CASES = 400
 
 @dataclass(frozen=True)
 class Diagnosed:
-    """What the report needs beside diagnosis.csv.
+    """Holds what the report needs beside diagnosis.csv.
 
     Attributes
     ----------
@@ -98,6 +98,7 @@ class Diagnosed:
 
 
 def is_own(method: Method) -> bool:
+    """Tell whether a method is the user's own."""
     return method.kind not in METHODS
 
 
@@ -258,7 +259,7 @@ def _negative_CO2_from(batch: Batch) -> float | None:
 
 
 def _their_answers(method: Method, batch: Batch, compared: Compared) -> tuple[np.ndarray, np.ndarray]:
-    """The places of the cases that it answers, and its answers there."""
+    """Return the places of the cases that a method answers, and its answers there."""
     if (batch.cases.constraint == TP).all():
         raise InputError(
             "with the constraint TP you give the temperature yourself, so there is nothing to check. Use"

@@ -21,7 +21,10 @@ _MOST_ROWS = 40
 
 
 class WrongDatum(NamedTuple):
-    """`follows` misses by `rms`, with `share` more of the fuel's heat or of the oxidizer's nitrogen."""
+    """Says which change of one datum makes a method give the user's answers.
+
+    `follows` misses by `rms`, with `share` more of the fuel's heat or of the oxidizer's nitrogen.
+    """
 
     follows: str
     share: float

@@ -68,7 +68,10 @@ _OTHER_DATA = 0.02  # a number that is nearer than this to a known one may be fr
 
 
 class Edit(NamedTuple):
-    """`reasons` are keys of SUPPORT. If a number changes from `old` to `new`, `words` may say what it was."""
+    """Describes one change of one cell.
+
+    `reasons` are keys of SUPPORT. If a number changes from `old` to `new`, `words` may say what it was.
+    """
 
     cell: Cell
     content: str | float
@@ -79,6 +82,7 @@ class Edit(NamedTuple):
 
 
 def support_of(edit: Edit) -> int:
+    """Return how much the sheet speaks for an edit. The number is negative if it speaks against it."""
     return sum(SUPPORT.get(reason, 0) for reason in edit.reasons)
 
 
@@ -288,7 +292,7 @@ class Editor:
         return self.names.get(cell) or (cell.address if cell.sheet == home.sheet else str(cell))
 
     def _reads_numbers(self, cell: Cell, formula: str) -> bool:
-        """Nobody means to refer to a label, to the cell itself, or to an empty cell."""
+        """Return False if a formula newly refers to a label, to its own cell or to an empty cell."""
         before, after = set(self.book.reads(cell)), set(self.book.reads(cell, formula))
         if cell in after - before or any(map(self.book.text, after - before)):
             return False

@@ -54,11 +54,12 @@ def moved(reference: str, steps: Sequence[tuple[int, int]], as_if_copied: bool =
 
 
 def written(tokens: Sequence[Token]) -> str:
+    """Return the text of the formula that these tokens make."""
     return "=" + "".join(token.text for token in tokens)
 
 
 class Formula:
-    """A formula that cannot be read has no tokens."""
+    """Holds a formula as tokens. One that cannot be read has none."""
 
     def __init__(self, text: str) -> None:
         try:
@@ -97,6 +98,7 @@ class Formula:
         ]
 
     def with_moves(self, steps: Sequence[tuple[int, int]], as_if_copied: bool = False) -> str | None:
+        """Return the formula with each address moved by its step, or None if one leaves the sheet."""
         tokens, waiting = [], list(steps)
         for token in self.tokens:
             count = len(corners(token.text)) if token.kind == REFERENCE else 0

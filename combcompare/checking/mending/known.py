@@ -127,9 +127,8 @@ def _of_a_fuel(fuel: Stream, thermo: ThermoData) -> Iterator[Known]:
             Known(fuel.oxygen_demand / 0.21),
         )
         yield from (Known(abs(fuel.standard_enthalpy) / size, 0.005) for size in _PER_MOLE.values())
-    yield Known(
-        fuel.oxygen_demand * 0.032 / 0.232 / fuel.molar_mass, 0.008, is_famous=True
-    )  # the air, in kg/kg
+    air_per_kg = fuel.oxygen_demand * 0.032 / 0.232 / fuel.molar_mass
+    yield Known(air_per_kg, 0.008, is_famous=True)
     shares = (scale * float(share) for share in fuel.analysis for scale in (1, 100))
     yield from (Known(share, 0.003, is_famous=True) for share in shares)
     lower, higher = (float(heating_value(fuel, thermo, kind)) for kind in ("lhv", "hhv"))

@@ -35,6 +35,8 @@ _WHY = {
 
 
 class Mended(NamedTuple):
+    """Holds the change of one cell, the workbook with that change, and the method that runs it."""
+
     change: CellChange
     file: TableFile
     method: Method
@@ -59,9 +61,8 @@ def mended(
         method, name=f"mended {method.name}", adapter=replace(adapter, file_name=name, wiring=wiring)
     )
     compared, (scale, offset) = compared_in(batch.cases)[0], adapter.answer_unit(batch)
-    places = (wiring.inputs, wiring.answer, wiring.residual, wiring.preheat, wiring.steps)
     replies = adapter.call(
-        answers_of_copy, file.data, places, adapter.rows(batch), seconds=limits.WORKBOOK_OPEN_SECONDS
+        answers_of_copy, file.data, wiring.places, adapter.rows(batch), seconds=limits.WORKBOOK_OPEN_SECONDS
     )
     answers = np.array(replies) * scale + offset
     numbers = [*sheet.numbers, *filter(None, [edit.new])]

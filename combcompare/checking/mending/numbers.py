@@ -118,7 +118,10 @@ def _lines(numbers: Mapping[Cell, float], direction: tuple[int, int]) -> Iterato
 def _smoothed(
     line: list[Cell], numbers: Mapping[Cell, float], across: tuple[int, int]
 ) -> dict[Cell, list[float]]:
-    """The line is taken against its places, and against each line before or next to it, such as the T's."""
+    """Return the entries of a smooth line, each with the values that would bring it onto its curve.
+
+    The line is taken against its places, and against each line before or next to it, such as the T's.
+    """
     y, axes = [numbers[cell] for cell in line], [[float(n) for n in range(len(line))]]
     for offset in (*range(-1, -12, -1), 1):
         beside = [numbers.get(cell.beside(offset * across[0], offset * across[1])) for cell in line]

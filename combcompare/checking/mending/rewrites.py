@@ -67,6 +67,7 @@ def _terms(tokens: Sequence[Token], chain: Sequence[_Span]) -> list[_Span]:
 
 
 def other_operators(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield the formula with one operator changed, or with one minus sign removed."""
     for place, (kind, text) in enumerate(tokens):
         if kind == OPERATOR and text in "+-*/^":
             others = "*" if text == "^" else _ARITHMETIC.replace(text, "")
@@ -78,6 +79,7 @@ def other_operators(tokens: Sequence[Token]) -> Iterator[str]:
 
 
 def negated(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield the formula with a minus sign in front, unless it starts with a sign."""
     if tokens and tokens[0].kind != SIGN:
         yield _with(tokens, 0, 0, "-")
 
@@ -108,6 +110,7 @@ def other_references(
 
 
 def with_a_term_less(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield the formula with one term or factor left out."""
     for chain in _chains(tokens):
         for parts in (chain, _terms(tokens, chain)):
             yield from (_with(tokens, start - 1, end, "") for start, end in parts[1:])
@@ -153,6 +156,7 @@ def _continued(tokens: Sequence[Token], terms: Sequence[_Span]) -> Iterator[str]
 
 
 def with_other_brackets(tokens: Sequence[Token]) -> Iterator[str]:
+    """Yield the formula with one pair of brackets added or removed."""
     for chain in _chains(tokens):
         signs = [tokens[start - 1].text for start, _ in chain[1:]]
         for low in range(min(len(chain), _MOST_OPERANDS)):

@@ -62,7 +62,10 @@ class Proposal(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`stopped` says why the search ended early. `doubt` sets a number that may be a loss or an input."""
+    """Says what the search has found.
+
+    `stopped` says why the search ended early. `doubt` sets a number that may be a loss or an input.
+    """
 
     named: Proposal | None = None
     doubt: Proposal | None = None

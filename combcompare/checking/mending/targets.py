@@ -114,7 +114,10 @@ def _own_data(batch: Batch, numbers: Sequence[float]) -> Iterator[Batch]:
 
 
 def _with_fuel_at_0_degC(batch: Batch) -> Batch:
-    """A calculation that counts its heat from 0 °C often leaves out the little that the fuel brings."""
+    """Return the cases with the enthalpy that the fuel would have at 0 °C.
+
+    A calculation that counts its heat from 0 °C often leaves out the little that the fuel brings.
+    """
     cases, reactants = batch.cases, batch.reactants
     warm, cold = (
         Batch(replace(cases, T_fuel=T), batch.thermo).reactants.enthalpy

@@ -27,7 +27,7 @@ _SECANT_STEPS = 10
 
 
 class Search(NamedTuple):
-    """What is sought. `rows` are the inputs of each case, in the order in which the cases are tried.
+    """Describes a search. `rows` are the inputs of each case, in the order in which the cases are tried.
 
     `targets` has a row for each sound method. They and `kelvin` are in the answer cell's unit.
     `watched` are the cells whose values are wanted under each edit that fits.
@@ -147,11 +147,8 @@ class _Trials:
                 if not place:
                     self.engine.write(edit.cell, edit.content)
                 answers.append(self._quickly(case))
-            except (
-                NoAnswer,
-                RuntimeError,
-                formualizer.ExcelEvaluationError,
-            ):  # the last two, for a bad formula
+            except (NoAnswer, RuntimeError, formualizer.ExcelEvaluationError):
+                # A bad formula raises one of the last two.
                 return None
             squares += ((answers[-1] - search.targets[:, place]) / search.kelvin[place]) ** 2
             if not squares.min() <= most:

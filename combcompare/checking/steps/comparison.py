@@ -38,7 +38,10 @@ class ComparedStep(NamedTuple):
 
 @dataclass
 class Read:
-    """`rows` are parts of steps.csv. `cleared` are the quantities that are right on the way to the answer."""
+    """Holds what was read from the working of one method.
+
+    `rows` are parts of steps.csv. `cleared` are the quantities that are right on the way to the answer.
+    """
 
     working: Working = field(default_factory=Working)
     rows: list[pd.DataFrame] = field(default_factory=list)
@@ -129,16 +132,13 @@ def answer_likeness(quantity: Quantity, unit: Unit, theirs: np.ndarray, ours: Ou
     size = np.abs(ours.exact(quantity) if quantity.stage != RESULT else np.fmin(exact, 1 - exact))
     close = np.fmax(_SAME_FORMULA * size, np.fmin(rounding, 0.05 * size))
     misfits = {way: np.abs(theirs - values)[given] for way, values in ours.by_method(quantity).items()}
-    like = (
-        None
-        if agrees(quantity, theirs, ours, rounding)[given].all()
-        else likeness(quantity, theirs, ours, rounding)
-    )
+    all_agree = agrees(quantity, theirs, ours, rounding)[given].all()
+    like = None if all_agree else likeness(quantity, theirs, ours, rounding)
     for way, misfit in misfits.items():
         # A correlation may come near the higher heating value by chance.
         if (misfit <= close[given]).all() and not (like and like.slip):
             return AnswerLikeness(way, float(misfit.max()))
-    if agrees(quantity, theirs, ours, rounding)[given].all():
+    if all_agree:
         worst = np.flatnonzero(given)[[misfits[EXACT].argmax()]]
         way = other_way(quantity, theirs[worst][0], OurValues(ours.batch.take(worst)), rounding) or EXACT
         way = EXACT if quantity.stage == RESULT else way  # which the diagnosis judges more closely

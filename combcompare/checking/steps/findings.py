@@ -91,7 +91,7 @@ class AnswerLikeness(NamedTuple):
 
 @dataclass(frozen=True)
 class Working:
-    """All that was found.
+    """Holds all that was found in the user's working.
 
     Attributes
     ----------

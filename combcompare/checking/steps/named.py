@@ -20,7 +20,7 @@ from combcompare.study.schema import as_in_toml
 
 @dataclass(frozen=True)
 class Step:
-    """One step. It has a `place`, which is a cell or a heading, or else a `value` in SI.
+    """Describes one step. It has a `place`, which is a cell or a heading, or else a `value` in SI.
 
     `spelling` is the unit as it was typed, and may be empty.
     """
@@ -60,6 +60,7 @@ def read_steps(typed: Sequence[str]) -> list[Step]:
 
 
 def read_step(text: str) -> Step:
+    """Read one step, which names a cell or a column, or gives a number."""
     left, _, right = (part.strip() for part in text.rpartition("="))
     if not (left and right):
         raise InputError(
@@ -77,5 +78,6 @@ def read_step(text: str) -> Step:
 
 
 def typed_number(quantity: Quantity, number: str, spelling: str) -> Step:
+    """Return the step for a number that was typed in the unit `spelling`."""
     unit = quantity.unit(spelling)
     return Step(quantity, spelling, value=quantity.measure.parse(number) * unit.scale + unit.offset)

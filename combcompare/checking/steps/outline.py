@@ -85,6 +85,7 @@ def read_cells(session: "Session", inputs: Sequence[Any], cells: Sequence[Cell])
 
 
 def values_in(engine: Engine, inputs: dict[Cell, Any], cells: Sequence[Cell]) -> list[float]:
+    """Solve one case, and return the values of these cells, with NaN for any that has none."""
     try:
         engine.solve(inputs)
     except NoAnswer:

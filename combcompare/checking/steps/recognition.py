@@ -224,7 +224,7 @@ class Recogniser:
     def _on_own_basis(
         self, amounts: Sequence[Form], values: Mapping[Cell, np.ndarray], ours: OurValues
     ) -> _Table | None:
-        """Many sheets work on 100 mol of fuel, or on a flow. Return the forms for that amount, if any."""
+        """Return the forms for the sheet's own amount of fuel, such as 100 mol or a flow, if it has one."""
         known, nodes = self.recognise(values), self._nodes.values()
         unknown = {node.cell for node in nodes if node.cell not in known and np.ptp(values[node.cell]) > 0}
         typed = [node for node in nodes if not node.formula and node.numbers[0] > 0][:_MOST_BASES]
@@ -255,7 +255,10 @@ class Recogniser:
 
 
 def _is_lower_heating_value(form: Form, typed: float) -> bool:
-    """A round number, such as 200, may be anything, unless it is in the commonest unit."""
+    """Tell whether a typed number can be taken for the lower heating value.
+
+    A round number, such as 200, may be anything, unless it is in the commonest unit.
+    """
     if len(digits_of(typed).rstrip("0")) < 3 and form.unit not in ("MJ/kg", "kJ/kg"):
         return False
     return form.quantity.stage == HEATING_VALUE and form.quantity.stem == "lhv" and form.amount == 1

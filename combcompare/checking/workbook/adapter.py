@@ -55,19 +55,26 @@ class Wiring:
     preheat: str = ""  # the input that takes the oxidizer's temperature
     steps: tuple[str, ...] = ()
 
+    @property
+    def places(self) -> tuple[Any, ...]:
+        """The arguments of `Session.audit`."""
+        return self.inputs, self.answer, self.residual, self.preheat, self.steps
+
 
 _CHILDREN: dict[Wiring, tuple[Child, Audit]] = {}
 
 
 def opened(wiring: Wiring) -> tuple[Child, Audit]:
-    """A child is kept for the next batch, as it takes far longer to start than to solve a case."""
+    """Return the child process that holds a workbook, and its audit.
+
+    A child is kept for the next batch, as it takes far longer to start than to solve a case.
+    """
     with _LOCK:
         if wiring not in _CHILDREN or not _CHILDREN[wiring][0].close.alive:
             child = Child()
             try:
                 child.prepare("open", wiring.data)
-                places = (wiring.inputs, wiring.answer, wiring.residual, wiring.preheat, wiring.steps)
-                audit = child.prepare("audit", *places)
+                audit = child.prepare("audit", *wiring.places)
             except BaseException:
                 child.close()
                 raise
@@ -78,7 +85,7 @@ def opened(wiring: Wiring) -> tuple[Child, Audit]:
 
 
 def idle_inlets(wiring: Wiring) -> tuple[Candidate, ...]:
-    """The inlet temperatures that stay as they were saved. A large workbook is not searched."""
+    """Return the inlet temperatures that stay as they were saved. A large workbook is not searched."""
     if len(wiring.data) > _SEARCHED_BYTES:
         return ()
     with _LOCK:
@@ -89,7 +96,10 @@ def idle_inlets(wiring: Wiring) -> tuple[Candidate, ...]:
 
 @dataclass(frozen=True)
 class WorkbookAdapter:
-    """It holds the file's bytes, so that workers need no file, and a changed file is another adapter."""
+    """Solves cases with the user's workbook.
+
+    It holds the file's bytes, so that workers need no file, and a changed file is another adapter.
+    """
 
     file_name: str
     wiring: Wiring
@@ -98,7 +108,7 @@ class WorkbookAdapter:
     words: tuple[str, ...]
     guesses: tuple[str, ...]
     kind: str = "temperature"  # of the answer
-    inlets: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)  # that no field goes into
+    inlets: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)  # those not named as inputs
     quantity: str = ""  # of the answer, with its unit, unless it is a flame temperature or a heat
     steps: tuple[Step, ...] = field(default=(), repr=False, compare=False)
     knows_heat = True  # the notices name a loss that no cell takes
@@ -193,6 +203,7 @@ class WorkbookAdapter:
         return found
 
     def notices(self, cases: Cases) -> list[str]:
+        """Return what was guessed, and warn of each field of these cases that no cell takes."""
         varying, fixed = not_taken(cases, {taken.field for taken in self.inputs})
         varying, fixed = (["the mixture" if n == "phi" else n for n in names] for names in (varying, fixed))
         said = list(self.guesses)
@@ -229,7 +240,7 @@ def _differs(inlet: Candidate, cases: Cases) -> bool:
 
 
 def workbook_method(keys: Mapping[str, Any], folder: Path) -> Method:
-    """`keys` are those of a study file, and a path among them is relative to `folder`."""
+    """Make a method of a workbook. `keys` are those of a study file, with paths relative to `folder`."""
     keys = {str(key).lower(): value for key, value in keys.items() if value is not None}
     if strange := [key for key in keys if key not in _KEYS]:
         raise unknown("key of a workbook", strange[0], _KEYS)

@@ -33,7 +33,9 @@ class Seen(NamedTuple):
 
 
 class Audit(NamedTuple):
-    """`words` are the texts that the formulas can match a name against, the likeliest first.
+    """Holds what was found when the named cells were checked.
+
+    `words` are the texts that the formulas can match a name against, the likeliest first.
 
     `limits` are those of each input's data validation. `steps` are the cells that the user named as steps.
     """
@@ -48,13 +50,14 @@ class Audit(NamedTuple):
 
 
 def seen(book: Book, cell: Cell) -> Seen:
+    """Return a cell with its value and the words near it."""
     return Seen(
         cell, book.values.get(cell), book.label(cell), book.text(cell.beside(1)), cell in book.percent
     )
 
 
 def solver_goals(book: Book) -> Iterator[Goal]:
-    """The saved Solver models that vary one cell to meet one condition."""
+    """Yield the saved Solver models that vary one cell to meet one condition."""
     for sheet in [*book.sheets, ""]:
         model = {name[7:]: text for (s, name), text in book.names.items() if s == sheet and "solver_" in name}
         with suppress(KeyError, InputError):
@@ -82,6 +85,7 @@ def audit(
     preheat: str = "",
     steps: Sequence[str] = (),
 ) -> tuple[Engine, Audit]:
+    """Check the named cells and the saved results, and return the workbook's engine and what was found."""
     end = book.find(answer)
     cells = [book.find(typed, end.sheet) for typed in inputs]
     step_cells = [book.find(typed, end.sheet) for typed in steps]
@@ -265,7 +269,10 @@ def _words(book: Book, feeding: set[Cell], inputs: list[Cell]) -> list[str]:
 
 
 def _moves_elsewhere(engine: Engine, cell: Cell, inputs: list[Cell], words: list[str]) -> bool:
-    """The saved inputs may switch a cell off, as cold air does to one that only scales the preheat."""
+    """Tell whether a cell moves the answer when the other inputs have other values.
+
+    The saved inputs may switch a cell off, as cold air does to one that only scales the preheat.
+    """
     saved = {one: x for one in inputs if one != cell and is_number(x := engine.book.values.get(one))}
     others = {one: 1.2 * x for one, x in saved.items()}
     try:

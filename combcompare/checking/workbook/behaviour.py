@@ -111,7 +111,7 @@ def behaviours(book: Book) -> list[Behaviour]:
 
 
 def in_table(cell: Cell, numbers: set[Cell]) -> bool:
-    """Whether a cell lies in a long column or row of these numbers, with another such line beside it."""
+    """Tell whether a cell lies in a long column or row of these numbers, with another such line beside it."""
 
     def length(side: tuple[int, int], way: int) -> int:
         line = (cell.beside(way * step * side[1], way * step * side[0]) for step in range(1, _TABLE_ROWS))
@@ -234,7 +234,8 @@ class _Probe:
         runs = [self._values({cell: value}) for value in typed]
         every = {c: tuple(run[c] for run in runs) for c in self.saved if all(c in run for run in runs)}
         moved = {c: series for c, series in every.items() if series[0] != series[-1]}
-        # The air supplied goes as λ, and the oxygen left over as λ − 1. To go as the typed number says less.
+        # The air supplied goes as λ, and the oxygen left over as λ − 1. That proves less if the typed
+        # number goes in the same way.
         support = len(moved) / max(len(every), 1)
         for pattern in (_AIR_RATIOS, tuple(ratio - 1 for ratio in _AIR_RATIOS)):
             if any(_in_proportion(series, pattern) for series in moved.values()):
@@ -333,7 +334,10 @@ class _Probe:
         return "K" if round(value % 5, 2) in (3, 3.15) else ""
 
     def _efficiency(self, answer: Cell, per_cent: float, stack: Finding) -> str:
-        """With a cold stack, only an efficiency on the higher heating value stays well short of 100 %."""
+        """Return 'efficiency_lhv' or 'efficiency_hhv', whichever the answer behaves like.
+
+        With a cold stack, only an efficiency on the higher heating value stays well short of 100 %.
+        """
         cooling = self.book.constants[stack.cell] - 25 - T_ICE * (stack.unit == "K")
         cold = self.saved[answer] - cooling * self._warmer[stack.cell][answer]
         return "efficiency_hhv" if cold < 95 * per_cent else "efficiency_lhv"

@@ -244,7 +244,7 @@ class Book:
                 self.constants[cell] = value if is_plain else to_excel(value, self._file.epoch)
 
     def hides_rows(self, area: Area) -> bool:
-        """Whether any row of this area is hidden, by hand or by a filter."""
+        """Tell whether any row of this area is hidden, by hand or by a filter."""
         rows = self._file[area.sheet].row_dimensions
         return any(look.hidden for row, look in rows.items() if area.top <= row <= area.bottom)
 
@@ -255,7 +255,7 @@ class Book:
         return area._replace(bottom=bottom, right=last_column if columns == _LAST_COLUMN else area.right)
 
     def has_formulas(self, area: Area) -> bool:
-        """Whether any cell of this area is calculated."""
+        """Tell whether any cell of this area is calculated."""
         if area not in self._calculated:
             self._calculated[area] = any(cell in self.formulas for cell in self.within(area))
         return self._calculated[area]
@@ -287,7 +287,7 @@ class Book:
         return math.nan
 
     def named_cells(self) -> dict[Cell, str]:
-        """Those that the user gave a name, with that name as it is spelled."""
+        """Return the cells that the user gave a name, each with that name as it is spelled."""
         scopes = [(s.title, s.defined_names) for s in self._file.worksheets]
         found: dict[Cell, str] = {}
         for home, names in [("", self._file.defined_names), *scopes]:
@@ -297,7 +297,7 @@ class Book:
         return found
 
     def find(self, typed: str, home: str | None = None) -> Cell:
-        """The cell of an address, a Sheet!address or a defined name. `home` is a bare address's sheet."""
+        """Return the cell that an address or a defined name means. `home` is the sheet of a bare address."""
         sheet, place = self._split(typed.strip().removeprefix("="))
         scopes = [sheet, ""] if sheet else [home or "", "", *self.sheets]
         named = next((self.names[key] for s in scopes if (key := (s, place.casefold())) in self.names), None)
@@ -364,6 +364,7 @@ class Book:
         return [area for sheet in sheets if (area := Area.at(sheet, place))]
 
     def uses(self, cell: Cell) -> Uses:
+        """Return what a cell's formula refers to."""
         if cell not in self._uses:
             self._uses[cell] = Uses()
             self._gather(self.with_addresses(self.formulas[cell], cell), cell, self._uses[cell], set())
@@ -407,13 +408,13 @@ class Book:
                 uses.areas |= {*ends.areas, (whole.sheet, whole.address)}
 
     def within(self, area: Area) -> Iterator[Cell]:
-        """The filled cells of an area."""
+        """Yield the filled cells of an area."""
         if math.prod(area.shape) <= len(self._filled):
             return (cell for cell in area.cells() if cell in self._filled)
         return filter(area.holds, self._filled)
 
     def feeding(self, ends: Iterable[Cell]) -> set[Cell]:
-        """These cells and all that they are written to depend on. INDIRECT and OFFSET may reach others."""
+        """Return these cells and all that their formulas depend on. INDIRECT and OFFSET may reach others."""
         found = set(ends)
         areas: set[tuple[str, str]] = set()
         waiting = list(found)
@@ -435,16 +436,17 @@ class Book:
         return {one for place in uses.areas if (area := Area.at(*place)) for one in self.within(area)}
 
     def roves(self, cells: set[Cell]) -> bool:
-        """Whether these formulas work out which cells they read."""
+        """Tell whether any of these formulas works out which cells it reads, by INDIRECT or OFFSET."""
         called = {name.upper() for cell in cells & self.formulas.keys() for name in self.uses(cell).functions}
         return bool(called & {"INDIRECT", "OFFSET"})
 
     def text(self, cell: Cell) -> str:
+        """Return the words in a cell, or an empty string if it holds none."""
         value = self.values.get(cell)
         return " ".join(value.split()) if isinstance(value, str) else ""
 
     def label(self, cell: Cell) -> str:
-        """The nearest words to the left, or else above."""
+        """Return the nearest words to the left of a cell, or else above it."""
         near = [cell.beside(-1), cell.beside(-2), cell.beside(0, -1), cell.beside(-3)]
         return next((text for other in near if len(text := self.text(other).strip(" :=")) > 0), "")
 

@@ -40,6 +40,7 @@ class Stopped(Exception):
 
 
 def workbook_file(given: object, folder: Path) -> TableFile:
+    """Return a workbook's file, unless it is no xlsx or xlsm file or is too large."""
     if not isinstance(given, TableFile | str | os.PathLike):
         raise InputError(f"{quoted(given)} is not a workbook. Give the path of an xlsx file.")
     if isinstance(given, TableFile):
@@ -62,6 +63,8 @@ def workbook_file(given: object, folder: Path) -> TableFile:
 
 
 class Child:
+    """Starts a child process for one workbook, and sends it requests."""
+
     def __init__(self) -> None:
         # -P keeps the user's folder off the path; this copy of the package goes on it.
         paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
@@ -78,6 +81,7 @@ class Child:
         self.close = weakref.finalize(self, _end, self._process, self._watched)
 
     def ask(self, action: str, *arguments: object, seconds: float) -> Any:
+        """Call a method of the child's `Session`, and return its reply. Raise `Stopped` at a limit."""
         assert self._process.stdin
         try:
             with suppress(OSError):  # the listener reports a child that has died
@@ -94,7 +98,7 @@ class Child:
         return reply
 
     def prepare(self, action: str, *arguments: object) -> Any:
-        """A request without which the workbook is of no use."""
+        """Ask for something without which the workbook is of no use. A limit then gives an input error."""
         try:
             return self.ask(action, *arguments, seconds=limits.WORKBOOK_OPEN_SECONDS)
         except Stopped as why:
@@ -123,7 +127,10 @@ def _listen(stream: IO[bytes], replies: SimpleQueue[Any]) -> None:
 
 
 def _with_children(process: psutil.Process) -> list[psutil.Process]:
-    """In a virtual environment on Windows, python.exe is only a launcher, and its child does the work."""
+    """Return a process and all that it has started.
+
+    In a virtual environment on Windows, python.exe is only a launcher, and its child does the work.
+    """
     try:
         return [*process.children(recursive=True), process]
     except psutil.Error:
@@ -148,6 +155,8 @@ def _end(process: subprocess.Popen[bytes], watched: psutil.Process) -> None:
 
 
 class Session:
+    """Holds the workbook in the child process. Each request calls one of these methods."""
+
     book: Book
     engine: Engine
     inputs: list[Cell]
@@ -177,13 +186,14 @@ class Session:
         return function(self, *arguments)
 
     def solve(self, values: Sequence[Any]) -> float | str:
+        """Return the answer for these inputs, or else the reason why there is none."""
         try:
             return self.engine.solve(dict(zip(self.inputs, values, strict=True)))
         except NoAnswer as why:
             return str(why)
 
     def cells(self) -> tuple[list[Seen], set[Cell], list[Cell]]:
-        """Every filled cell, those that hold formulas, and those that Solver varies."""
+        """Return every filled cell, those that hold formulas, and those that Solver varies."""
         book = self.book
         if missing := book.formulas.keys() - book.values.keys():
             with suppress(Exception):  # the listing is of use without values too
@@ -204,7 +214,7 @@ class Session:
         return self.book.named_cells()
 
     def feeding(self, answer: Cell) -> tuple[set[Cell], Cell | None]:
-        """The cells behind an answer, and the likely residual of a typed one that has no Solver model."""
+        """Return the cells behind an answer, and the likely residual of a typed one with no Solver model."""
         book = self.book
         feeding = book.feeding([answer])
         if goal := next((goal for goal in solver_goals(book) if goal.varied in feeding), None):
@@ -217,6 +227,7 @@ class Session:
 
 
 def main() -> None:
+    """Answer the parent's requests until its input ends."""
     serve(int(sys.argv[1]))
     requests, replies = sys.stdin.buffer, os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # nothing that a library prints may pass for a reply

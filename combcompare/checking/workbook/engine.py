@@ -39,7 +39,7 @@ class BeyondEngine(NoAnswer):
 
 @dataclass(frozen=True)
 class Goal:
-    """`varied` is changed until `residual` equals `target`."""
+    """Describes a Goal Seek, in which `varied` is changed until `residual` equals `target`."""
 
     varied: Cell
     residual: Cell
@@ -150,7 +150,10 @@ class Engine:
         self._sheets.set_value(*cell, self._as_entered(cell, value))
 
     def _as_entered(self, cell: Cell, value: Any) -> Any:
-        """With the precision as displayed, a typed number is rounded too. Goal Seek does not type."""
+        """Return a value as the cell would hold it if it were typed there.
+
+        With the precision as displayed, a typed number is rounded too. Goal Seek does not type.
+        """
         if cell in self.book.shown_as and is_number(value) and not (self.goal and cell == self.goal.varied):
             with suppress(CannotRun):
                 return shown(value, *displayed_digits(self.book.shown_as[cell]))
@@ -183,6 +186,7 @@ class Engine:
         return _error_text(value) if isinstance(value, dict) else value
 
     def number(self, cell: Cell) -> float:
+        """Return the number that a cell gives now, or raise `NoAnswer` with the reason why it gives none."""
         value = self._sheets.evaluate_cell(*cell)
         self._note_cycles()
         for first in self._spills:
@@ -208,7 +212,10 @@ class Engine:
         return "".join(LAST_REFUSAL)
 
     def _refuse_resized(self, first: Cell, end: Cell) -> None:
-        """A dynamic array keeps the cells that it was saved with. Only a reference like A1# follows it."""
+        """Refuse an answer that rests on a dynamic array whose size has changed.
+
+        A dynamic array keeps the cells that it was saved with. Only a reference like A1# follows it.
+        """
         book, saved = self.book, self.book.arrays[first]
         self._sheets.evaluate_cell(*first)
         rows, columns = self._arrays.shape(str(first)) or saved.shape
@@ -230,12 +237,14 @@ class Engine:
         return next((cell for cell in sorted(wrong)[:50] if self.book.feeding([cell]) & wrong == {cell}), end)
 
     def residual(self, x: float) -> float:
+        """Return how far the goal is missed with `x` in the cell that is varied."""
         assert self.goal
         self.put(self.goal.varied, x)
         target = self.goal.target
         return self.number(self.goal.residual) - (self.number(target) if isinstance(target, Cell) else target)
 
     def solve(self, inputs: Mapping[Cell, Any]) -> float:
+        """Set the inputs, reach the goal if there is one, and return the answer."""
         self.start(inputs)
         if self.goal:
             root = _goal_seek(self.residual, float(self.book.values.get(self.goal.varied) or 1000.0))

@@ -33,7 +33,10 @@ FIELDS = tuple(dict.fromkeys([*MIXTURE_FIELDS, *NUMERIC_FIELDS, *_NAMES, *_ANALY
 
 @dataclass(frozen=True)
 class Input:
-    """`place` is the cell as it was typed, `kind` what its unit measures, and `spelling` that unit."""
+    """Describes a cell that takes one field of a case.
+
+    `place` is the cell as it was typed, `kind` what its unit measures, and `spelling` that unit.
+    """
 
     place: str
     field: str
@@ -59,7 +62,7 @@ class Wired(Protocol):
 
 
 def unit_shown(seen: "Seen", measure: Measure) -> str:
-    """The unit that the sheet writes beside a cell or in its label, if it is one of this measure's."""
+    """Return the unit that the sheet writes beside a cell or in its label, if it suits this measure."""
     if seen.percent and measure.knows("%", any_word=False):
         return "%"
     texts = (seen.beside.strip("[]() "), split_heading(seen.label)[1], seen.label.rpartition(" ")[2])
@@ -70,7 +73,10 @@ def unit_shown(seen: "Seen", measure: Measure) -> str:
 
 
 def numbers(batch: Batch, taken: Input) -> np.ndarray:
-    """Rounded, so that 10 % comes back from φ as 10: a sheet may branch on it, or look it up exactly."""
+    """Return what an input cell takes in each case, in the cell's own unit.
+
+    The values are rounded, so that 10 % comes back from φ as 10. A sheet may branch on that, or look it up.
+    """
     assert taken.unit
     values = (_in_si(batch, taken) - taken.unit.offset) / taken.unit.scale
     return np.array([float(f"{value:.12g}") for value in values.round(11).tolist()])
@@ -100,7 +106,7 @@ def _in_si(batch: Batch, taken: Input) -> np.ndarray:
 
 
 def _from_mass_basis(batch: Batch, kind: str) -> np.ndarray | float:
-    """From J/kg to what a cell of this kind takes."""
+    """Return the factor from J/kg to what a cell of this kind takes."""
     fuel = batch.cases.fuel
     mass = fuel.each("molar_mass")
     if kind == "fraction":
@@ -114,7 +120,7 @@ def _from_mass_basis(batch: Batch, kind: str) -> np.ndarray | float:
 
 
 def names(cases: Cases, field: str, words: Sequence[str]) -> list[str]:
-    """Each case's name, as the workbook spells it if it does."""
+    """Return each case's name, as the workbook spells it if it does."""
     if field not in ("fuel", "oxidizer"):
         return list(cases.columns()[field])
     streams = getattr(cases, field)
@@ -136,7 +142,7 @@ def _spellings(stream: Stream) -> set[str]:
 
 
 def not_taken(cases: Cases, taken: set[str]) -> tuple[list[str], list[str]]:
-    """The fields that no cell takes: those that vary, and those that are fixed at something unusual."""
+    """Return the fields that no cell takes: those that vary, and those with an unusual fixed value."""
     columns = {
         name: np.nan_to_num(getattr(cases, name))
         for name, field in NUMERIC_FIELDS.items()

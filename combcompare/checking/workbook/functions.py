@@ -353,7 +353,7 @@ def _crossing(value: Any, row: Any, column: Any) -> Any:
 
 
 def _index(typed: Any, own: Any) -> Any:
-    """INDEX takes 0 for all rows, of which a formula without arrays gets its own."""
+    """Return an index for INDEX. There 0 means all rows, of which a formula without arrays gets its own."""
     return int(fifteen_digits(_number(typed))) or own
 
 
@@ -388,7 +388,7 @@ def _by_engine(function: str, *arguments: str) -> Any:
 
 @cache
 def is_known(function: str) -> bool:
-    """Whether the engine has a function, by itself or from here."""
+    """Tell whether the engine has a function, by itself or from here."""
     if function in FUNCTIONS:
         return True
     value = _by_engine(function)

@@ -65,7 +65,9 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True)
 class Survey:
-    """The likeliest come first. `residual` is the first answer's, if Goal Seek seems to find that.
+    """Holds the likely inputs and answers of a workbook.
+
+    The most likely come first. `residual` is the first answer's, if Goal Seek seems to find that.
 
     `residuals` are the formulas nearest to zero, after that one. `names` are the defined ones, by cell.
     """
@@ -95,7 +97,7 @@ class Survey:
 
     @property
     def flags(self) -> list[str]:
-        """The same guesses, as they are typed on the command line."""
+        """The options that name the guessed cells, as they are typed on the command line."""
         cells, answer, residual = self.guesses
         pairs = [
             *(("cells", f"{cell}={field}") for cell, field in cells.items()),
@@ -106,6 +108,7 @@ class Survey:
 
 
 def survey(workbook: str | PathLike[str] | TableFile) -> Survey:
+    """Open a workbook, and guess which cells are its inputs and its answers."""
     file, child = workbook_file(workbook, Path()), Child()
     try:
         with located(file.name):
@@ -166,7 +169,7 @@ def survey(workbook: str | PathLike[str] | TableFile) -> Survey:
 
 
 def inlets_of(child: Child, answer: Cell) -> list[Candidate]:
-    """The typed cells that feed the answer and seem to hold an inlet temperature."""
+    """Return the typed cells that feed the answer and seem to hold an inlet temperature."""
     cells, formulas, _ = child.prepare("cells")
     feeding, _ = child.prepare("feeding", answer)
     typed = (seen for seen in cells if seen.cell in feeding and seen.cell not in formulas and seen.label)
@@ -275,7 +278,7 @@ def _unit_note(shown: str, guessed: str) -> str:
 
 
 def _promise(seen: Seen, is_formula: bool, is_varied: bool) -> int:
-    """How much a cell looks like a flame temperature, or a heat given off."""
+    """Return a score for how much a cell looks like a flame temperature, or a heat given off."""
     if is_formula and is_number(seen.value) and _HEAT.search(seen.label) and unit_shown(seen, OWN_HEAT):
         return 4
     if not is_number(seen.value) or not 500 < seen.value < 7000:

@@ -267,7 +267,7 @@ class _Translator:
         raise CannotRun(f"refers to the unknown name {reference[:60]}")
 
     def _inside(self, name: str, place: _Place) -> _Place:
-        """The formula of a defined name is always an array formula."""
+        """Return the place inside a defined name, whose formula is always an array formula."""
         if name in place.names:
             raise CannotRun(f"uses {name}, a name that calls itself")
         return _Place(True, {}, (*place.names, name))
@@ -489,7 +489,7 @@ def _with_defaults(name: str, pieces: list[_Piece]) -> list[_Piece]:
 
 
 def _gives_range(name: str, pieces: list[_Piece]) -> bool:
-    """Whether a function that picks cells may pick more than one."""
+    """Tell whether a function that picks cells may pick more than one."""
     texts = [piece.text for piece in pieces]
     if name == "OFFSET" and pieces:
         sizes = [*texts[3:], "", ""][:2]

@@ -14,7 +14,7 @@ _NUMBERS = count()
 
 
 class Kept(NamedTuple):
-    """`key` tells this upload from any other, even from one of the same name."""
+    """Holds an uploaded file. `key` tells it from any other upload, even from one of the same name."""
 
     file: TableFile
     key: str

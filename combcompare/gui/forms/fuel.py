@@ -40,7 +40,7 @@ _SETTINGS = ("methods", "tolerance", "uncertainty", "thermo")
 
 @cache
 def library() -> dict[str, str]:
-    """Each fuel's entry in the list, which is what a search looks through."""
+    """Return each fuel's entry in the list, which is the text that a search looks through."""
     entries = {}
     for fuel in api.listing("fuels").table.itertuples():
         formula = [] if fuel.formula == "mixture" or len(fuel.formula) > _LONGEST_FORMULA else [fuel.formula]
@@ -49,6 +49,7 @@ def library() -> dict[str, str]:
 
 
 def fuel_form(disabled: bool = False) -> dict[str, str]:
+    """Draw the boxes that choose the fuel, and return the fields that they give."""
     held = widgets.held()
     if "way" not in held:
         is_listed = held.get("fuel", "methane") in library()
@@ -77,7 +78,7 @@ def fuel_form(disabled: bool = False) -> dict[str, str]:
 
 
 def _take_up_data_of(fuel: str) -> None:
-    """A heating value or a moisture belongs to the fuel that it was typed for, and waits for its return."""
+    """Put aside the data that were typed for the last fuel, and bring back those typed for this one."""
     held = widgets.held()
     if (last := held.setdefault("data are of", fuel)) != fuel:
         for name in _OWN_DATA:
@@ -87,7 +88,7 @@ def _take_up_data_of(fuel: str) -> None:
 
 
 def own_data() -> dict[str, str]:
-    """What else may be said of a fuel, with examples. An analysis has its heating value beside it instead."""
+    """Return the other data that this fuel can take, with examples. An analysis has its own box for hhv."""
     held = widgets.held()
     left_out: tuple[str, ...] = ("hhv",) if held["way"] == _ANALYSIS else ()
     if held["way"] == _LIBRARY:  # only what this fuel can take is offered
@@ -103,6 +104,7 @@ def _is_analysed(fuel: str) -> bool:
 
 
 def basis_in_words(basis: str) -> str:
+    """Return the basis of an analysis as the browser names it."""
     return {"dry-ash-free": "dry and free of ash", "as-received": "as received"}.get(basis, basis)
 
 
@@ -125,20 +127,23 @@ def _analysis(disabled: bool) -> dict[str, str]:
 
 
 def all_but(*used: str) -> set[str]:
-    """What the sidebar greys on a page that uses only these."""
+    """Return what the sidebar greys on a page that uses only these fields and settings."""
     return {*labels.FIELDS, *_SETTINGS} - {*used, *(FUEL_KEYS if "fuel" in used else ())}
 
 
 def fuel_of(fields: Mapping[str, str]) -> dict[str, str]:
+    """Return those of the fields that define the fuel."""
     return {name: fields[name] for name in FUEL_KEYS if name in fields}
 
 
 def in_words(typed: Mapping[str, str], names: Mapping[str, str]) -> list[str]:
+    """Return each value that is filled in, after the label of its box."""
     return [f"{names[name]} {text}" for name, text in typed.items() if text]
 
 
 def fuel_in_words(fuel: Mapping[str, str]) -> str:
-    """
+    """Return a fuel's name, with its own data in brackets.
+
     >>> fuel_in_words({"fuel": "wood", "moisture": "30 %"})
     'wood (Moisture 30 %)'
     """

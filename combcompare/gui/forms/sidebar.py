@@ -51,7 +51,7 @@ _BARE = re.compile(r"[+-]?\d+([.,]\d*)?")
 
 @dataclass(frozen=True)
 class Shared:
-    """`fields` are those of the case that are filled in and that the page uses."""
+    """Holds what is set in the sidebar. `fields` are those that are filled in and that the page uses."""
 
     fields: dict[str, str]
     methods: list[str]
@@ -65,12 +65,12 @@ class Shared:
         return read_scale(self.units)
 
     def settings(self, *names: str) -> dict[str, Any]:
-        """As the front door's keywords; by default all."""
+        """Return these settings as keywords for the functions of `api`. By default all are returned."""
         return {name: getattr(self, name) for name in names or [*vars(self)][1:]}
 
 
 def sidebar(unused: Collection[str] = (), note: str = "") -> Shared:
-    """The `unused` fields and settings are greyed, and keep their values.
+    """Draw the sidebar, and return what it holds. The `unused` boxes are greyed, and keep their values.
 
     'fuel' stands for all that defines one, and any field that sets the mixture for all that do.
     """
@@ -95,7 +95,7 @@ def sidebar(unused: Collection[str] = (), note: str = "") -> Shared:
 
 
 def with_unit(typed: str) -> str:
-    """A bare temperature is on the scale that was chosen. The unit goes into the box, for all to see."""
+    """Add the chosen unit to a temperature that was typed without one, so that the box shows it."""
     units = widgets.held().get("units", "K")
     return (
         f"{typed} {_UNITS[units]}" if units != "K" and units in _UNITS and _BARE.fullmatch(typed) else typed
@@ -117,6 +117,7 @@ def on_the_scale(example: str) -> str:
 
 
 def field_box(name: str, default: str = "", **looks: Any) -> str:
+    """Draw the box for one field of the case, and return its text."""
     tidy = with_unit if name in TEMPERATURE_FIELDS else str
     return widgets.text(name, looks.pop("label", labels.FIELDS[name]), default, tidy, **looks)
 
@@ -173,7 +174,7 @@ def _mixture_form(disabled: bool) -> dict[str, str]:
 
 
 def _restated(old: str, typed: str, new: str) -> dict[str, str]:
-    """The same mixture in another of the three fields that need no fuel to convert them.
+    """Return the same mixture as φ, an air ratio or an excess air, which need no fuel to convert them.
 
     >>> _restated("excess_air", "50 %", "air_ratio"), _restated("phi", "0.8", "excess_air")
     ({'air_ratio': '1.5'}, {'excess_air': '25 %'})
@@ -222,7 +223,7 @@ def _example_box(name: str, example: str, unused: Collection[str]) -> str:
 
 
 def fold(title: str, names: Collection[str], is_set: bool = False) -> Any:
-    """Open from the start if anything in it is set, so that nothing counts unseen."""
+    """Return a fold, which starts open if anything in it is set, so that no value in use is hidden."""
     is_set = is_set or any(widgets.held().get(name) for name in names)
     opened = st.session_state.setdefault("folds opened", set())
     opened |= {title} if is_set else set()

@@ -15,7 +15,7 @@ _NONE = "nothing"
 
 
 def sweep_form() -> dict[str, Any]:
-    """As a study's [sweep]."""
+    """Draw the boxes of a sweep, and return it as the [sweep] section of a study."""
     first = _axis("sweep", "Vary", [*_RANGES, *_LISTS], 201)
     if widgets.held().get("and") in first:
         del widgets.held()["and"]
@@ -26,7 +26,7 @@ def sweep_form() -> dict[str, Any]:
 
 
 def replaced_by(sweep: dict[str, Any]) -> set[str]:
-    """The fields of the shared case that give way."""
+    """Return the fields of the sidebar's case that a sweep replaces."""
     return {*sweep, *(other for name in sweep for other in FIELDS[name].sets)}
 
 

@@ -44,13 +44,13 @@ _SET_BY = {
     for name, field in FIELDS.items()
     if field.label and name != "fuel" and field.sets != ("phi",)
 }
-# The library takes these anyway. Given outright, they would silence its doubts about unused columns.
+# These are the library's defaults. If we passed them, it would not warn about unused columns.
 _DEFAULTS = {"phi": "1", "oxidizer": "air", "constraint": "HP"}
 
 
 @dataclass(frozen=True)
 class Upload:
-    """`columns` are the corrections, and `own` is the column of the user's results.
+    """Holds an uploaded table. `columns` are the corrections, and `own` is the column of the user's results.
 
     `seen` is None for a file in which no table is found; whoever reads the file then says why.
     """
@@ -81,7 +81,7 @@ def offer_sample() -> None:
 
 
 def table_upload(label: str, kind: str, asks_own: bool = False) -> Upload | None:
-    """`kind` is 'cases', 'fuels' or 'readings'."""
+    """Draw the boxes that upload and correct a table. `kind` is 'cases', 'fuels' or 'readings'."""
     left, right = st.columns(2, gap="medium")
     with left:
         found = files.file_box(label, TABLE_SUFFIXES, kind)
@@ -114,7 +114,7 @@ def table_upload(label: str, kind: str, asks_own: bool = False) -> Upload | None
 
 @contextmanager
 def columns_opened_if_blamed(upload: Upload) -> Iterator[None]:
-    """Around the reading of the table: a refusal that sends the user to the boxes unfolds them."""
+    """Unfold the boxes of the columns if the table is refused with advice to use them."""
     try:
         yield
     except InputError as error:
@@ -136,7 +136,10 @@ def _preview(slot: str, upload: Upload, kind: str) -> "api.Preview | None":
 
 
 def _own_column(place: Any, file: TableFile, seen: "api.Preview", key: str) -> str | None:
-    """The columns that name no field come first. One that looks like the user's results is chosen at once."""
+    """Draw the list of columns that may hold the user's results, and return the chosen one.
+
+    The columns that name no field come first. One that looks like the user's results is chosen at once.
+    """
     names = {c.handle: c.heading for c in sorted(seen.columns, key=lambda column: bool(column.field))}
     state, key = st.session_state, f"own {key}"
     if key not in state:  # unlike a default, this can be cleared
@@ -163,7 +166,7 @@ def _can_be_own(file: TableFile, seen: "api.Preview", handle: str) -> bool:
 
 
 def _typed(key: str) -> dict[tuple[str, str], Any]:
-    """By column and box. It is kept apart from the boxes, as those of a wide table are not all drawn."""
+    """Return the corrections by column and box. They are kept here, as not all boxes are always drawn."""
     if st.session_state.get("corrections", (None,))[0] != key:
         st.session_state["corrections"] = key, {}
     return st.session_state["corrections"][1]
@@ -247,7 +250,7 @@ def _in_a_line(seen: "api.Preview") -> str:
 
 @dataclass(frozen=True)
 class TableCase:
-    """`notices` are what was taken from the sidebar on a guess."""
+    """Holds a table and the sidebar's case. `notices` say what was taken from the sidebar on a guess."""
 
     upload: Upload
     shared: Shared
@@ -256,7 +259,7 @@ class TableCase:
 
     @property
     def reading(self) -> dict[str, Any]:
-        """How the table is read, as the front door's keywords."""
+        """How the table is read, as keywords for the functions of `api`."""
         upload = self.upload
         return {
             "own_columns": [upload.own] if upload.own else [],
@@ -268,7 +271,7 @@ class TableCase:
 
 
 def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
-    """Draws the sidebar, with whatever the table sets in every row greyed."""
+    """Draw the sidebar, and return the case. A box is greyed if the table sets its field in every row."""
     columns = upload.seen.columns if upload.seen else []
     present = {column.field for column in columns}
     full = {column.field for column in columns if not column.has_blanks}
@@ -315,7 +318,7 @@ def case_beside(upload: Upload, unused: Collection[str] = ()) -> TableCase:
 
 
 def notices_beside(case: TableCase, of_the_library: list[str]) -> list[str]:
-    """The library's own word on a missing mixture would repeat ours."""
+    """Return our notices and the library's, except its one on a missing mixture, which would repeat ours."""
     return [*case.notices, *(line for line in of_the_library if topic_of(line) != NO_MIXTURE)]
 
 

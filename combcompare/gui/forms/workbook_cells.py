@@ -24,7 +24,10 @@ _WIDTHS = (5, 5, 2, 3, 3, 2)
 
 @dataclass(frozen=True)
 class Picked:
-    """`cells` gives each input its 'FIELD [UNIT]'. `lacking` is what the user has yet to say."""
+    """Holds the cells of a workbook that the user has picked.
+
+    `cells` gives each input its 'FIELD [UNIT]'. `lacking` is what the user has yet to say.
+    """
 
     cells: dict[str, str]
     answer: str
@@ -38,7 +41,7 @@ class Picked:
 
 
 def cell_form(survey: Survey, key: str) -> Picked:
-    """`key` tells this workbook from the last."""
+    """Draw the boxes that pick a workbook's cells. `key` tells this workbook from the last one."""
     inputs = {each.cell: each for each in survey.inputs}
     guessed = [each.cell for each in survey.likely_inputs]
     chosen = st.multiselect(labels.CELLS, default=guessed, **_list(survey.inputs, survey, f"inputs {key}"))
@@ -102,7 +105,7 @@ def _usual_range(name: str) -> tuple[str, str]:
 
 
 def _in_unit(typed: str, unit: str, name: str) -> str:
-    """A bare number is in the unit that stands beside it."""
+    """Give a bare number the unit that stands beside its box."""
     if unit and typed[-1:].isdigit() and not any(map(str.isalpha, typed.lower().replace("e", ""))):
         return f"{typed} {unit.strip('[] ')}"
     return with_unit(typed) if name in TEMPERATURE_FIELDS else typed

@@ -8,7 +8,7 @@ import streamlit as st
 from combcompare import api
 from combcompare.gui import labels, widgets
 
-_NEXT_STEP = re.compile(r"[,;]\s*(?=[^\d,;=][^,;=]*=)")  # a decimal comma parts nothing
+_NEXT_STEP = re.compile(r"[,;]\s*(?=[^\d,;=][^,;=]*=)")  # a decimal comma does not start a new step
 
 
 def steps_box(name: str, example: str) -> list[str]:

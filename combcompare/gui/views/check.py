@@ -48,6 +48,7 @@ _UNUSED = ("methods",)  # every one of them is tried
 
 
 def page() -> None:
+    """Draw the page "Check my work"."""
     looks: dict[str, Any] = {"format_func": _WAYS.get, "label_visibility": "collapsed"}
     way = widgets.choice("check", "What to check", list(_WAYS), widget=st.segmented_control, **looks)
     with failures_shown():
@@ -155,7 +156,10 @@ def _verdict(asked: dict[str, Any], shared: Shared, **how: Any) -> None:
 
 
 def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]] = list) -> None:
-    """`asked` are the keywords of `api.check`. `notices` adds the page's own to the library's."""
+    """Run a check, and show its verdict, its figure and its downloads.
+
+    `asked` are the keywords of `api.check`. `notices` adds the page's own to the library's.
+    """
     found = display.latest("check", asked, lambda: _checked(asked))
     folder = found.study
     show_notices(notices([*found.notices]))
@@ -202,7 +206,7 @@ def _figure(found: "CheckOutcome") -> list[Block]:
 
 
 def _repair(asked: dict[str, Any]) -> bytes:
-    """The workbook. What it gains, or why there is none, is shown, and its Python is offered too."""
+    """Return the repair's workbook. Also show what the repair gains, and offer it in Python."""
 
     def fit() -> tuple[list[Block], dict[str, bytes]]:
         with TemporaryDirectory(prefix="combcompare-") as out:

@@ -33,6 +33,7 @@ _NOTHING, _POINTS = "nothing", 21
 
 
 def page() -> None:
+    """Draw the page "Engine cycle"."""
     kind = widgets.way(
         "cycle", "Cycle", {name: title[0].upper() + title[1:] for name, title in CYCLES.items()}
     )

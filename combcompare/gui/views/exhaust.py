@@ -46,6 +46,7 @@ _ANSWERS = {
 
 
 def view() -> None:
+    """Draw the tab for gas readings."""
     with st.container(horizontal=True, vertical_alignment="center", gap="large"):
         is_typed = widgets.way("readings", "Readings", _WAYS) == _TYPED
         is_unknown = widgets.switch(
@@ -170,7 +171,8 @@ def _results(readings: Upload | dict[str, str], conditions: dict[str, str], shar
 
 
 def _reading_in_words(heading: str, text: str) -> str:
-    """
+    """Return a reading with its gas and its unit.
+
     >>> _reading_in_words("CO [%]", "0.02"), _reading_in_words("CO [%]", "40 ppm")
     ('CO 0.02 %', 'CO 40 ppm')
     """

@@ -28,6 +28,7 @@ _OF_THE_FLAME = {name for name, field in FIELDS.items() if field.flame_only}
 
 
 def page() -> None:
+    """Draw the page "Fuel and exhaust"."""
     chosen, tab = widgets.open_tab("sheet", _TABS)
     with tab:
         if chosen == "readings":
@@ -72,7 +73,7 @@ def _fuel_sheet() -> None:
 
 
 def _is_of_conditions(upload: Upload) -> bool:
-    """A table of air ratios, say, is one of the case's fuel."""
+    """Tell whether a table gives only conditions, such as air ratios, and so needs the sidebar's fuel."""
     fields = {column.field for column in upload.seen.columns} - {"", "id"} if upload.seen else set()
     return bool(fields) and fields <= {"relative_humidity", *all_but("fuel")}
 
@@ -97,7 +98,7 @@ def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any])
     if not upload:
         return api.fuel(fields, **keys)
     reading: dict[str, Any] = {"columns": upload.columns, "skip_bad_rows": upload.skip_bad_rows}
-    # Fields go in any case of letters, and "fuel" is the table's own argument. φ = 1 needs no saying.
+    # The argument "fuel" takes the table, so the field is passed as "Fuel". φ = 1 is the default.
     fields = {
         "Fuel" if name == "fuel" else name: text
         for name, text in fields.items()
@@ -118,7 +119,7 @@ def _sheets(upload: Upload | None, fields: dict[str, Any], keys: dict[str, Any])
 
 
 def _shortened(block: Block) -> Block:
-    """Thousands of rows would stall the browser."""
+    """Cut a long table short, as thousands of rows would stall the browser."""
     if not isinstance(block, Grid) or len(block.rows) <= _MOST_ROWS:
         return block
     caption = (

@@ -20,6 +20,7 @@ from combcompare.report.study.tables import summary_grid
 
 
 def page() -> None:
+    """Draw the page "My file"."""
     upload = table_upload(table_case.LABEL, "cases", asks_own=True)
     if upload is None:
         sidebar(note=table_case.NOTE)

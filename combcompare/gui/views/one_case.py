@@ -29,6 +29,7 @@ _FORMATS: dict[str, tuple[str, Callable[[list[Block]], str]]] = {
 
 
 def page() -> None:
+    """Draw the page "One case"."""
     shared = sidebar()
     with failures_shown(), displaying_in(shared.scale):
         found = api.compare(shared.fields, **shared.settings())

@@ -20,6 +20,7 @@ _KEEP_PHASES = labels.REACTION["keep_phases"]
 
 
 def page() -> None:
+    """Draw the page "Reaction"."""
     left, right = st.columns([3, 1])
     with left:
         equation = widgets.text(

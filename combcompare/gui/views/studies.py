@@ -27,6 +27,7 @@ _NONE, _OWN = "none", "own"
 
 
 def page() -> None:
+    """Draw the page "Studies"."""
     shared = sidebar(all_but(), "A study has its own cases, so only the units are used here.")
     chosen, tab = widgets.open_tab("shelf", _TABS)
     with tab, failures_shown():
@@ -100,7 +101,7 @@ def _main_figures(folder: "api.StudyResult") -> Iterable[Block]:
 
 
 def _whole_report(folder: "api.StudyResult") -> Iterator[Block]:
-    """From its first figure on, as the findings are on the page already."""
+    """Yield the report from its first figure on, as the findings are on the page already."""
     for block in dropwhile(lambda block: not isinstance(block, Beside | Fold), study_report(folder)):
         if isinstance(block, Beside):
             yield from block.right

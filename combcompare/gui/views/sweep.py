@@ -25,6 +25,7 @@ _WORDS = {"Validity": "Where each method holds"}
 
 
 def page() -> None:
+    """Draw the page "Sweep"."""
     sweep = sweep_form()
     shared = sidebar(replaced_by(sweep))
     view = widgets.choice(

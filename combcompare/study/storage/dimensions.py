@@ -42,12 +42,14 @@ MAGNITUDE = "magnitude"  # in the manifest of a study that names its quantity: t
 
 
 class Typed(NamedTuple):
+    """Holds the name and the unit in which the user typed a field."""
+
     name: str
     unit: str
 
 
 def typed_fields(manifest: Mapping[str, Any]) -> dict[str, Typed]:
-    """By field: those that are swept, then a table's columns, then those that are fixed."""
+    """Return how each field was typed. A sweep counts first, then a table's column, then a fixed value."""
     study, found = manifest["study"], dict[str, Typed]()
     columns = [
         (column["field"], Typed(split_heading(column["heading"])[0], column["unit"]))
@@ -92,6 +94,7 @@ def scale_of(manifest: Mapping[str, Any]) -> Scale:
 
 
 def scale_named(spelling: str) -> Scale:
+    """Return the scale for a unit of temperature as the user spelled it."""
     return SCALES[scale_key(find_unit(spelling, "temperature") or find_unit(f"deg{spelling}", "temperature"))]
 
 
@@ -103,6 +106,7 @@ def scale_key(unit: Unit | None) -> str:
 
 
 def of_sweep(manifest: Mapping[str, Any], axes: Sequence[Axis], ids: pd.Index) -> list[Dimension]:
+    """Return the dimensions along which the cases of a sweep vary."""
     shape = (manifest["rows"] or 1, *(axis.count for axis in axes))
     rows, *points = np.unravel_index(np.arange(len(ids)), shape)
     names = np.array([f"case {label.rpartition('/')[0]}" for label in ids[:: len(ids) // shape[0]]], object)
@@ -118,7 +122,7 @@ def of_sweep(manifest: Mapping[str, Any], axes: Sequence[Axis], ids: pd.Index) -
 
 
 def of_table(manifest: Mapping[str, Any], cases: pd.DataFrame, given: pd.DataFrame | None) -> list[Dimension]:
-    """`given` holds the table's columns that are KEPT_AS_GIVEN."""
+    """Return the dimensions along which a table's cases vary. `given` holds its KEPT_AS_GIVEN columns."""
     typed = typed_fields(manifest)
     restated: dict[str, tuple[str, np.ndarray]] = {}
     ways = [field for field in typed if field in MIXTURE_FIELDS]
@@ -156,6 +160,7 @@ def _as_typed(dimensions: Sequence[Dimension], typed: Mapping[str, Typed]) -> li
 
 
 def typed_display(field: str, typed: Typed, si_unit: str = "") -> Display:
+    """Return how to show a field under the name and in the unit that the user typed."""
     display = display_of(field, si_unit)
     if field in ("T_fuel", "T_oxidizer") and re.fullmatch(r"[A-Za-z][A-Za-z_ ]{0,19}", typed.name):
         display = display._replace(symbol=typed.name)
@@ -171,6 +176,7 @@ def typed_display(field: str, typed: Typed, si_unit: str = "") -> Display:
 
 
 def between_table(between: Gaps) -> pd.DataFrame:
+    """Return the rows of between.csv."""
     columns = {"id": between.ids}
     for dimension in between.dimensions:
         if not dimension.numeric:
@@ -189,7 +195,7 @@ def between_table(between: Gaps) -> pd.DataFrame:
 
 
 def read_between(path: Path, count: int, gaps: Gaps) -> Gaps:
-    """`gaps` are those of the study's own cases."""
+    """Read between.csv back. `gaps` are those of the study's own cases."""
 
     def column(heading: str) -> pd.Series:
         return table[escape_formulas(pd.Series([heading], dtype=TEXT))[0]]
@@ -226,5 +232,8 @@ def read_between(path: Path, count: int, gaps: Gaps) -> Gaps:
 
 
 def _heading(dimension: Dimension) -> str:
-    """Two labels may read alike, so they are told apart by their place in the sweep."""
+    """Return the heading of a dimension in between.csv.
+
+    Two labels may read alike, so they are told apart by their place in the sweep.
+    """
     return dimension.name if dimension.numeric else f"{dimension.name}_number"

@@ -29,7 +29,7 @@ _BLOCKS_AT_ONCE = 16  # pandas has a cost for each piece, whatever its size
 
 @dataclass(frozen=True)
 class Layout:
-    """What decides which columns of the results a summary holds."""
+    """Decides which columns of the results a summary holds."""
 
     methods: Sequence[str]
     asked: Compared | None
@@ -85,7 +85,10 @@ def unpacked(parts: Iterable[bytes]) -> tuple[pd.DataFrame, list[Note]]:
 
 
 class CaseColumns:
-    """A column takes no room while its cells are all the same, as most of a large table's are."""
+    """Gathers the columns of all cases, a piece at a time.
+
+    A column takes no room while its cells are all the same, as most of a large table's are.
+    """
 
     def __init__(self, count: int) -> None:
         self.done, self._count = 0, count
@@ -110,7 +113,7 @@ class CaseColumns:
         self.done += len(chunk)
 
     def frame(self) -> pd.DataFrame:
-        """Text comes as categories. It can be asked for once."""
+        """Return the columns, with text as categories. This can be called only once."""
         assert self._first is not None
         columns = {}
         for name, first in self._first.items():
@@ -122,7 +125,7 @@ class CaseColumns:
 
 
 class Summary:
-    """The summary of a whole study, which grows as the pieces are added in the order of their cases.
+    """Holds the summary of a whole study, which grows as the pieces are added in the order of their cases.
 
     `of_results` holds the rows of `Layout.summary_of`. `of_ladder` holds the ladder's numbers, and the
     temperature of complete combustion.

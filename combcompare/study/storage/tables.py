@@ -44,11 +44,11 @@ _LINES_TO_A_MARK = 16
 _Made = TypeVar("_Made")
 # A spreadsheet runs text that starts like a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|\t)")
-_FEW_TEXTS = 20  # so few are looked at one by one sooner than Arrow compiles its pattern
+_FEW_TEXTS = 20  # up to this many, a look at each is quicker than compiling Arrow's pattern
 _RISKY = "^[' \t=+@-]|[\r\n]"
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
 _LINE_BREAK = re.compile(r"[\r\n]+")
-_MOST = 4  # more would add memory, and hardly any speed
+_MOST_CORES = 4  # more would add memory, and hardly any speed
 
 
 class HeldFile(NamedTuple):
@@ -68,13 +68,13 @@ class HeldFile(NamedTuple):
 
 
 class CsvLines:
-    """Lines count from 0, after the header."""
+    """Reads the lines of a CSV file. They count from 0, after the header."""
 
     def __init__(self, path: Path | HeldFile, cores: int = 1) -> None:
         self.path, self._cores = path, cores
 
     def map_pieces(self, work: Callable[[bytes], _Made]) -> Iterator[_Made]:
-        """In the file's order. A piece is a run of whole lines."""
+        """Yield the result of `work` for each run of whole lines, in the order of the file."""
         if self._cores == 1 or self._size() < 4 * _PIECE_BYTES:
             yield from map(work, self._pieces())
             return
@@ -87,7 +87,7 @@ class CsvLines:
             yield from (future.result() for future in under_way)
 
     def pick(self, numbers: np.ndarray) -> bytes:
-        """`numbers` rise. Those past the end give nothing."""
+        """Return the lines with these numbers, which must rise. A number past the end gives nothing."""
         marked, offsets = self._marks
         nearest = np.searchsorted(marked, numbers, "right") - 1
         lines, ahead = [], -1
@@ -138,6 +138,7 @@ def _line_ends(piece: bytes) -> np.ndarray:
 
 
 def damaged(path: Path | HeldFile) -> InputError:
+    """Return the error for a result file that is missing or was changed."""
     return InputError(f"{path} is missing or was changed. Restore it, or run the study again.")
 
 
@@ -148,6 +149,8 @@ def own_headings(headings: Sequence[str]) -> list[str]:
 
 
 class StoredTable:
+    """Reads a result table from a CSV or Parquet file, in pieces or by rows."""
+
     def __init__(self, path: Path | HeldFile, cores: int = 1) -> None:
         self.path, self._lines, self._threaded = path, CsvLines(path, cores), cores > 1
         self._is_parquet = path.name.endswith(".parquet")
@@ -184,7 +187,7 @@ class StoredTable:
             raise damaged(self.path)
 
     def rows(self, numbers: np.ndarray) -> pd.DataFrame:
-        """`numbers` rise, and count from 0."""
+        """Return the rows with these numbers, which must rise and count from 0."""
         try:
             if self._is_parquet:
                 picked = self._parquet_rows(numbers)
@@ -223,7 +226,7 @@ class StoredTable:
         return parquet.ParquetFile(self.path)
 
     def _parquet_rows(self, numbers: np.ndarray) -> pa.Table:
-        """Only the groups of rows that hold any are read."""
+        """Return these rows, and read only the row groups that hold any of them."""
         file, start = self._parquet(), 0
         picked = [file.schema_arrow.empty_table()]
         for group in range(file.num_row_groups):
@@ -243,7 +246,7 @@ class StoredTable:
 
 
 def places_in(names: Sequence[str], texts: pd.Series) -> np.ndarray:
-    """Each text's place among the names, or -1, without making a Python string of it.
+    """Return each text's place among the names, or -1, without making a Python string of it.
 
     >>> places_in(["a", "b"], pd.Series(["b", "c"])).tolist()
     [1, -1]
@@ -253,7 +256,7 @@ def places_in(names: Sequence[str], texts: pd.Series) -> np.ndarray:
 
 
 def escape_formulas(text: pd.Series) -> pd.Series:
-    """Harmless in a spreadsheet, and on one line, so that a row of a result file can be found by counting.
+    """Keep texts from running as formulas, and put each on one line, so that rows can be found by counting.
 
     >>> escape_formulas(pd.Series(["=1+1", "-3.5", "007"])).tolist()
     ["'=1+1", '-3.5', '007']
@@ -291,13 +294,14 @@ def _holds(text: pa.Array | pa.ChunkedArray, characters: bytes) -> bool:
 
 
 def unescape_formulas(text: pd.Series) -> pd.Series:
-    """Without the apostrophes of `escape_formulas`."""
+    """Remove the apostrophes that `escape_formulas` added."""
     marked = text[text.str.startswith("'", na=False)].unique()
     changes = {old: old[1:] for old in marked if _FORMULA.match(old)}
     return text.map(changes).fillna(text) if changes else text
 
 
 def to_csv(table: pd.DataFrame, header: bool = True) -> bytes:
+    """Return a table as CSV, in which no text can run as a formula."""
     head = io.StringIO()
     csv.writer(head, lineterminator="\n").writerow(_harmless(str(name)) for name in table.columns)
     columns = [_csv_column(column) for _, column in table.items()]
@@ -325,6 +329,7 @@ def _text_array(column: pd.Series) -> pa.Array:
 
 
 def to_parquet(table: pd.DataFrame) -> bytes:
+    """Return a table as a Parquet file."""
     from pyarrow import parquet
 
     body = io.BytesIO()
@@ -334,10 +339,10 @@ def to_parquet(table: pd.DataFrame) -> bytes:
 
 
 def cores_for(jobs: int | None) -> int:
-    """No more than `jobs`, nor than this process may use.
+    """Return how many cores read a table. It is at most `jobs`, and at most what this process may use.
 
     >>> cores_for(1)
     1
     """
     present = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(present, _MOST, jobs if jobs and jobs > 0 else _MOST)
+    return min(present, _MOST_CORES, jobs if jobs and jobs > 0 else _MOST_CORES)

@@ -36,7 +36,7 @@ _NO_LOCKS_HERE = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 @contextmanager
 def whole_file(path: Path, durable: bool = True) -> Iterator[IO[bytes]]:
-    """The file appears when the block ends, or not at all."""
+    """Open a file for writing. It appears when the block ends, or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
     try:
@@ -81,12 +81,13 @@ def _remove(path: Path) -> None:
 
 
 def write_json(path: Path, value: object) -> None:
+    """Write a value to a JSON file, which appears whole or not at all."""
     with whole_file(path) as file:
         file.write((json.dumps(value, indent=2, ensure_ascii=False) + "\n").encode())
 
 
 def read_json(path: Path) -> dict[str, Any]:
-    """Empty if the file is missing or is no JSON object."""
+    """Return the object in a JSON file, or an empty dict if the file is missing or holds no object."""
     try:
         value = json.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError, RecursionError):
@@ -100,7 +101,7 @@ def _without_version(fingerprint: object) -> str:
 
 
 class Staging:
-    """Whoever writes through this holds the folder's lock."""
+    """Prepares the files of a result folder, and moves them into place. The caller must hold the lock."""
 
     def __init__(self, out: Path) -> None:
         self.out = out
@@ -110,7 +111,7 @@ class Staging:
         self.blocks = self.root / "blocks"
 
     def ours(self) -> set[str]:
-        """Files in the folder that we wrote: by the manifest, or by the list kept while moving files."""
+        """Return the files that we wrote, by the manifest and by the list kept while files are moved."""
         manifest = read_json(self.out / MANIFEST)
         listed = read_json(self.root / "moving.json").get("files", [])
         if manifest.get("generator") == "combcompare":
@@ -131,7 +132,11 @@ class Staging:
         resume: bool,
         solved: Iterable[str] = (),
     ) -> bool:
-        """Refuse to harm anything, and make room for the work. False if the `solved` files are all there."""
+        """Make room for a run, and return whether anything is left to solve.
+
+        Nothing is left if the run is resumed and the `solved` files are all there. A run that would harm
+        other results is refused.
+        """
         begun, finished = read_json(self.root / "study.json"), read_json(self.out / MANIFEST)
         earlier = begun or ({} if overwrite else finished)
         if resume and earlier.get("fingerprint"):
@@ -183,6 +188,7 @@ class Staging:
         return (self.root / "study.json").exists()
 
     def refuse_to_replace_others(self, names: Iterable[str]) -> None:
+        """Refuse to write these files if that would replace one that we did not write."""
         ours = self.ours()
         for path in (self.out / name for name in names if name not in ours):
             blocked = path.parent.exists() and not path.parent.is_dir()
@@ -203,6 +209,7 @@ class Staging:
                 _move(path, path, named=path)  # this changes nothing, but needs the same rights
 
     def fresh_folder(self) -> Path:
+        """Return an empty folder for the new files."""
         shutil.rmtree(self.new.parent, ignore_errors=True)
         self.new.mkdir(parents=True)
         return self.new
@@ -261,7 +268,10 @@ class Staging:
 
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
-    """Afterwards the lock's file is gone, and so are the folders made for it, unless they hold work."""
+    """Hold the lock of a result folder.
+
+    Afterwards the lock's file is gone, and so are the folders made for it, unless they hold work.
+    """
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Give " + naming("out") + " a folder.")
     path = out / UNFINISHED / LOCK

@@ -40,11 +40,12 @@ _LABELS = {"phi": "φ {:g}", "air_fuel_ratio": "O/F {:g}", "T": "{:g} K", "P": "
 
 @cache
 def validation_file(name: str) -> dict[str, Any]:
+    """Return the content of one of the files in studies/validation."""
     return tomllib.loads((STUDIES / "validation" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def judged(published: float, ours: float, rule: str, known: Mapping[str, Any]) -> dict[str, Any]:
-    """The verdict on an outside flame temperature. `known` may hold a `cause`, and the `gap` it explains.
+    """Judge an outside flame temperature. `known` may hold a `cause`, and the `gap` that it explains.
 
     >>> judged(2000.0, 2006.0, "other-data", {"cause": "Older data.", "gap": 6.0})["explained"]
     True
@@ -63,7 +64,7 @@ def judged(published: float, ours: float, rule: str, known: Mapping[str, Any]) -
 
 
 def run_worked_examples(commands: Commands) -> pd.DataFrame:
-    """A row for each value, with the columns of `run_validation`."""
+    """Return a row for each value of the worked examples, with the columns of `run_validation`."""
     file = validation_file("worked")
     rows = []
     for kind in ("textbook", "computed"):
@@ -101,7 +102,7 @@ def _checks(example: Mapping[str, Any], commands: Commands) -> Iterator[dict[str
 
 
 def _run(step: Mapping[str, Any], known: Mapping[str, Any], commands: Commands) -> pd.Series:
-    """One call's outputs by name. The first key is the command, and holds its first argument."""
+    """Run one step, and return its outputs by name. The first key is the command, with its first argument."""
     options = _filled(step, known)
     command = next(iter(options))
     subject = options.pop(command)
@@ -117,7 +118,7 @@ def _run(step: Mapping[str, Any], known: Mapping[str, Any], commands: Commands) 
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """What is said of an example's input is of no use to someone who did not type it."""
+    """Hide the warnings about an example's input, which are of no use to someone who did not type it."""
     was_disabled, LOG.disabled = LOG.disabled, True
     try:
         with warnings.catch_warnings():
@@ -136,7 +137,7 @@ def _filled(typed: Any, known: Mapping[str, Any]) -> Any:
 
 
 def evaluate(formula: str, known: Mapping[str, Any]) -> float:
-    """The four operations on numbers, earlier steps and their outputs.
+    """Work out a formula that adds, subtracts, multiplies or divides numbers and earlier steps.
 
     >>> evaluate("-(flame.T_K - ice) / 2", {"flame": {"T_K": 373.0}, "ice": 273.0})
     -50.0
@@ -160,7 +161,7 @@ def evaluate(formula: str, known: Mapping[str, Any]) -> float:
 
 
 def run_outside_flames(compare: Callable[..., Any]) -> pd.DataFrame:
-    """A row for each flame, with the columns of `run_validation`. `compare` is the front door's."""
+    """Return a row for each flame, with the columns of `run_validation`. `compare` is that of `api`."""
     file = validation_file("flames")
     return pd.DataFrame([row for series in file["series"] for row in _rows(series, file, compare)])
 

@@ -33,7 +33,7 @@ _COLUMNS = (
 
 
 def run_validation() -> pd.DataFrame:
-    """A row for each published value, in its own unit. For a misprint, `right` is what we are held to."""
+    """Return a row for each published value, in its own unit. For a misprint, we must match `right`."""
     published = validation_file("published")
     thermo = cache(load_thermo)
     rows = []
