@@ -81,7 +81,7 @@ class OwnWork:
     def flags(self) -> list[str]:
         """Return these options as they would be typed on the command line."""
         values = [
-            ("mine", self.is_number and self.mine),
+            ("mine", self.is_number and str(self.mine)),
             *(("cells", f"{cell}={field}") for cell, field in self.fields_by_cell.items()),
             ("answer", self.answer),
             ("residual", self.residual),

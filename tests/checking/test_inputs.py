@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -34,3 +35,9 @@ def test_a_workbook_is_answered_on_the_scale_that_its_answer_is_labelled_in():
     cells = {"C4": "T_oxidizer [degC]"}
     options = {"fuel": "CH4", "sweep": "T_oxidizer=300..400 K:2", "report": False}
     assert cc.check("studies/examples/boiler.xlsx", cells=cells, answer="C9", **options).units.unit == "°C"
+
+
+@pytest.mark.parametrize("several", [list, np.array, pd.Series])
+def test_several_answers_are_sent_to_a_column(several):
+    with pytest.raises(cc.InputError, match="name that column with own_columns"):
+        cc.check("CH4", phi=0.8, mine=several([2000.0, 2100.0]))
