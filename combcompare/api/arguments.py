@@ -1,4 +1,4 @@
-"""Turns the arguments that the front door's functions share into the objects that the library takes."""
+"""Turns the arguments that the functions of `api` share into the objects that the library takes."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -23,10 +23,14 @@ read_cases = partial(case_source, flames=reference_flames)
 def fuel_book(
     fuels: Fuels = None, thermo: Thermo = None, reference_pressure: Value = None, needs_enthalpy: bool = True
 ) -> FuelBook:
+    """Return the bundled fuels and the user's own, on the thermodynamic data that was chosen."""
     if fuels and not (
         isinstance(fuels, Mapping) and all(isinstance(keys, Mapping) for keys in fuels.values())
     ):
-        raise InputError('fuels maps each name to its keys, as in {"mine": {"blend": "CH4:9, H2:1"}}.')
+        raise InputError(
+            "fuels must be a dict that gives each fuel's name and its data, as in"
+            ' {"mine": {"blend": "CH4:9, H2:1"}}.'
+        )
     return FuelBook(load_thermo(thermo, reference_pressure), fuels, needs_enthalpy=needs_enthalpy)
 
 
@@ -52,6 +56,7 @@ def sent_thermo(file: TableFile) -> str:
 
 
 def optional_scale(units: str | None) -> Scale | None:
+    """Return the temperature scale that `units` names, or None if it names none."""
     return None if units is None else read_scale(units)
 
 

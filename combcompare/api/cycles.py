@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class CycleKeywords(EngineFields, Conditions, FuelKeys, total=False):
-    """The fields of an engine, and those of a case but for the fuel itself."""
+    """These are the fields of an engine and of a case, except the fuel itself."""
 
 
 @with_declared_keywords
@@ -73,9 +73,10 @@ def cycle(
     Returns
     -------
     CycleResult or StudyResult
-        The second is for a folder. The `table` of either has a row for each case and method, in SI:
-        `efficiency` is a fraction, and `defficiency` is the method's minus the reference's. `work_J_kg` is
-        per kg of air, and `imep_Pa` is the work over the swept volume. The states run from `T1_K` to `P4_Pa`.
+        You get a `StudyResult` if you give `out`, and a `CycleResult` otherwise. Its `table` has a row for
+        each case and method, in SI. `efficiency` is a fraction, and `defficiency` is the method's efficiency
+        minus that of the reference. `work_J_kg` is the work per kg of air, and `imep_Pa` is the work divided
+        by the swept volume. The columns from `T1_K` to `P4_Pa` give the four states of the cycle.
 
     Raises
     ------
@@ -108,7 +109,9 @@ def cycle(
         source.asked = OF_A_CYCLE
     batch, notices = batch_and_notices(source)
     if working and len(batch) > 1:
-        raise InputError(naming("working") + f" is for one case, and these are {len(batch):,}. Pick one.")
+        raise InputError(
+            naming("working") + f" is for one case, but you gave {len(batch):,} cases. Pick one of them."
+        )
     found = CycleResult(batch, cycle_methods([*filter(source.has, ENGINE_FIELDS)]), index=source.index)
     found.units, found.shows_working = optional_scale(units), working
     if source.axes:
@@ -141,5 +144,8 @@ def _as_study(fuel: CaseInput, fields: dict[str, Any], sweep: Pairs, fuels: Fuel
     else:
         fields = {"fuel": fuel, **fields}
     if arrays := [name for name, value in fields.items() if is_array(value)]:
-        raise InputError(f"beside a sweep or a folder, {arrays[0]} takes one value. Sweep it too.")
+        raise InputError(
+            f"{arrays[0]} has several values, but with a sweep or a result folder it takes one value. To"
+            " vary it, put it in the sweep."
+        )
     return keys | {"case": fields}

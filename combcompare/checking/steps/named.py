@@ -20,7 +20,7 @@ from combcompare.study.schema import as_in_toml
 
 @dataclass(frozen=True)
 class Step:
-    """One step. It has a `place`, which is a cell or a heading, or else a `value` in SI.
+    """Describes one step. It has a `place`, which is a cell or a heading, or else a `value` in SI.
 
     `spelling` is the unit as it was typed, and may be empty.
     """
@@ -60,6 +60,7 @@ def read_steps(typed: Sequence[str]) -> list[Step]:
 
 
 def read_step(text: str) -> Step:
+    """Read one step, which names a cell or a column, or gives a number."""
     left, _, right = (part.strip() for part in text.rpartition("="))
     if not (left and right):
         raise InputError(
@@ -70,10 +71,13 @@ def read_step(text: str) -> Step:
         spelling = number[1].strip("[] ") or spelling
         return typed_number(named_quantity(name, spelling), number[0], spelling)
     if find_quantity(name, spelling) and not find_quantity(*split_unit(right)):
-        raise InputError(f"{quoted(right)} is no number. For a cell or a column, put it before the '='.")
+        raise InputError(
+            f"{quoted(right)} is not a number. If it is a cell or a column, put it before the '='."
+        )
     return Step(*read_quantity(right), place=left)
 
 
 def typed_number(quantity: Quantity, number: str, spelling: str) -> Step:
+    """Return the step for a number that was typed in the unit `spelling`."""
     unit = quantity.unit(spelling)
     return Step(quantity, spelling, value=quantity.measure.parse(number) * unit.scale + unit.offset)

@@ -55,19 +55,26 @@ class Wiring:
     preheat: str = ""  # the input that takes the oxidizer's temperature
     steps: tuple[str, ...] = ()
 
+    @property
+    def places(self) -> tuple[Any, ...]:
+        """The arguments of `Session.audit`."""
+        return self.inputs, self.answer, self.residual, self.preheat, self.steps
+
 
 _CHILDREN: dict[Wiring, tuple[Child, Audit]] = {}
 
 
 def opened(wiring: Wiring) -> tuple[Child, Audit]:
-    """A child is kept for the next batch, as it takes far longer to start than to solve a case."""
+    """Return the child process that holds a workbook, and its audit.
+
+    A child is kept for the next batch, as it takes far longer to start than to solve a case.
+    """
     with _LOCK:
         if wiring not in _CHILDREN or not _CHILDREN[wiring][0].close.alive:
             child = Child()
             try:
                 child.prepare("open", wiring.data)
-                places = (wiring.inputs, wiring.answer, wiring.residual, wiring.preheat, wiring.steps)
-                audit = child.prepare("audit", *places)
+                audit = child.prepare("audit", *wiring.places)
             except BaseException:
                 child.close()
                 raise
@@ -78,7 +85,7 @@ def opened(wiring: Wiring) -> tuple[Child, Audit]:
 
 
 def idle_inlets(wiring: Wiring) -> tuple[Candidate, ...]:
-    """The inlet temperatures that stay as they were saved. A large workbook is not searched."""
+    """Return the inlet temperatures that stay as they were saved. A large workbook is not searched."""
     if len(wiring.data) > _SEARCHED_BYTES:
         return ()
     with _LOCK:
@@ -89,7 +96,10 @@ def idle_inlets(wiring: Wiring) -> tuple[Candidate, ...]:
 
 @dataclass(frozen=True)
 class WorkbookAdapter:
-    """It holds the file's bytes, so that workers need no file, and a changed file is another adapter."""
+    """Solves cases with the user's workbook.
+
+    It holds the file's bytes, so that workers need no file, and a changed file is another adapter.
+    """
 
     file_name: str
     wiring: Wiring
@@ -98,7 +108,7 @@ class WorkbookAdapter:
     words: tuple[str, ...]
     guesses: tuple[str, ...]
     kind: str = "temperature"  # of the answer
-    inlets: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)  # that no field goes into
+    inlets: tuple[Candidate, ...] = field(default=(), repr=False, compare=False)  # those not named as inputs
     quantity: str = ""  # of the answer, with its unit, unless it is a flame temperature or a heat
     steps: tuple[Step, ...] = field(default=(), repr=False, compare=False)
     knows_heat = True  # the notices name a loss that no cell takes
@@ -161,7 +171,7 @@ class WorkbookAdapter:
                     )
             elif taken.field in ("fuel", "oxidizer"):
                 strange = np.array([name not in self.words for name in column])
-                products.warn(strange, f"the workbook nowhere names this {taken.field}")
+                products.warn(strange, f"the workbook does not name this {taken.field}")
         for why in dict.fromkeys(reply for reply in replies if isinstance(reply, str)):
             products.refuse(np.array([reply == why for reply in replies]), why, Status.FAILED)
         impossible = ~((products.T > 0) & (products.T < T_HOTTEST)) & (not self.quantity)
@@ -193,6 +203,7 @@ class WorkbookAdapter:
         return found
 
     def notices(self, cases: Cases) -> list[str]:
+        """Return what was guessed, and warn of each field of these cases that no cell takes."""
         varying, fixed = not_taken(cases, {taken.field for taken in self.inputs})
         varying, fixed = (["the mixture" if n == "phi" else n for n in names] for names in (varying, fixed))
         said = list(self.guesses)
@@ -200,23 +211,23 @@ class WorkbookAdapter:
             varying, fixed = [name for name in varying if name == "fuel"], []
         said += [
             (
-                f"{inlet.cell} ({quoted(inlet.label)}) stays at {inlet.value:g} {inlet.unit},"
-                f" but the cases have another {inlet.meaning}, so the verdict may be"
-                " wrong. Give them that, or name it " + using("cells") + "."
+                f"{inlet.cell} ({quoted(inlet.label)}) stays at {inlet.value:g} {inlet.unit}, but the cases"
+                f" have another {inlet.meaning}, so the verdict may be wrong. Give the cases the same"
+                " temperature, or name that cell " + using("cells") + "."
             )
             for inlet in self.inlets
             if _differs(inlet, cases)
         ]
         if varying:
             said.append(
-                f"no cell takes {' or '.join(varying)}, which the cases vary, so its"
-                " answer cannot follow. If it has such a cell, name it " + using("cells") + "."
+                f"no cell takes {' or '.join(varying)}, which the cases vary, so the workbook's answer"
+                " cannot follow that change. If the workbook has such a cell, name it " + using("cells") + "."
             )
         if fixed:
             said.append(
-                f"no cell takes {' or '.join(fixed)}, so the workbook keeps what it"
-                " was saved with. Unless the cases have the same, the verdict is"
-                " wrong. If it has such a cell, name it " + using("cells") + "." + _HOW_TO_LIST
+                f"no cell takes {' or '.join(fixed)}, so the workbook keeps what it was saved with. If the"
+                " cases have another value, the verdict is wrong. If the workbook has such a cell, name"
+                " it " + using("cells") + "." + _HOW_TO_LIST
             )
         return [placed(self.file_name, text) for text in said]
 
@@ -229,7 +240,7 @@ def _differs(inlet: Candidate, cases: Cases) -> bool:
 
 
 def workbook_method(keys: Mapping[str, Any], folder: Path) -> Method:
-    """`keys` are those of a study file, and a path among them is relative to `folder`."""
+    """Make a method of a workbook. `keys` are those of a study file, with paths relative to `folder`."""
     keys = {str(key).lower(): value for key, value in keys.items() if value is not None}
     if strange := [key for key in keys if key not in _KEYS]:
         raise unknown("key of a workbook", strange[0], _KEYS)
@@ -271,7 +282,10 @@ def _adapter(
     parts = _WITH_UNIT.fullmatch(asked.place if asked else answer.strip())
     assert parts
     if not asked and parts[2] == "%":
-        raise InputError(f'say what {parts[1]} is a share of, as in "{parts[1]}=efficiency_lhv [%]".')
+        raise InputError(
+            f"{parts[1]} is a percentage, so it needs the name of its quantity, as in"
+            f' "{parts[1]}=efficiency_lhv [%]".'
+        )
     places = tuple(place for place, _ in cells)
     inlets = (place for place, (name, _) in zip(places, meanings, strict=True) if name in ("T", "T_oxidizer"))
     wiring = Wiring(
@@ -283,7 +297,9 @@ def _adapter(
         measure = CASE.fields[name].measure if name in FIELDS else OWN_ANSWER
         if seen.value is not None and bool(measure) != is_number(seen.value) and name != "id":
             wanted = "a number" if measure else "a name"
-            raise InputError(f"{seen.cell} holds {quoted(seen.value)}, but {name} is {wanted}. Check it.")
+            raise InputError(
+                f"{seen.cell} holds {quoted(seen.value)}, but {name} is {wanted}. Check the cell's address."
+            )
         taken = (
             Input(place, name, *cell_unit(seen, measure, unit, guesses)) if measure else Input(place, name)
         )
@@ -303,7 +319,10 @@ def _adapter(
                 guesses.append(f"{seen.cell} is read as a share of the wet gas, as the sheet labels it.")
             taken = replace(taken, wet=basis == "wet")
         if name in ("lhv", "hhv") and "volume" in taken.kind:
-            raise InputError(f"{place}: a cell takes {name} per kg or per mol, not as {taken.kind}.")
+            raise InputError(
+                f"{place}: a cell takes {name} per kg or per mol, not as {taken.kind}. Name a cell that"
+                " holds it in such a unit."
+            )
         inputs.append(taken)
     if asked:
         asked = step_as_labelled(

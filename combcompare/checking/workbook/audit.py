@@ -33,7 +33,9 @@ class Seen(NamedTuple):
 
 
 class Audit(NamedTuple):
-    """`words` are the texts that the formulas can match a name against, the likeliest first.
+    """Holds what was found when the named cells were checked.
+
+    `words` are the texts that the formulas can match a name against, the likeliest first.
 
     `limits` are those of each input's data validation. `steps` are the cells that the user named as steps.
     """
@@ -48,13 +50,14 @@ class Audit(NamedTuple):
 
 
 def seen(book: Book, cell: Cell) -> Seen:
+    """Return a cell with its value and the words near it."""
     return Seen(
         cell, book.values.get(cell), book.label(cell), book.text(cell.beside(1)), cell in book.percent
     )
 
 
 def solver_goals(book: Book) -> Iterator[Goal]:
-    """The saved Solver models that vary one cell to meet one condition."""
+    """Yield the saved Solver models that vary one cell to meet one condition."""
     for sheet in [*book.sheets, ""]:
         model = {name[7:]: text for (s, name), text in book.names.items() if s == sheet and "solver_" in name}
         with suppress(KeyError, InputError):
@@ -82,6 +85,7 @@ def audit(
     preheat: str = "",
     steps: Sequence[str] = (),
 ) -> tuple[Engine, Audit]:
+    """Check the named cells and the saved results, and return the workbook's engine and what was found."""
     end = book.find(answer)
     cells = [book.find(typed, end.sheet) for typed in inputs]
     step_cells = [book.find(typed, end.sheet) for typed in steps]
@@ -89,7 +93,10 @@ def audit(
     for typed, cell in zip([answer, *inputs], [end, *cells], strict=True):
         twins = [name for name in book.sheets if cell._replace(sheet=name) in book.formulas]
         if typed.replace("$", "").upper() == cell.address and cell == end and len(twins) > 1:
-            notices.append(f"{typed} is read as {cell}; for another sheet, write its name and '!' in front.")
+            notices.append(
+                f"{typed} is read as {cell}. For another sheet, write that sheet's name and '!' before the"
+                " address."
+            )
     goal = _goal(book, end, residual, cells)
     if goal and not residual:
         notices.append(f"as in its Solver model, {goal.varied} is varied to balance {goal.residual}.")
@@ -119,8 +126,9 @@ def audit(
         if not (_moves(engine, cell, solved, words) or _moves_elsewhere(engine, cell, cells, words)):
             cause = "its effect cancels or is switched off" if cell in feeding else "no formula leads there"
             said = (
-                f"{cell} does not move the answer in {end}: {cause}. "
-                "If its number is typed again elsewhere, refer to this cell there, or name that one."
+                f"{cell} does not move the answer in {end}: {cause}. Perhaps the same number is typed again"
+                " in another cell. If so, make that cell refer to this one, or name that cell as the"
+                " input."
             )
             # To ignore the preheat is a common mistake, which the verdict should get to speak of.
             if typed != preheat or len(cells) == 1:
@@ -150,7 +158,8 @@ def _refuse_misplaced(book: Book, inputs: list[Cell], answer: Cell, goal: Goal |
     for cell in inputs:
         if cell in book.formulas:
             raise InputError(
-                f"the input {cell} holds a formula, {book.formulas[cell][:60]}. Name a cell that is typed."
+                f"the input {cell} holds a formula, {book.formulas[cell][:60]}. Name a cell that holds a"
+                " typed value."
             )
         if inputs.count(cell) > 1 or cell in (answer, goal and goal.varied):
             raise InputError(f"{cell} is named twice. Give each cell one meaning.")
@@ -171,7 +180,8 @@ def _refuse_misplaced(book: Book, inputs: list[Cell], answer: Cell, goal: Goal |
         )
     if goal and goal.varied not in book.feeding([answer]):
         raise InputError(
-            f"the answer {answer} does not depend on {goal.varied}, which is varied. Check both."
+            f"the answer {answer} does not depend on {goal.varied}, which Goal Seek varies. Check the"
+            " addresses of both cells."
         )
 
 
@@ -221,9 +231,9 @@ def _against_saved(engine: Engine) -> list[str]:
         allowed = abs(engine.residual(x + allowed) - engine.residual(x)) + 1e-9
     if not is_number(saved) or abs(ours - saved) > allowed:
         raise InputError(
-            f"{cell} was saved as {f'{saved:.7g}' if is_number(saved) else saved}, but"
-            f" recalculates to {ours:.7g}. Recalculate the workbook and save it; if"
-            " they still differ, our engine cannot run it: give " + _AS_A_COLUMN
+            f"{cell} was saved as {f'{saved:.7g}' if is_number(saved) else saved}, but recalculates to"
+            f" {ours:.7g}. Recalculate the workbook and save it. If the two values still differ, our engine"
+            " cannot run the workbook. In that case, give " + _AS_A_COLUMN
         )
     return []
 
@@ -259,7 +269,10 @@ def _words(book: Book, feeding: set[Cell], inputs: list[Cell]) -> list[str]:
 
 
 def _moves_elsewhere(engine: Engine, cell: Cell, inputs: list[Cell], words: list[str]) -> bool:
-    """The saved inputs may switch a cell off, as cold air does to one that only scales the preheat."""
+    """Tell whether a cell moves the answer when the other inputs have other values.
+
+    The saved inputs may switch a cell off, as cold air does to one that only scales the preheat.
+    """
     saved = {one: x for one in inputs if one != cell and is_number(x := engine.book.values.get(one))}
     others = {one: 1.2 * x for one, x in saved.items()}
     try:

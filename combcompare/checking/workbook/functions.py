@@ -298,7 +298,7 @@ def _xmatch(key: Any, among: Any, mode: Any = 0, search: Any = 1) -> float:
     if isinstance(key, str) and mode != 2:
         key = re.sub(r"([*?~])", r"~\1", key)
     if abs(mode) == 1 and not is_number(key):
-        raise _Refusal("looks up the nearest entry to something that is no number")
+        raise _Refusal("looks up the nearest entry to something that is not a number")
     if abs(mode) == 1:
         least = mode * key - _ROUND_OFF * abs(key)
         beyond = [mode * each for each in entries if is_number(each) and mode * each >= least]
@@ -353,7 +353,7 @@ def _crossing(value: Any, row: Any, column: Any) -> Any:
 
 
 def _index(typed: Any, own: Any) -> Any:
-    """INDEX takes 0 for all rows, of which a formula without arrays gets its own."""
+    """Return an index for INDEX. There 0 means all rows, of which a formula without arrays gets its own."""
     return int(fifteen_digits(_number(typed))) or own
 
 
@@ -388,7 +388,7 @@ def _by_engine(function: str, *arguments: str) -> Any:
 
 @cache
 def is_known(function: str) -> bool:
-    """Whether the engine has a function, by itself or from here."""
+    """Tell whether the engine has a function, by itself or from here."""
     if function in FUNCTIONS:
         return True
     value = _by_engine(function)

@@ -267,7 +267,7 @@ class _Translator:
         raise CannotRun(f"refers to the unknown name {reference[:60]}")
 
     def _inside(self, name: str, place: _Place) -> _Place:
-        """The formula of a defined name is always an array formula."""
+        """Return the place inside a defined name, whose formula is always an array formula."""
         if name in place.names:
             raise CannotRun(f"uses {name}, a name that calls itself")
         return _Place(True, {}, (*place.names, name))
@@ -320,7 +320,7 @@ class _Translator:
     def _lambda(self, callee: Any, home: _Place, arguments: list[Any], place: _Place) -> _Piece:
         """Write out a call of a LAMBDA, which was defined in `home`."""
         if _bare(callee.get_function_name() or "") != "LAMBDA":
-            raise CannotRun("calls something that is no function")
+            raise CannotRun("calls something that is not a function")
         *parameters, body = callee.children()
         if len(parameters) != len(arguments):
             raise CannotRun("calls a LAMBDA with optional arguments")
@@ -489,7 +489,7 @@ def _with_defaults(name: str, pieces: list[_Piece]) -> list[_Piece]:
 
 
 def _gives_range(name: str, pieces: list[_Piece]) -> bool:
-    """Whether a function that picks cells may pick more than one."""
+    """Tell whether a function that picks cells may pick more than one."""
     texts = [piece.text for piece in pieces]
     if name == "OFFSET" and pieces:
         sizes = [*texts[3:], "", ""][:2]

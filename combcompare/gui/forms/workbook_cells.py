@@ -24,7 +24,10 @@ _WIDTHS = (5, 5, 2, 3, 3, 2)
 
 @dataclass(frozen=True)
 class Picked:
-    """`cells` gives each input its 'FIELD [UNIT]'. `lacking` is what the user has yet to say."""
+    """Holds the cells of a workbook that the user has picked.
+
+    `cells` gives each input its 'FIELD [UNIT]'. `lacking` is what the user has yet to say.
+    """
 
     cells: dict[str, str]
     answer: str
@@ -38,7 +41,7 @@ class Picked:
 
 
 def cell_form(survey: Survey, key: str) -> Picked:
-    """`key` tells this workbook from the last."""
+    """Draw the boxes that pick a workbook's cells. `key` tells this workbook from the last one."""
     inputs = {each.cell: each for each in survey.inputs}
     guessed = [each.cell for each in survey.likely_inputs]
     chosen = st.multiselect(labels.CELLS, default=guessed, **_list(survey.inputs, survey, f"inputs {key}"))
@@ -56,8 +59,10 @@ def cell_form(survey: Survey, key: str) -> Picked:
             cells[cell] = _with(name, unit)
             sweep |= {name: axis} if axis else {}
     answer, residual = _answer_row(survey, key)
-    lacking += [] if chosen else [f"Pick the “{labels.CELLS}”: those that hold the mixture and the inlet."]
-    lacking += [] if answer else [f"Pick the “{labels.ANSWER}”, which holds your result."]
+    if not chosen:
+        lacking.append(f"Pick the “{labels.CELLS}”, which hold the amount of air and the inlet temperature.")
+    if not answer:
+        lacking.append(f"Pick the “{labels.ANSWER}”, which holds your result.")
     return Picked(cells, answer, residual, sweep, lacking)
 
 
@@ -100,7 +105,7 @@ def _usual_range(name: str) -> tuple[str, str]:
 
 
 def _in_unit(typed: str, unit: str, name: str) -> str:
-    """A bare number is in the unit that stands beside it."""
+    """Give a bare number the unit that stands beside its box."""
     if unit and typed[-1:].isdigit() and not any(map(str.isalpha, typed.lower().replace("e", ""))):
         return f"{typed} {unit.strip('[] ')}"
     return with_unit(typed) if name in TEMPERATURE_FIELDS else typed
@@ -145,7 +150,7 @@ def _entry(each: Candidate, name: str) -> str:
     value = f"{each.value:.6g}" if isinstance(each.value, int | float) else str(each.value or "")[:20]
     words = [each.cell, *dict.fromkeys(filter(None, [each.label[:40], name])), f"{value} {each.unit}".strip()]
     guess = f" → {_in_words(each.meaning)}" if each.meaning else ""
-    return " · ".join(words) + guess + ("" if each.feeds else " (never reaches the answer)")
+    return " · ".join(words) + guess + ("" if each.feeds else " (the answer does not depend on it)")
 
 
 def _in_words(field: str) -> str:

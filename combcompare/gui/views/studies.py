@@ -27,6 +27,7 @@ _NONE, _OWN = "none", "own"
 
 
 def page() -> None:
+    """Draw the page "Studies"."""
     shared = sidebar(all_but(), "A study has its own cases, so only the units are used here.")
     chosen, tab = widgets.open_tab("shelf", _TABS)
     with tab, failures_shown():
@@ -83,9 +84,8 @@ def _results(study: "api.Study") -> None:
             worded(notice, lambda part: in_terminal(part) if isinstance(part, Place) else None)
             for notice in study.notices
         ]
-        st.caption(
-            escape(" ".join([*assumed, "The study file holds only the names of its tables of readings."]))
-        )
+        names_only = "The study file names the tables of readings, but does not contain them."
+        st.caption(escape(" ".join([*assumed, names_only])))
     else:
         show_notices(study.notices)
     show(findings)
@@ -101,7 +101,7 @@ def _main_figures(folder: "api.StudyResult") -> Iterable[Block]:
 
 
 def _whole_report(folder: "api.StudyResult") -> Iterator[Block]:
-    """From its first figure on, as the findings are on the page already."""
+    """Yield the report from its first figure on, as the findings are on the page already."""
     for block in dropwhile(lambda block: not isinstance(block, Beside | Fold), study_report(folder)):
         if isinstance(block, Beside):
             yield from block.right
