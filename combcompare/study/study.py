@@ -135,7 +135,9 @@ def load_study(
         origin = table.name if isinstance(table, TableFile) else "study.toml"
         return build_study(settings, origin, overrides, upload=table, most_cases=most_cases)
     if not isinstance(where, str | PathLike):
-        raise InputError(f"{quoted(where)} is no study. Give a path, a bundled name, a dict or a DataFrame.")
+        raise InputError(
+            f"{quoted(where)} is not a study. Give a path, a bundled name, a dict or a DataFrame."
+        )
     path, origin = Path(where), str(where)
     if not path.is_file() and origin.casefold() in bundled_studies():
         path = bundled_studies()[origin.casefold()]
@@ -195,7 +197,7 @@ def build_study(
                     f"the step {quoted(min(steps))} names a cell or a column, but there is no workbook or"
                     ' table. Write a number like "lhv_mass=55.5 MJ/kg".'
                 )
-            raise InputError(f"the column {quoted(min(choices.own))} needs a table of cases. Add cases.")
+            raise InputError(f"the column {quoted(min(choices.own))} needs a table of cases. Give one.")
         if table is None and measured.given:
             table = cases_of(measured, [axis.field.name for axis in axes])
         elif table is not None:
@@ -298,7 +300,7 @@ def _table_of_cases(settings: StudyFile, upload: CaseInput, files: Files) -> Tab
 def map_fields(typed: Sequence[str], swept: Sequence[str]) -> list[str]:
     names = list(ANY_CASE.rename(dict.fromkeys(typed), "field in map"))
     if len(names) != 2 or not set(names) <= set(swept):
-        raise InputError(f"map needs two of the swept fields. Those are: {', '.join(swept) or 'none'}.")
+        raise InputError(f"map needs two swept fields, and this study sweeps {', '.join(swept) or 'none'}.")
     return names
 
 
@@ -321,7 +323,7 @@ def load_sent_study(
     """Load an uploaded study, which can read only the `files` that came with it. `name` only labels it."""
     with located(name):
         if len(data) > limits.MAX_STUDY_BYTES:
-            raise InputError(f"is larger than the limit of {limits.MAX_STUDY_BYTES >> 20} MB. Shorten it.")
+            raise InputError(f"is larger than the limit of {limits.MAX_STUDY_BYTES >> 20} MiB. Shorten it.")
         settings = parse_study(decode(data)[0])
         sent, overrides = _among(files, dict(_files_named(settings))), Overrides(units=units)
         if settings.thermo in sent:
@@ -346,7 +348,7 @@ def _among(files: Sequence[TableFile], named: Mapping[str, str]) -> dict[str, Ta
         if name.casefold() not in uploads
     ]:
         raise InputError(
-            f"an uploaded study cannot read other files than those you upload. {' '.join(fixes)}"
+            f"an uploaded study can read only the files that you upload with it. {' '.join(fixes)}"
         )
     return {typed: uploads[name.casefold()] for typed, name in names.items()}
 

@@ -127,7 +127,7 @@ def test_an_array_keeps_its_unit():
         (lambda: cc.fuel("CH4", air_rato=1.2), "did you mean 'air_ratio'"),
         (lambda: cc.exhaust({"O2 [%]": 3}, T_frozn=1700), "did you mean 'T_frozen'"),
         (lambda: cc.exhaust([3]), "no readings"),
-        (lambda: cc.run_study(3), "is no study"),
+        (lambda: cc.run_study(3), "is not a study"),
         (lambda: cc.run_study({"fuel": "CH4"}), r"go under \[case\]"),
         (lambda: cc.run_study({"case": {"fuel": object()}}), "cannot hold"),
     ],

@@ -26,7 +26,7 @@ def test_a_study_that_names_no_file_opens_under_its_own_name():
 def test_a_key_that_names_a_file_is_refused_though_the_file_is_there(keys, fix, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rows.csv").write_text("phi,O2 [%]\n0.9,3\n")
-    with pytest.raises(InputError, match=f"mine.toml: an uploaded study cannot read other files.*{fix}"):
+    with pytest.raises(InputError, match=f"mine.toml: an uploaded study can read only the files.*{fix}"):
         api.open_sent_study("mine.toml", (keys + CASE).encode())
 
 

@@ -88,7 +88,7 @@ def test_case_fills_in_a_tables_analyses(write):
         ("[sweep]\nphi = {from = 1, to = inf, points = 3}", "not a finite number"),
         ("[sweep]\nexcess_air = {from = 0, to = 0.5, points = 3}", "look like fractions"),
         ("tolerance = '20 bar'", "tolerance: unknown"),
-        ("map = ['phi', 'P']\n[case]\nfuel = 'CH4'", "two of the swept fields"),
+        ("map = ['phi', 'P']\n[case]\nfuel = 'CH4'", "two swept fields"),
         ("cases = 'absent.csv'", "no such file"),
         ("a = " + "[" * 5000, "not valid TOML"),
     ],

@@ -26,6 +26,7 @@ from combcompare.report.figures import style
 from combcompare.report.formats.html import to_html
 from combcompare.report.formats.markdown import escape
 from combcompare.report.study.check.correction import repair_files, repair_summary
+from combcompare.report.study.check.verdict import verdicts
 from combcompare.report.study.conditions import conditions
 from combcompare.report.study.figures import Pictures
 from combcompare.report.study.sections import study_report
@@ -163,7 +164,10 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
     found = display.latest("check", asked, lambda: _checked(asked))
     folder = found.study
     show_notices(notices([*found.notices]))
-    _, verdict, *detail = folder.findings()
+    _, *said = folder.findings()
+    with displaying_in(folder.scale):
+        length = len(verdicts(folder)[0].summary())
+    verdict, detail = said[:length], said[length:]
     # The steps of one number's gap make a wide figure, and many answers a square one.
     words, picture = (
         st.columns([6, 5], gap="medium") if folder.count > 1 else (st.container(), st.container())
@@ -171,7 +175,7 @@ def show_verdict(asked: dict[str, Any], notices: Callable[[list[str]], list[str]
     with displaying_in(folder.scale):
         with words:
             st.markdown("#### The verdict")
-            show([verdict])
+            show(verdict)
         with picture:
             show(display.latest("figure of the check", asked, lambda: _figure(found)), conditions(folder))
         with words if folder.count > 1 else picture:

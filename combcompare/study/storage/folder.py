@@ -77,8 +77,8 @@ class ResultFolder:
             )
         if self.manifest.get("format_version") != FORMAT_VERSION:
             raise InputError(
-                f"{path} has format version {self.manifest.get('format_version')}, and this combcompare reads"
-                f" {FORMAT_VERSION}. Upgrade combcompare."
+                f"{path} has format version {self.manifest.get('format_version')}, and this version of"
+                f" combcompare reads only format {FORMAT_VERSION}. Upgrade combcompare."
             )
         self._read_manifest()
 
