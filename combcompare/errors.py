@@ -14,7 +14,7 @@ _GATHERED: ContextVar[dict[str, None] | None] = ContextVar("guesses", default=No
 
 
 class _HasMessage(Exception):
-    """An error or a warning whose message may carry its fix. As text, it has Python's words."""
+    """This is an error or a warning whose message may carry its fix. As text, it has Python's words."""
 
     @property
     def message(self) -> Message:
@@ -31,23 +31,23 @@ class _HasMessage(Exception):
 
 
 class InputError(_HasMessage, ValueError):
-    """Input that cannot be used. The message names the cause and the fix, and `fixes` has the fix as data."""
+    """The input cannot be used. The message names the cause and the fix, and `fixes` has the fix as data."""
 
 
 class LimitError(InputError):
-    """Input that is larger than we take."""
+    """The input is larger than one of our limits."""
 
 
 class MissingUnitError(InputError):
-    """A bare number that was probably meant in another unit than SI."""
+    """A number has no unit, and was probably not meant in SI."""
 
 
 class InputWarning(_HasMessage, UserWarning):
-    """Input that was used, but perhaps not as it was meant."""
+    """The input was used, but perhaps not as it was meant."""
 
 
 class CaveatWarning(InputWarning):
-    """What a result's own page says too, so that whoever shows the page need not repeat it."""
+    """This warning also stands on the result's page, so whoever shows that page need not repeat it."""
 
 
 def message_of(error: object) -> str:
@@ -56,13 +56,16 @@ def message_of(error: object) -> str:
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and printable, for a message."""
+    """Return a user's value in quotation marks, short and printable enough for a message."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    """The valid spelling closest to `word`, whatever its case. Never an element: Na is no slip for N."""
+    """Return the choice whose spelling is closest to `word`, whatever its case.
+
+    An element's symbol is never suggested for another word, because Na is not a mistyped N.
+    """
     by_lower = {
         choice.casefold(): choice for choice in choices if choice not in set("CHONS") - {word.upper()}
     }
@@ -71,7 +74,7 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 
 
 def mistyped(word: str, names: Iterable[str]) -> str | None:
-    """The one substance's name that `word` misses by a slip of the finger. Stricter than `nearest`.
+    """Return the one substance of which `word` is a typing mistake. This is stricter than `nearest`.
 
     >>> [mistyped(word, ["decane", "CO2", "H2"]) for word in ("decnae", "C02", "decene", "LH2")]
     ['decane', 'CO2', None, None]
@@ -82,12 +85,15 @@ def mistyped(word: str, names: Iterable[str]) -> str | None:
         return by_key[typed.replace("0", "o")]
     if len(typed) < 4 or not typed.isalpha():
         return None
-    close = [name for key, name in by_key.items() if key.isalpha() and _is_slip(typed, key)]
+    close = [name for key, name in by_key.items() if key.isalpha() and _is_typo(typed, key)]
     return close[0] if len(close) == 1 else None
 
 
-def _is_slip(typed: str, name: str) -> bool:
-    """One letter added, dropped, changed or swapped, neither at the start nor to another chemical ending."""
+def _is_typo(typed: str, name: str) -> bool:
+    """Tell whether two names differ by one letter that was added, dropped, changed or swapped.
+
+    A different first letter or chemical ending makes another substance, so it does not count.
+    """
     endings = [found[0] for word in (typed, name) if (found := _CHEMICAL_ENDING.search(word))]
     if typed[0] != name[0] or len(set(endings)) > 1 or len(name) < 4 or len(typed) + len(name) < 9:
         return False
@@ -99,14 +105,14 @@ def _is_slip(typed: str, name: str) -> bool:
 
 
 def unknown_substance(what: str, word: str, names: Iterable[str], advice: str) -> InputError:
-    """As `unknown`, where a near name may be another thing altogether."""
+    """Return the error for an unknown substance. It suggests a name only for a clear typing mistake."""
     match = mistyped(word, names)
     hint = f"; did you mean {match!r}?" if match else "."
     return InputError(f"unknown {what} {quoted(word)}{hint} " + advice)
 
 
 def unknown(what: str, word: object, choices: Iterable[str], otherwise: str = "") -> InputError:
-    """The error for a name that is none of `choices`.
+    """Return the error for a name that is not among the `choices`.
 
     >>> print(unknown("constraint", "HPP", ["HP", "UV"]))
     unknown constraint 'HPP'; did you mean 'HP'? Valid: HP, UV.
@@ -120,6 +126,7 @@ def unknown(what: str, word: object, choices: Iterable[str], otherwise: str = ""
 
 
 def missing_extra(what: str, extra: str) -> InputError:
+    """Return the error for a feature whose optional packages are not installed."""
     return InputError(
         what + f' needs the {extra} extra. In your copy of combcompare, run: pip install ".[{extra}]"'
     )
@@ -136,7 +143,7 @@ def located(place: str) -> Iterator[None]:
 
 @contextmanager
 def collecting_guesses() -> Iterator[dict[str, None]]:
-    """The keys are what was guessed inside the block, each once and in order."""
+    """Yield a dict whose keys are the guesses made inside the block, each once and in order."""
     guesses: dict[str, None] = {}
     token = _GATHERED.set(guesses)
     try:
@@ -146,6 +153,9 @@ def collecting_guesses() -> Iterator[dict[str, None]]:
 
 
 def record_guess(what: str) -> None:
-    """Outside `collecting_guesses`, input is being read a second time, and the user knows already."""
+    """Record a guess about the input, so that the user is told of it.
+
+    Outside `collecting_guesses` nothing is recorded, as the input is then being read for the second time.
+    """
     if (guesses := _GATHERED.get()) is not None:
         guesses[what] = None

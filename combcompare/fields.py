@@ -23,7 +23,7 @@ Substances: TypeAlias = Mapping[str, float] | Names
 
 
 class Display(NamedTuple):
-    """How a field is shown: its symbol, its unit with the factor from SI, and its everyday SI value."""
+    """This gives a field's symbol, its unit for people with the factor from SI, and its usual SI value."""
 
     symbol: str
     title: str
@@ -47,7 +47,7 @@ class Display(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class CaseField(Field):
-    """All that is known of one field of a case, beyond how it is spelled and read.
+    """This declares one field of a case, beyond how it is spelled and read.
 
     Attributes
     ----------

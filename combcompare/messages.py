@@ -24,7 +24,7 @@ ON_WINDOWS = os.name == "nt"
 
 @dataclass(frozen=True)
 class Fix:
-    """An option or a field that cures a fault, and perhaps the value to give it.
+    """A fix is an option or a field that cures a fault, perhaps with the value to give it.
 
     `form` is the part that it plays in its sentence. The functions below show each form.
     """
@@ -36,14 +36,14 @@ class Fix:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a fault lies: a file, a section of a study, an option or a field. It opens the message."""
+    """A place says where a fault lies, such as in a file, an option or a field. It opens the message."""
 
     name: str
 
 
 @dataclass(frozen=True)
 class Aside:
-    """Advice that a front end leaves out if it lacks the option that the advice names."""
+    """An aside is advice that a front end leaves out if it lacks the option that the advice names."""
 
     parts: tuple["Part", ...]
 
@@ -142,7 +142,7 @@ def words_as_meant(words: Sequence[str]) -> list[str]:
 
 
 class Message(str):
-    """A text that remembers its parts. As a string it has the terminal's words, until it is `worded` anew.
+    """A message is a text that remembers its parts. It has the terminal's words until it is `worded` anew.
 
     `topic` tells code what the message is about, so that nothing has to search its words.
 

@@ -37,7 +37,7 @@ def split(keywords: Mapping[str, Any], names: Mapping[str, Any]) -> tuple[Any, d
 
 @dataclass(frozen=True)
 class Option:
-    """One option.
+    """This declares one option.
 
     Attributes
     ----------

@@ -47,7 +47,7 @@ class CaseBatch(Protocol):
 
 
 class CaseKinds(NamedTuple):
-    """What decides which quantities a case has. Every result folder stores it, for each case."""
+    """These decide which quantities a case has. Every result folder stores them, for each case."""
 
     has_T_products: np.ndarray
     is_closed_vessel: np.ndarray
@@ -102,7 +102,7 @@ class Compared:
     kelvin_equivalent: float
     fuels_kelvin_equivalent: Callable[[CaseBatch], float] | None = None  # a closer one, for the diagnosis
 
-    # Kinds of unit are the keys of inputs.units.KINDS. A tolerance in per cent is relative, so that of a
+    # Kinds of unit are the keys of KINDS in conversion.py. A tolerance in per cent is relative, so that of a
     # "fraction" is typed in its gap unit. If an earlier quantity takes the same unit, the tolerance names
     # this one, and so must the example: "symbol=50 kJ/kg".
     tolerance_kind: str
@@ -138,7 +138,7 @@ class Compared:
         return f"<Compared in {self.name}>"
 
     def __reduce__(self) -> tuple[Callable[..., "Compared"], tuple[Any, ...]]:
-        """A quantity is pickled and copied by name, as its functions cannot be."""
+        """Pickle and copy a quantity by its name, because its functions cannot be pickled."""
         return self.made_by or (_named, (self.name,))
 
     def applies_to(self, kinds: CaseKinds) -> np.ndarray:
@@ -203,12 +203,12 @@ class Compared:
 
     @property
     def least_visible(self) -> float:
-        """A smaller gap is left out of tables and figures."""
+        """The smallest gap that tables and figures show."""
         return VISIBLE * self.kelvin_equivalent
 
     @property
     def least_notable(self) -> float:
-        """A smaller gap gets no sentence or figure of its own."""
+        """The smallest gap that gets a sentence or a figure of its own."""
         return _NOTABLE * self.kelvin_equivalent
 
 

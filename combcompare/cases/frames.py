@@ -23,7 +23,10 @@ from combcompare.inputs.units.measures import Amount
 def table_of(
     cases: pd.DataFrame | Sequence[Mapping[str, Any]], choices: Choices = NO_CHOICES, spread: bool = False
 ) -> Table:
-    """From a DataFrame or mappings of fields. With `spread`, a field that holds an array makes many cases."""
+    """Make a table from a DataFrame or from mappings of fields.
+
+    With `spread`, a field that holds an array makes many cases.
+    """
     if not len(cases):
         raise InputError("there are no cases. Give at least one.")
     if isinstance(cases, pd.DataFrame):
@@ -52,7 +55,7 @@ def is_array(value: object) -> bool:
 
 
 def _one_by_one(case: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """Arrays pair up as NumPy's do: equal lengths go side by side, and a column against a row is a grid."""
+    """Return a case for each element of the case's arrays, which pair up as NumPy's do."""
     arrays = {key: _as_array(value) for key, value in case.items() if is_array(value)}
     if not arrays:
         return [case]
@@ -92,7 +95,7 @@ def _cell(value: object) -> object:
 
 
 def _refuse_nan(table: Table) -> None:
-    """In a DataFrame, NaN is more often a failed calculation than a wish for the default."""
+    """Refuse NaN in a DataFrame, where it is more often a failed calculation than a wish for the default."""
     for name in filter(NUMERIC_FIELDS.get, STANDING_FIELDS):
         present = [other for other in ways_to_set(name) if table.get(other)]
         if name in present or (name == "phi" and present):
@@ -105,7 +108,9 @@ def _refuse_nan(table: Table) -> None:
 
 
 def with_index_as_columns(given: Any, vocabulary: Vocabulary, choices: Choices = NO_CHOICES) -> Any:
-    """A frame gains a column for each level of its index that names a field. Anything else is left as it is.
+    """Return a frame with a column for each level of its index that names a field.
+
+    Anything but a frame or a Series is returned as it is.
 
     A Series is one row if its labels are fields, and one column if its name is.
 
@@ -140,7 +145,7 @@ def with_index_as_columns(given: Any, vocabulary: Vocabulary, choices: Choices =
 
 
 def index_of(given: Any, count: int, fields: Mapping[str, Any] = {}) -> pd.Index | None:
-    """The caller's labels of these `count` rows. None if there are none but 0, 1, 2 and so on."""
+    """Return the caller's labels of these `count` rows, or None if they are only 0, 1, 2 and so on."""
     if isinstance(given, list | tuple) and len(given) == 1:
         given = given[0]
     own = vars(given) if is_dataclass(given) else given if isinstance(given, Mapping) else {}
@@ -156,12 +161,12 @@ def index_of(given: Any, count: int, fields: Mapping[str, Any] = {}) -> pd.Index
 
 
 def labelled(table: pd.DataFrame, index: pd.Index | None) -> pd.DataFrame:
-    """`table` is indexed by each row's place among the caller's rows."""
+    """Give a table the caller's labels. It must be indexed by each row's place among the caller's rows."""
     return table if index is None else table.set_axis(index.take(table.index))
 
 
 def labelled_in_groups(table: pd.DataFrame, index: pd.Index | None) -> pd.DataFrame:
-    """For a table with several rows for each of the caller's.
+    """Give the caller's labels to a table that has several rows for each of the caller's.
 
     Such a table gets grouped and pivoted, which pandas refuses by a name that is both a level and a column.
     """

@@ -15,7 +15,7 @@ import pandas as pd
 from combcompare.cases.columns.derived import with_fields_derived
 from combcompare.cases.columns.fuels import COMPOSITION_KEYS
 from combcompare.cases.columns.roles import with_roles_settled
-from combcompare.cases.columns.vocabulary import COLUMNS
+from combcompare.cases.columns.vocabulary import COLUMNS, FUEL_KEYS
 from combcompare.cases.columns.warnings import column_doubts, table_notices
 from combcompare.cases.frames import index_of, is_array, table_of, with_index_as_columns
 from combcompare.cases.resolve.mixture_ratio import Flames
@@ -24,7 +24,6 @@ from combcompare.cycle_fields import CYCLE_FIELDS
 from combcompare.errors import InputError, collecting_guesses, located, record_guess
 from combcompare.fields import STANDING_FIELDS, Case
 from combcompare.fuels.definition import is_balance
-from combcompare.fuels.keys import FUEL_FIELDS
 from combcompare.fuels.resolver import FuelBook
 from combcompare.inputs import limits
 from combcompare.inputs.headings.column_report import ColumnRead, column_report, log_columns
@@ -54,7 +53,7 @@ CaseInput: TypeAlias = Case | Mapping[str, Any] | Iterable[Case | Mapping[str, A
 
 
 class Rows(NamedTuple):
-    """All that a worker needs of a table, to make `size` cases from the case `first` on."""
+    """This is all that a worker needs of a table, to make `size` cases from the case `first` on."""
 
     table: Table
     first: int
@@ -62,7 +61,7 @@ class Rows(NamedTuple):
 
 
 class Checker(Protocol):
-    """Whatever shares the check out: it gives the result of a function for each task, in order."""
+    """A checker shares the work out, and returns the result of a function for each task, in order."""
 
     def __call__(
         self, function: Callable[["CaseSource", Rows], Any], shared: "CaseSource", tasks: Iterable[Rows]
@@ -77,7 +76,7 @@ def _in_turn(
 
 @dataclass
 class CaseSource:
-    """Every combination of the table's rows and the axes, with the last axis running fastest."""
+    """A source makes every combination of a table's rows and the axes. The last axis runs fastest."""
 
     book: FuelBook
     table: Table
@@ -111,9 +110,8 @@ class CaseSource:
             raise InputError(f"{twice[0]} is both a column of {table.source} and swept. Remove one.")
         check_size(len(table) * math.prod(axis.count for axis in axes))
         elsewhere = swept | {column.name for column in fixed.columns}
-        if (
-            only_feeds(table, fixed) or table.get("T_turbine") or "T_turbine" in elsewhere
-        ):  # their mixture is set
+        # A whole feed sets the mixture, and so does a turbine's inlet temperature.
+        if only_feeds(table, fixed) or table.get("T_turbine") or "T_turbine" in elsewhere:
             elsewhere.add("phi")
         account: list[ColumnRead] = []
         if not table.blanks_are_meant:  # a table, and not a list of cases
@@ -122,15 +120,13 @@ class CaseSource:
         doubts = column_doubts(table, elsewhere)
         default_fuel = fixed.get("fuel")
         table = with_fields_derived(table, str(default_fuel.cells[0]) if default_fuel else None)
-        if account and not ({column.name for column in table.columns} | elsewhere) & {
-            "fuel",
-            *COMPOSITION_KEYS,
-        }:
+        given = {column.name for column in table.columns} | elsewhere
+        if account and given.isdisjoint({"fuel", *COMPOSITION_KEYS}):
             raise _no_fuel(table, account, doubts)
-        if any(map(table.get, ("fuel", *(field.name for field in FUEL_FIELDS)))):
+        if any(map(table.get, ("fuel", *FUEL_KEYS))):
             table, fixed = _share_fuel_keys(table, fixed)
         resolve_cases(fixed, book, table_of([{"fuel": "CH4"}]))
-        # Faults between fields may not arise once the rows have had their say.
+        # A conflict between defaults may vanish once the rows give their own values.
         fixed.problems = [problem for problem in fixed.problems if not problem.joint]
         with located("[case]"):
             fixed.raise_problems()
@@ -144,7 +140,7 @@ class CaseSource:
         return math.prod(self.shape)
 
     def cases(self, numbers: np.ndarray | None = None) -> Cases:
-        """These cases, counted from 0, or all of them."""
+        """Return the cases with these numbers, counted from 0, or else all of them."""
         cases, table = self._resolve(numbers)
         if table.problems:
             raise error_listing([*table.describe_problems(), *self.doubts])
@@ -230,7 +226,7 @@ class CaseSource:
         return cases, table
 
     def at(self, rows: np.ndarray, *points: np.ndarray) -> tuple[Cases, Table]:
-        """The cases of these rows at these points of each axis, and the table that holds their faults."""
+        """Return the cases of these rows at these points of each axis, and the table with their faults."""
         table = self.table.take(rows)
         if self.axes:
             table.columns += self._inlets_beside_swept_T(table)
@@ -254,7 +250,7 @@ class CaseSource:
         return swept or bool(self.table.get(name) or self.defaults.get(name))
 
     def _inlets_beside_swept_T(self, table: Table) -> list[Column]:
-        """A swept T serves for the stream that [case] gives no temperature of its own, table or no table."""
+        """Return the inlet temperatures of [case] as columns, so that a swept T does not replace them."""
         if not any(axis.field.name == "T" for axis in self.axes):
             return []
         return [
@@ -279,13 +275,13 @@ def _no_fuel(table: Table, account: list[ColumnRead], doubts: list[str]) -> Inpu
 
 
 def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
-    """Where rows describe fuels, a default such as basis or ash belongs to each row's fuel."""
-    describing = {field.name for field in FUEL_FIELDS}
+    """Move defaults such as basis or ash into the table, where they belong to each row's fuel."""
+    describing = set(FUEL_KEYS)
     if any(map(table.get, describing)) and not any(map(table.get, COMPOSITION_KEYS)):
         describing.add("fuel")
     columns, rest = list(table.columns), []
     for default in fixed.columns:
-        name = default.field.name if default.field else ""
+        name = default.name
         if name not in describing:
             rest.append(default)
             continue
@@ -304,7 +300,7 @@ def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
 
 
 def _shown_scale(axis: "Axis") -> int:
-    """A swept field keeps the meaning of its bare number in the results: per cent stays per cent."""
+    """Return the factor from SI to a swept field's bare number, so that per cent stays per cent."""
     return round(1 / axis.field.measure.bare_scale) if axis.kind and axis.field.measure else 1
 
 
@@ -319,7 +315,10 @@ def case_source(
     flames: Flames | None = None,
     limit: limits.TableLimit = limits.COMPARED_TABLE,
 ) -> CaseSource:
-    """`fields` fill in what the cases leave out. Text is a fuel, unless it ends like a table's name."""
+    """Return the source of some cases, in which `fields` fill in what the cases leave out.
+
+    A text is a fuel, unless it ends like the name of a table's file.
+    """
     if isinstance(cases, PathLike) or (isinstance(cases, str) and names_a_table(cases)):
         cases = TableFile.open(Path(cases), sheet, encoding)
     cases = with_index_as_columns(cases, choices.vocabulary or COLUMNS, choices)

@@ -33,7 +33,7 @@ _RANGE_KEYS = ("from", "to", "points", "step", "scale")
 
 @dataclass(frozen=True)
 class Axis:
-    """Either `listed` values, or `count` points from `first` to `last`."""
+    """An axis has either `listed` values, or `count` points from `first` to `last`."""
 
     field: Field
     count: int
@@ -46,7 +46,7 @@ class Axis:
 
     @cached_property
     def values(self) -> np.ndarray:
-        """SI numbers, or the text of each value."""
+        """The values as SI numbers, or else the text of each."""
         if self.kind and self.listed:
             return np.array([amount.value for amount in self.listed])
         if self.listed:
@@ -69,6 +69,7 @@ class Axis:
 
 
 def read_sweep(sweep: Mapping[str, Any], most_cases: int = limits.MAX_CASES) -> list[Axis]:
+    """Return the axes of a study's [sweep], and refuse one with too many cases."""
     axes = []
     for name, (values, unit) in ANY_CASE.rename(sweep, "field").items():
         with located(name):
@@ -85,7 +86,9 @@ def read_sweep(sweep: Mapping[str, Any], most_cases: int = limits.MAX_CASES) -> 
 
 
 def sweep_of(typed: Mapping[str, Any] | Sequence[str] | str | None) -> dict[str, Any]:
-    """A study's [sweep], from itself or from texts of the form FIELD=FROM..TO:POINTS[:log] or FIELD=A,B,C.
+    """Return a study's [sweep], from a mapping or from texts.
+
+    A text has the form FIELD=FROM..TO:POINTS[:log] or FIELD=A,B,C.
 
     >>> sweep_of(["P=1..20 bar:5:log", "fuel=CH4,H2"])
     {'P': {'from': '1 bar', 'to': '20 bar', 'points': 5, 'scale': 'log'}, 'fuel': ['CH4', 'H2']}
@@ -116,7 +119,7 @@ def sweep_of(typed: Mapping[str, Any] | Sequence[str] | str | None) -> dict[str,
 
 
 def _at_commas(text: str) -> list[str]:
-    """But not those of '1,3-butadiene', and never decimal commas."""
+    """Split a list at its commas, except those of a name such as '1,3-butadiene'. Refuse decimal commas."""
     values = [value.strip() for value in re.split(r"(?<!\d),|,(?![\d,]+-)", text)]
     bare = [bool(_BARE.fullmatch(value)) for value in values[:-1]]
     if any(re.match(r"0\d", value) for value in values[1:]) or (any(bare) and not all(bare)):
@@ -125,7 +128,7 @@ def _at_commas(text: str) -> list[str]:
 
 
 def _with_last_unit(values: list[str]) -> list[Any]:
-    """In '1..20 bar', the 1 is in bar too."""
+    """Give the last value's unit to those that have none. In '1..20 bar', the 1 is in bar too."""
     last = split_value(values[-1].strip())
     unit = f" {last[1]}" if last and last[1] else ""
     typed = [value.strip() for value in values]
@@ -133,7 +136,7 @@ def _with_last_unit(values: list[str]) -> list[Any]:
 
 
 def _refuse_fractions(measure: Measure, values: list, unit: str) -> None:
-    """A sweep of excess air from 0 to 0.5 hardly means half a per cent."""
+    """Refuse fractions for a field in per cent. Excess air from 0 to 0.5 hardly means 0.5 %."""
     bare = not unit and all(isinstance(value, int | float) for value in values)
     if bare and measure.bare_scale != 1 and 0 < (largest := max(map(abs, values))) < 1:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Bytes kept on disk between runs, under a digest of all that decides them.
+"""Keeps bytes on disk between runs, under a digest of all that decides them.
 
 Nothing here raises or speaks: an entry that cannot be read, trusted or written is only a miss.
 """
@@ -22,7 +22,7 @@ def key_for(*parts: bytes) -> str:
 
 
 def folder() -> Path | None:
-    """None if the cache is turned off, or the user has no home."""
+    """Return the cache's folder, or None if the cache is turned off or the user has no home folder."""
     if chosen := os.environ.get(VARIABLE, "").strip():
         return None if chosen.casefold() in _OFF else Path(chosen).expanduser()
     from platformdirs import user_cache_path
@@ -32,6 +32,7 @@ def folder() -> Path | None:
 
 
 def recall(key: str) -> bytes | None:
+    """Return the bytes that are kept under a key, or None."""
     with suppress(OSError, RuntimeError):
         path = _path_of(key)
         if path and path.is_file() and path.stat().st_size <= MOST_BYTES:
@@ -45,7 +46,7 @@ def recall(key: str) -> bytes | None:
 
 
 def keep(key: str, content: bytes) -> None:
-    """The entry appears whole, so that several processes may write and read it at once."""
+    """Keep some bytes. The entry appears whole, so several processes may write and read it at once."""
     with suppress(OSError, RuntimeError):
         if not (path := _path_of(key)) or _SEAL_BYTES + len(content) > MOST_BYTES:
             return
@@ -64,7 +65,7 @@ def _path_of(key: str) -> Path | None:
 
 
 def _seal(key: str, content: bytes) -> bytes:
-    """Shows damage, and an entry that was copied from another key."""
+    """Return a digest that reveals a damaged entry, or one that was copied from another key."""
     return hashlib.sha256(key.encode() + content).digest()
 
 

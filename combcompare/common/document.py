@@ -26,7 +26,10 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. `align` has an 'l' or an 'r' for the first columns; the rest are numbers."""
+    """A grid is a table.
+
+    `align` has an 'l' or an 'r' for each of the first columns, and the rest are numbers.
+    """
 
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -49,7 +52,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Equation:
-    """`latex` is markup, so it must be built from our own words and numbers only."""
+    """An equation is given as text and as LaTeX. `latex` is not escaped, so it must hold no user's text."""
 
     text: str
     latex: str
@@ -62,7 +65,7 @@ class Code:
 
 @dataclass(frozen=True)
 class Fold:
-    """Detail that a page keeps closed until it is asked for. Formats that cannot fold give it a heading."""
+    """A fold is detail that a page keeps closed at first. Formats that cannot fold give it a heading."""
 
     title: str
     blocks: Sequence["Block"]
@@ -70,7 +73,7 @@ class Fold:
 
 @dataclass(frozen=True)
 class Beside:
-    """Two runs of blocks: side by side on a wide page, and elsewhere one after the other."""
+    """These two runs of blocks stand side by side on a wide page, and elsewhere one after the other."""
 
     left: Sequence["Block"]
     right: Sequence["Block"]
@@ -97,7 +100,8 @@ _SPELLING = str.maketrans(SPELLED_OUT)
 
 
 def unfolded(blocks: Iterable[Block]) -> Iterator[Block]:
-    """
+    """Yield the blocks one after the other, with each fold opened under a heading.
+
     >>> list(unfolded([Fold("More", [Paragraph("a")])]))
     [Heading(text='More', level=2), Paragraph(text='a')]
     """
@@ -132,7 +136,8 @@ def reworded(blocks: Iterable[Block], voice: Voice) -> list[Block]:
 
 
 def fixed(value: float, decimals: int = 1) -> str:
-    """
+    """Write a number with a fixed count of decimals, and NaN as a dash.
+
     >>> fixed(2225.376), fixed(-0.01), fixed(float("nan"))
     ('2225.4', '0.0', '–')
     """
@@ -144,7 +149,8 @@ def signed(value: float, decimals: int = 1) -> str:
 
 
 def figures(value: float, digits: int = 4) -> str:
-    """
+    """Write a number with at least this many significant figures, or in powers of ten if it is extreme.
+
     >>> figures(55511.3), figures(0.012345), figures(3.2e-9)
     ('55511', '0.01235', '3.20e-09')
     """
@@ -166,7 +172,8 @@ def listed(items: Sequence[str]) -> str:
 
 
 def first_few(items: Sequence[str], most: int) -> str:
-    """
+    """List the first few items, and count the others.
+
     >>> first_few(["a", "b", "c"], 2)
     'a, b and 1 more'
     >>> first_few(["CH4", "H2:0.1, CH4:0.9"], 2)
@@ -177,7 +184,9 @@ def first_few(items: Sequence[str], most: int) -> str:
 
 
 def spelled_out(text: str) -> str:
-    """Our own symbols in ASCII, for CSV files, which Excel does not take for UTF-8. Users' letters stay.
+    """Spell our own symbols in ASCII, and leave the user's letters as they are.
+
+    Excel needs this, because it does not read a CSV file as UTF-8.
 
     >>> spelled_out("brûleur at φ = 1, 25 °C")
     'brûleur at phi = 1, 25 degC'
@@ -186,12 +195,12 @@ def spelled_out(text: str) -> str:
 
 
 def in_symbols(text: str) -> str:
-    """The reverse, as far as it is safe, for people."""
+    """Turn the words phi and lambda back into symbols for people, where that is safe."""
     return re.sub(r"\b(phi|lambda)\b(?= [=a-z])", lambda word: {"phi": "φ", "lambda": "λ"}[word[0]], text)
 
 
 def printable(text: str) -> str:
-    """Without control characters, which terminals obey and XML forbids."""
+    """Return a text without control characters, which terminals obey and XML forbids."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)

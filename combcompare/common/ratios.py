@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 
 class Ratio(NamedTuple):
-    """One way to state the mixture. `formula` is `to_phi` as text, for formulas that users copy.
+    """A ratio is one way to state the mixture. `formula` is `to_phi` as text, for formulas that users copy.
 
     >>> EXCESS_AIR.to_phi(0.25), AIR_RATIO.from_phi(0.8)
     (0.8, 1.25)

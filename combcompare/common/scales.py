@@ -13,7 +13,7 @@ _Values = TypeVar("_Values", float, np.ndarray)
 
 
 class Scale(NamedTuple):
-    """`unit` is that of a temperature, and `gap_unit` that of a difference.
+    """A scale shows temperatures in `unit`, and their differences in `gap_unit`.
 
     >>> SCALES["F"].temperature(373.15), SCALES["F"].gap(10.0), SCALES["C"].gap_unit
     (212.0, 18.0, 'K')
@@ -48,12 +48,12 @@ def read_scale(typed: str) -> Scale:
 
 
 def display_scale() -> Scale:
-    """The scale in which the page or figure that is being made gives temperatures."""
+    """Return the scale of temperatures for the page or figure that is being made."""
     return _SHOWN.get() or SCALES["K"]
 
 
 def for_people() -> bool:
-    """False while a table for programs is being made."""
+    """Tell whether the output is for people, and not a table for programs."""
     return _SHOWN.get() is not None
 
 

@@ -1,4 +1,4 @@
-"""Mixtures as typed: 'CH4:0.9, H2:0.1', '90% CH4 + 10% H2', 'mass: ...', 'C1:60 mol%, CO2:balance'."""
+"""Reads mixtures as they are typed, such as 'CH4:0.9, H2:0.1', '90% CH4 + 10% H2' or 'C1:60, CO2:bal'."""
 
 import math
 import re
@@ -44,7 +44,7 @@ _SHOWN = str.maketrans("\x01\x02", "+=")
 
 
 class Composition(NamedTuple):
-    """Fractions that sum to one, and what the user should know about how they were read."""
+    """A composition has fractions that sum to one, and a remark on how they were read."""
 
     fractions: list[tuple[str, float]]
     by_mass: bool
@@ -70,7 +70,8 @@ def looks_like_mixture(text: str) -> bool:
 
 
 def parse_composition(text: str | Pattern) -> Composition:
-    """
+    """Read the text of a mixture into fractions that sum to one.
+
     >>> parse_composition("ch4: 75%, h2: 25%").fractions
     [('ch4', 0.75), ('h2', 0.25)]
     >>> parse_composition("C6+:25 mol%, C1:balance").fractions
@@ -102,7 +103,7 @@ def parse_composition(text: str | Pattern) -> Composition:
 
 
 def check_percent_sum(total: float, what: str, if_short: str = "") -> str:
-    """Refuse a sum outside 98 to 102 %. Returns the remark that normalising it calls for, if any."""
+    """Refuse a sum outside 98 to 102 %. Return a remark if the sum has to be normalised."""
     if not true_of_family((total >= 98 - 1e-9) & (total <= 102 + 1e-9)):
         total = of_first_fuel(total)
         fix = "These look like fractions: give percentages." if 0.9 < total < 1.1 else "Check the entries."
@@ -120,16 +121,15 @@ def _is_near(total: float, whole: float) -> Any:
 
 
 def _with_own_amounts(entries: list[_Entry], family: Pattern) -> list[_Entry]:
-    """The first text's entries, with the amounts of all. Empty if the texts must be read one by one."""
+    """Return the first text's entries with the amounts of all, or none if each must be read alone."""
     columns = family.numbers([entry.typed for entry in entries if entry.typed])
     if columns is None:
         return []
-    found = []
     for entry, typed in zip((entry for entry in entries if entry.typed), family.values, strict=True):
-        if entry.is_trace and true_of_family(
-            np.char.count(typed.astype(str), ",")
-        ):  # '1,000 ppm' is ambiguous
+        # An amount such as '1,000 ppm' is ambiguous.
+        if entry.is_trace and true_of_family(np.char.count(typed.astype(str), ",")):
             return []
+    found = []
     for entry in entries:
         amounts = columns.pop(0) if entry.typed else entry.amount
         found.append(entry if entry.undetected else entry._replace(amount=cast(float, amounts)))
@@ -143,7 +143,7 @@ def _basis_of(unit: str) -> str:
 
 
 def _amounts(entries: list[_Entry], text: str) -> tuple[list[float], list[str]]:
-    """The amounts on one scale, with the balance filled in."""
+    """Return the amounts on one scale, with the balance filled in, and any remarks."""
     typed = [0.0 if entry.amount is None else entry.amount for entry in entries]
     balances = [place for place, entry in enumerate(entries) if entry.amount is None]
     if (

@@ -1,4 +1,4 @@
-"""A fuel's definition, read and checked: its keys in SI, and its analysis as received."""
+"""Reads and checks a fuel's definition. Its values come out in SI, and its analysis as received."""
 
 import re
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ _AS_MOLECULES = {"h2": "H", "o2": "O", "n2": "N", "s2": "S", "cl2": "Cl", "h2o":
 
 @dataclass
 class Definition:
-    """Exactly one of `analysis`, `texts['formula']` and `texts['blend']` says what the fuel is."""
+    """A definition says what a fuel is, by exactly one of `analysis`, a formula and a blend in `texts`."""
 
     texts: dict[str, str] = field(default_factory=dict)
     amounts: dict[str, Amount] = field(default_factory=dict)
@@ -65,12 +65,12 @@ def mixture_text(amounts: Mapping[str, Any]) -> str:
 
 
 def stream_text(value: object) -> str:
-    """A fuel or an oxidizer as text, although it may have been given as a dict of amounts."""
+    """Return a fuel or an oxidizer as text, even if it was given as a dict of amounts."""
     return mixture_text(value) if isinstance(value, Mapping) else str(value)
 
 
 def read_definition(keys: Mapping[str, Any]) -> Definition:
-    """Values may be typed text, numbers, or `Amount`s that are read already."""
+    """Read a fuel's keys in any spelling. Values may be typed text, numbers or `Amount`s."""
     return definition_of(DEFINITION.rename(keys, "key"))
 
 
@@ -108,7 +108,7 @@ def definition_of(given: dict[str, tuple[Any, str]]) -> Definition:
 
 
 def with_amounts(definition: Definition, amounts: dict[str, Amount]) -> Definition:
-    """The same fuel with other numbers, which include any balance."""
+    """Return the same fuel with other amounts, which must include any balance."""
     changed = replace(definition, amounts=amounts)
     if definition.analysis:
         _add_analysis(changed, [])
@@ -158,7 +158,7 @@ def _pairs(typed: object) -> list[tuple[str, Any]]:
 
 
 def _family_pairs(typed: Pattern) -> list[tuple[str, Any]]:
-    """Plain numbers are read a column at a time. '1,013' and the like need a second look."""
+    """Read the analyses of a family a column at a time, unless a number such as '1,013' is ambiguous."""
     pairs = _pairs(of_first_fuel(typed))
     split = [None if is_balance(value) else split_value(value) or ("", "") for _, value in pairs]
     columns = typed.numbers([parts[0] for parts in split if parts])

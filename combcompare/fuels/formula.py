@@ -1,4 +1,4 @@
-"""Chemical formulas, read and written."""
+"""Reads and writes chemical formulas."""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _PHASES = {"l": "liquid", "g": "gas", "s": "solid"}
 
 
 def parse_formula(text: str | Pattern) -> np.ndarray:
-    """Atoms of each element. Counts may be fractional and groups nested.
+    """Return the atoms of each element in a formula. Counts may be fractional, and groups nested.
 
     >>> write_formula(parse_formula("CH3(CH2)2.5OH"))
     'C3.5H9O'
@@ -41,7 +41,7 @@ def parse_formula(text: str | Pattern) -> np.ndarray:
 
 
 def _atoms(text: str, counts: Sequence[np.ndarray] = ()) -> np.ndarray:
-    """A family's `counts` take the place of those in the text."""
+    """Return the atoms in a formula. A family's `counts` take the place of those in the text."""
     shape, own_counts = (*np.shape(counts)[1:], len(ELEMENTS)), iter(counts)
     if len(text) > limits.MAX_FORMULA_LENGTH:
         raise LimitError(f"the formula is longer than the limit of {limits.MAX_FORMULA_LENGTH} characters.")
@@ -58,7 +58,7 @@ def _atoms(text: str, counts: Sequence[np.ndarray] = ()) -> np.ndarray:
         if not token or (token[2] and len(groups) == 1):
             raise refusal
         digits = token[3] or token[5] or "1"
-        if re.match(r"0\d", digits):  # 'C02' is a slip for CO2, never C2
+        if re.match(r"0\d", digits):  # 'C02' is a mistyped CO2, never C2
             raise refusal
         count = next(own_counts) if counts and (token[3] or token[5]) else float(digits.replace(",", "."))
         if token[1]:
@@ -89,12 +89,13 @@ def _in_four_figures(count: float) -> str:
 
 
 def formula_of(atoms: np.ndarray) -> Any:
-    """Of a fuel, or of each of a family."""
+    """Return the formula of a fuel, or that of each fuel of a family."""
     return write_each(write_formula, atoms) if atoms.ndim > 1 else write_formula(atoms)
 
 
 def split_phase(text: str) -> tuple[str, str | None]:
-    """
+    """Return a name without its phase, and the phase if it states one.
+
     >>> split_phase("n-octane (L)"), split_phase("liquid methane"), split_phase("CH4")
     (('n-octane', 'liquid'), ('methane', 'liquid'), ('CH4', None))
     """

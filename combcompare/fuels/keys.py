@@ -42,9 +42,8 @@ ENERGIES = (*HEATING_VALUES, "hf", "enthalpy")  # each fixes a fuel's enthalpy
 
 
 Names: TypeAlias = str | Sequence[str] | np.ndarray | None
-Values: TypeAlias = (
-    ArrayLike | Sequence[float | str] | None
-)  # a number, a text with its unit, or an array of either
+# A number, a text with its unit, or an array of either.
+Values: TypeAlias = ArrayLike | Sequence[float | str] | None
 
 
 def _entry(element: str, spellings: str = "") -> Field:
@@ -229,7 +228,7 @@ _STATED = (*ENERGIES, "cp", "basis", "moisture", "air_dried_moisture", "ash", "c
 
 
 def stated_data(typed: Mapping[str, object]) -> str:
-    """What was said of a fuel beyond its composition, to follow its description.
+    """Return the words that follow a fuel's description, for the data given beyond its composition.
 
     >>> stated_data({"hhv": "31 MJ/kg", "moisture": 40, "basis": "as-received", "phi": 1})
     ' with hhv 31 MJ/kg, moisture 40'

@@ -1,4 +1,4 @@
-"""A laboratory's analysis, with each entry on its own basis, brought to the fuel as received."""
+"""Converts a laboratory's analysis, whose entries may each have their own basis, to the fuel as received."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,15 +12,18 @@ from combcompare.fuels.composition import check_percent_sum
 from combcompare.fuels.keys import HEATING_VALUES
 from combcompare.fuels.ultimate import Analysis, Shares, left_out, mineral_matter
 from combcompare.fuels.vectorised import format_each, of_first_fuel, true_of_family
-from combcompare.inputs.units.measures import Amount
+from combcompare.inputs.units.measures import FUEL_BASES, Amount
 
-_AS_RECEIVED, _AIR_DRIED, _DRY, _DAF = _LAB_BASES = ("as-received", "air-dried", "dry", "dry-ash-free")
+_AS_RECEIVED, _AIR_DRIED, _DRY, _DAF = FUEL_BASES
 _ELEMENTS = (*"CHONS", "Cl")
 _ENTRIES = (*_ELEMENTS, "ash", "moisture")
 
 
 class Sample(NamedTuple):
-    """`basis` is that of the elements, and `total` their sum on it before it was normalised."""
+    """A sample is an analysis that has been read.
+
+    `basis` is that of the elements, and `total` is the sum on that basis before it was normalised.
+    """
 
     analysis: Analysis
     shares: Shares
@@ -30,14 +33,14 @@ class Sample(NamedTuple):
 
 
 def read_sample(amounts: Mapping[str, Amount], balance: list[str], basis: str | None) -> Sample:
-    """`basis` is that of the entries which name none. Without it, they follow the elements."""
+    """Read an analysis. Entries that name no basis are on `basis`, or else on that of the elements."""
     marks = {amount.basis for amount in amounts.values() if amount.basis}
     if "air_dried_moisture" in amounts:
         marks.add(_AIR_DRIED)
     if basis or not marks:
-        return _on(basis or _AS_RECEIVED, amounts, balance)
+        return _sample_on_basis(basis or _AS_RECEIVED, amounts, balance)
     own = next((amounts[e].basis for e in _ELEMENTS if e in amounts and amounts[e].basis), None)
-    sample = _on(own, amounts, balance) if own else _by_closest_sum(amounts, balance, marks)
+    sample = _sample_on_basis(own, amounts, balance) if own else _by_closest_sum(amounts, balance, marks)
     guessed: dict[str, list[str]] = {}
     for key in (*_ELEMENTS, "ash", *HEATING_VALUES):
         if key in amounts and not amounts[key].basis:
@@ -50,25 +53,30 @@ def _by_closest_sum(amounts: Mapping[str, Amount], balance: list[str], marks: se
     if balance and marks != {_AS_RECEIVED}:
         raise InputError("some entries name their basis, but the elements do not. Add basis.")
     samples = []
-    for basis in () if balance else _LAB_BASES:
+    for basis in () if balance else FUEL_BASES:
         with suppress(InputError):
-            samples.append(_on(basis, amounts, balance))
+            samples.append(_sample_on_basis(basis, amounts, balance))
     if not samples:
-        return _on(min(marks), amounts, balance)
-    return reduce(lambda best, other: other if true_of_family(_miss(other) < _miss(best)) else best, samples)
+        return _sample_on_basis(min(marks), amounts, balance)
+    return reduce(
+        lambda best, other: (
+            other if true_of_family(_distance_from_whole(other) < _distance_from_whole(best)) else best
+        ),
+        samples,
+    )
 
 
-def _miss(sample: Sample) -> float:
+def _distance_from_whole(sample: Sample) -> float:
     return np.round(abs(sample.total - 1), 9)
 
 
 def _basis_of(key: str, amounts: Mapping[str, Amount], default: str) -> str:
-    """What a basis leaves out is given as received."""
+    """Return the basis of an entry. One that the default basis leaves out is as received."""
     own = amounts[key].basis if key in amounts else ""
     return own or (_AS_RECEIVED if key in left_out(default) else default)
 
 
-def _on(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Sample:
+def _sample_on_basis(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Sample:
     basis = _basis_of(next((e for e in "CHON" if e in amounts), "C"), amounts, default)
     counted = [entry for entry in _ENTRIES if entry not in left_out(basis)]
     if len(balance) > 1 or not set(balance) <= set(counted):
@@ -112,7 +120,7 @@ def _on(default: str, amounts: Mapping[str, Amount], balance: list[str]) -> Samp
 
 
 def _moistures(amounts: Mapping[str, Amount], default: str) -> tuple[float | None, float | None, list[str]]:
-    """As received and in the air-dried sample, where they are given."""
+    """Return the moisture as received and that of the air-dried sample, where given, and any remarks."""
     air_dried = amounts["air_dried_moisture"].value if "air_dried_moisture" in amounts else None
     if "moisture" not in amounts:
         return None, air_dried, []
@@ -190,7 +198,7 @@ def _shares(amounts: Mapping[str, Amount], default: str, moisture: float, air_dr
 def _close_sum(
     stated: dict[str, float], counted: list[str], balance: list[str], basis: str
 ) -> tuple[float, list[str]]:
-    """Fills in the balance and normalises `stated`. Returns the sum before that, and what to say."""
+    """Fill in the balance and normalise `stated`. Return the sum before that, and any remarks."""
     total, remarks = sum(stated[entry] for entry in counted), []
     if true_of_family(stated["Cl"]) and not balance and true_of_family(abs(total - stated["Cl"] - 1) < 1e-6):
         total, stated["Cl"] = total - stated["Cl"], 0.0

@@ -62,7 +62,7 @@ def is_oil_grade(text: str) -> bool:
 
 
 def name_key(name: str) -> str:
-    """Case, spaces and hyphens do not count in a name; a formula's decimal point does."""
+    """Return a name without its case, spaces and hyphens. A formula's decimal point is kept."""
     return re.sub(r"[\s_-]", "", name.casefold())
 
 
@@ -72,7 +72,7 @@ def catalogue() -> dict[str, dict[str, dict[str, Any]]]:
 
 
 def spellings(section: str) -> dict[str, tuple[str, str]]:
-    """Each name's key, with the name as we spell it and the entry that it belongs to."""
+    """Return each name's key, with the name as we spell it and the entry that it belongs to."""
     return {
         name_key(spelling): (spelling, name)
         for name, entry in catalogue()[section].items()
@@ -94,7 +94,7 @@ def _needs_phase(gas: Species) -> InputError:
 
 
 class Substances:
-    """Pure substances by name or formula, on one set of thermodynamic data."""
+    """This finds pure substances by name or formula, on one set of thermodynamic data."""
 
     def __init__(self, thermo: ThermoData) -> None:
         self._thermo = thermo
@@ -119,7 +119,7 @@ class Substances:
         return [spelling for spelling, _ in self._names.values()] + formulas
 
     def find(self, text: str) -> tuple[str, Substance] | None:
-        """Our spelling of `text`, and the substance."""
+        """Return our spelling of `text` and the substance, or None if it is unknown."""
         base, phase = (text, None) if name_key(text) in self._names else split_phase(text)
         # A species of the user's own data comes before the library's substance of that name.
         if gas := self._other_gases.get(name_key(base if phase == "gas" else text)):
@@ -135,7 +135,7 @@ class Substances:
         return None
 
     def find_component(self, text: str) -> Stream | None:
-        """A component as a chromatograph's report names it."""
+        """Return a component by the name that a chromatograph's report gives it, or None."""
         base, phase = split_phase(text)
         if not (name := component(name_key(base))):
             return None
@@ -144,7 +144,7 @@ class Substances:
         return Stream(spelling, ((substance, 1.0),), (f"{base} is taken as {name}",))
 
     def has_atoms(self, atoms: np.ndarray) -> np.ndarray:
-        """For each row of these, whether a substance has them, so that its formula may be a name."""
+        """Tell for each row of atoms whether a substance has them, so that its formula may be a name."""
         return np.array([row in self._all_atoms for row in map(tuple, atoms.tolist())])
 
     @cached_property
@@ -157,7 +157,7 @@ class Substances:
         return gas is not None and is_radical(gas.atoms)
 
     def as_liquid(self, vapour: Stream) -> Stream | None:
-        """The liquid of a pure vapour that boils above room temperature."""
+        """Return the liquid of a pure vapour that boils above room temperature, or else None."""
         substance = vapour.parts[0][0]
         boils = self._entries.get(substance.name, {}).get("liquid", {}).get("boils", 0)
         if len(vapour.parts) > 1 or substance.phase != "gas" or boils < T_STANDARD or vapour.stated:
@@ -186,7 +186,7 @@ class Substances:
         )
 
     def boiling(self, liquid: Substance) -> tuple[float, Substance] | None:
-        """A liquid's normal boiling point, and its vapour."""
+        """Return a liquid's normal boiling point and its vapour, if they are known."""
         boils = self._entries.get(liquid.name, {}).get("liquid", {}).get("boils")
         return (boils, self.substance(liquid.name)) if boils and liquid.phase == "liquid" else None
 
@@ -219,7 +219,9 @@ class Substances:
 
 
 def component(key: str) -> str | None:
-    """The library's substance for a component of a gas analysis. A heavy end counts as its lightest alkane.
+    """Return the library's name for a component of a gas analysis.
+
+    A heavy end, such as C6+, counts as its lightest alkane.
 
     >>> component("ic4"), component("c6+"), component("heptanesplus")
     ('isobutane', 'n-hexane', 'n-heptane')
@@ -228,7 +230,7 @@ def component(key: str) -> str | None:
 
 
 def is_radical(atoms: np.ndarray) -> bool:
-    """Whether a gas of these atoms is an atom or a fragment, which no tank holds."""
+    """Tell whether a gas of these atoms is an atom or a fragment, which no tank holds."""
     formula = write_formula(atoms)
     odd = (atoms @ _ELECTRONS) % 2 == 1 and atoms[0] <= _LARGEST_RADICAL
     return formula in _FLEETING_THOUGH_EVEN or (bool(odd) and formula not in _STABLE_THOUGH_ODD)

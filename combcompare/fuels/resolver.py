@@ -30,7 +30,7 @@ _COMPOSING = {"ultimate", "formula", *"CHONS"}
 
 
 class FuelBook:
-    """The library on one set of data. The user's `definitions` take precedence over it.
+    """A book finds fuels and oxidizers on one set of data. The user's `definitions` come before the library.
 
     Without `needs_enthalpy`, a bare formula is a fuel too: one for air and flue gas, never for a flame.
     """
@@ -61,20 +61,21 @@ class FuelBook:
             self.stream(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A worker builds its own fuels, on its own copy of the data."""
+        """Pickle only the definitions, so that a worker builds the fuels on its own copy of the data."""
         definitions = dict(self._definitions.values())
         return partial(FuelBook, needs_enthalpy=self._needs_enthalpy), (self.thermo, definitions)
 
     @property
     def takes_feeds(self) -> bool:
-        """Air and flue gas are worked out for a fuel, never for a whole feed."""
+        """Whether a whole feed is allowed. Air and flue gas are worked out only for a fuel."""
         return self._needs_enthalpy
 
     def fuel(self, text: object) -> Stream:
+        """Return the stream that a text names, and refuse one that does not burn."""
         return burnable(self.feed(text))
 
     def feed(self, text: object) -> Stream:
-        """As `fuel`, but it need not burn."""
+        """Return the stream that a text names, whether it burns or not."""
         if isinstance(text, Pattern):
             if not self._needs_enthalpy and not text.is_list and self._is_new_formula(text):
                 return self.define(write_each(plain, text), {"formula": text})
@@ -122,7 +123,7 @@ class FuelBook:
         return self._streams[text]
 
     def define(self, name: str, keys: Mapping[str, Any]) -> Stream:
-        """A fuel from the keys of a study's [fuels.NAME]."""
+        """Make a fuel from the keys of a study's [fuels.NAME]."""
         definition = self._read(keys)
 
         def made(make: Callable[[Definition, ThermoData], Stream], blend: Stream | None = None) -> Stream:
@@ -193,7 +194,7 @@ class FuelBook:
         return np.array([key in self._definitions or key in self._bundled for key in keys])
 
     def _is_new_formula(self, texts: Pattern) -> bool:
-        """Whether these are formulas with carbon and hydrogen, none of which can be a name."""
+        """Tell whether these are formulas with carbon and hydrogen, none of which can be a name."""
         try:
             atoms = _family_atoms(texts)
         except InputError:

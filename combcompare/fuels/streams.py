@@ -33,7 +33,7 @@ _ASH, _MOISTURE = map(Analysis._fields.index, ("ash", "moisture"))  # in place o
 
 @dataclass(frozen=True, eq=False)
 class Substance:
-    """One substance, per mole. A fuel known only by analysis counts 100 g as its mole."""
+    """This is one substance, per mole. A fuel that is known only by its analysis counts 100 g as its mole."""
 
     name: str
     formula: str
@@ -63,7 +63,7 @@ class Substance:
         return write_each(_described, self.name, self.formula, self.phase)
 
     def masses(self, atomic_mass: np.ndarray | None = None) -> np.ndarray:
-        """kg/mol of C, H, O, N, S, ash and moisture, as in an ultimate analysis."""
+        """Return the kg/mol of C, H, O, N, S, ash and moisture, as in an ultimate analysis."""
         atomic_mass = ATOMIC_MASS if atomic_mass is None else atomic_mass
         water = as_column(self.moisture) * WATER
         masses = (self.species.atoms - water) * atomic_mass
@@ -76,12 +76,15 @@ def _described(name: str, formula: str, phase: str) -> str:
 
 
 def analysis_of(masses: np.ndarray, whole: float) -> Analysis:
-    """From `Substance.masses`, or a sum of them."""
+    """Return the ultimate analysis from `Substance.masses`, or from a sum of them."""
     return Analysis(*map(plain_number, (masses / as_column(whole)).T))
 
 
 class Member(NamedTuple):
-    """A part of a blend: its share on the basis that was typed, and its moles in that much blend."""
+    """A member is a part of a blend.
+
+    It has its share on the typed basis, and its moles in that much blend.
+    """
 
     stream: "Stream"
     share: float
@@ -89,7 +92,7 @@ class Member(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    """How a defined fuel was made, so that it can be made again with other numbers."""
+    """A recipe says how a defined fuel was made, so that it can be made again with other numbers."""
 
     definition: Definition
     make: Callable[[Definition, ThermoData], "Stream"]
@@ -98,9 +101,9 @@ class Recipe(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Stream:
-    """Substances with their mole fractions. Every amount is per mole of the stream.
+    """A stream is some substances with their mole fractions. Every amount is per mole of the stream.
 
-    A family of fuels is one stream too: see `families`.
+    A family of fuels is one stream too: see `vectorised`.
     """
 
     name: str
@@ -137,7 +140,7 @@ class Stream:
 
     @cached_property
     def density(self) -> float | None:
-        """Of liquids whose volumes add up."""
+        """The density in kg/m3, if every part has one. The volumes of the parts are taken to add up."""
         volumes = [x * part.molar_mass / part.density for part, x in self.parts if part.density]
         return self.molar_mass / sum(volumes) if len(volumes) == len(self.parts) else None
 
@@ -180,7 +183,7 @@ class Stream:
 
     @cached_property
     def standard_enthalpy(self) -> float:
-        """At 298.15 K, or for a cryogenic liquid at its storage temperature."""
+        """Its enthalpy at 298.15 K, or for a cryogenic liquid at its storage temperature."""
         return sum(x * substance.species.enthalpy(substance.T_reference) for substance, x in self.parts)
 
     @cached_property
@@ -197,14 +200,17 @@ class Stream:
 
     @cached_property
     def own_phi(self) -> float:
-        """Of a whole feed: the O2 that its fuels need, over its free oxygen. NaN if it lacks either."""
+        """The φ of a whole feed, which is the O2 that its fuels need over its free oxygen.
+
+        It is NaN if the feed lacks either.
+        """
         needed = self.oxygen_demand + self.free_oxygen
         free = np.where(np.minimum(needed, self.free_oxygen) > 1e-12, self.free_oxygen, np.nan)
         return plain_number(np.round(needed / free, 12))
 
     @cached_property
     def is_nothing(self) -> bool:
-        """The oxidizer 'none'."""
+        """Whether this is the oxidizer 'none'."""
         return not any(np.any(x) for _, x in self.parts)
 
     @cached_property
@@ -214,7 +220,7 @@ class Stream:
 
     @cached_property
     def dry_O2(self) -> float:
-        """Of an oxidizer: the mole fraction of O2 that flue gas nears as the mixture gets leaner."""
+        """The mole fraction of O2 that dry flue gas approaches as ever more of this oxidizer is used."""
         return -self.oxygen_demand / self.dry_products
 
     @cached_property
@@ -243,12 +249,12 @@ class Stream:
 
 
 def heating_value(fuel: Stream, thermo: ThermoData, which: str) -> float:
-    """The exact 'hhv' or 'lhv' at 25 °C and constant pressure, in J/mol."""
+    """Return the exact 'hhv' or 'lhv' at 25 °C and constant pressure, in J/mol."""
     return fuel.standard_enthalpy - burnt_enthalpy(fuel.atoms, thermo, "H2O(L)" if which == "hhv" else "H2O")
 
 
 def burnt_enthalpy(atoms: np.ndarray, thermo: ThermoData, water: str) -> float:
-    """Enthalpy of the complete products of these atoms, less that of the O2 they take.
+    """Return the enthalpy of the complete products of these atoms, less that of the O2 they take.
 
     `water` is 'H2O' for the lower heating value, or 'H2O(L)' for the higher.
     """
@@ -263,7 +269,9 @@ def blend(
     as_liquid: Callable[[Stream], Stream | None],
     thermo: ThermoData | None = None,
 ) -> Stream:
-    """`members` are the composition's parts. `as_liquid` condenses a vapour that is liquid at 25 °C.
+    """Blend the `members`, which are the composition's parts, into one stream.
+
+    `as_liquid` condenses a vapour that is liquid at 25 °C.
 
     A blend by share of heat needs the `thermo` data.
     """
@@ -315,7 +323,10 @@ def blend(
 def _in_likely_phases(
     composition: Composition, members: list[Stream], as_liquid: Callable[[Stream], Stream | None]
 ) -> tuple[list[Stream], list[str], list[str]]:
-    """A bare name is a vapour, but nobody means steam in a slurry, or vapour in a blend of litres."""
+    """Return the members in the phases that are probably meant, with remarks and caveats.
+
+    A bare name is a vapour, but nobody means steam in a slurry, or vapour in a blend of litres.
+    """
     present = [
         member for member, (_, x) in zip(members, composition.fractions, strict=True) if true_of_family(x > 0)
     ]

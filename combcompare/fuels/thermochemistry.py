@@ -127,7 +127,7 @@ def bare_formula(name: str, atoms: np.ndarray, phase: str) -> Substance:
 
 
 def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
-    """A bare formula: enough for air and flue gas, and never for a flame."""
+    """Return a fuel that is only a formula. That is enough for air and flue gas, but not for a flame."""
     species = Species.from_constant_cp(name, atoms, _TYPICAL_CP[phase] * (atoms @ ATOMIC_MASS))
     substance = Substance(name, formula_of(atoms), phase, species, has_enthalpy=False)
     return Stream(
@@ -138,7 +138,7 @@ def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
 
 
 def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoData) -> Stream:
-    """A library fuel or a blend, with whatever the definition overrides."""
+    """Return a library fuel or a blend, with whatever the definition overrides."""
     if definition.texts.get("phase", known.phase) != known.phase:
         raise InputError(
             f"phase: the blend is {known.phase}. Name its parts' phases instead, as in 'ethanol(l)'."
@@ -226,7 +226,7 @@ def _estimate_caveat(correlation: str, outside: str, scatter: float) -> str:
 
 
 def _sensible_range(substance: Substance, definition: Definition) -> tuple[float, float]:
-    """Where a constant cp is believed. The fuel's own storage temperature is always within it."""
+    """Return the range of T in which a constant cp is trusted. It includes the storage temperature."""
     low, high = _KEEPS_ITS_PHASE[substance.phase]
     if stored := definition.number("T", 0) or substance.T_inlet:
         hottest = stored + _HARMLESS_SPAN if stored < low else max(high, stored)
@@ -249,7 +249,7 @@ def per_mole(amount: Amount, fuel: Stream) -> float:
 
 
 def stated_values(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[str, float]:
-    """The heating values that were given, per mole as received and at constant pressure."""
+    """Return the heating values that were given, per mole as received and at constant pressure."""
     stated = {}
     for key in ("hhv", "lhv"):
         given = [name for name in (key, f"{key}_v") if name in definition.amounts]
@@ -300,7 +300,7 @@ def given_enthalpy(
 
 
 def doubts_of(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tuple[str, ...]:
-    """Heating values that the fuel's own elements speak against."""
+    """Return a caveat if the stated heating values do not suit the fuel's own elements."""
     if not stated or true_of_family(fuel.oxygen_demand <= 0):
         return ()
     latent = _latent_heat(fuel.atoms, thermo)
@@ -317,7 +317,7 @@ def doubts_of(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tup
 def surprise_at(
     fuel: Stream, stated: dict[str, float], thermo: ThermoData, by_analysis: bool = False
 ) -> tuple[str, ...]:
-    """A heating value that is possible, but as far from its composition's as a wrong basis would put it."""
+    """Return a remark if a heating value is as far from the expected one as a wrong basis would put it."""
     correlation = CORRELATIONS[DEFAULT_CORRELATION]
     if not stated or true_of_family(fuel.oxygen_demand <= 0):
         return ()

@@ -26,7 +26,7 @@ _LONGEST_LIST = min(1000, limits.MAX_MIXTURE_LENGTH)
 
 
 class Disagreement(Exception):
-    """`sides` has a label for each fuel, which those that can stay together share."""
+    """The fuels of a family need different branches. Those with the same label in `sides` stay together."""
 
     def __init__(self, sides: np.ndarray) -> None:
         self.sides = sides
@@ -34,7 +34,7 @@ class Disagreement(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Texts:
-    """A text for each fuel, which `write` makes from the fuel's own `values` if it is ever wanted."""
+    """This holds a text for each fuel. `write` makes it from the fuel's own `values` when it is wanted."""
 
     write: Callable[..., str]
     values: tuple[Any, ...]
@@ -46,7 +46,7 @@ class Texts:
 
 
 def true_of_family(condition: Any) -> bool:
-    """Whether it is true of the fuel, or of the whole family."""
+    """Tell whether a condition holds for the whole family. Raise `Disagreement` if it holds for a part."""
     if not isinstance(condition, np.ndarray):
         return bool(condition)
     count = np.count_nonzero(condition)
@@ -56,24 +56,28 @@ def true_of_family(condition: Any) -> bool:
 
 
 def common_text(text: str | Texts) -> str:
-    """The one text of the whole family."""
+    """Return the text that the whole family shares, or raise `Disagreement`."""
     if isinstance(text, Texts) and (text.each != text.each[0]).any():
         raise Disagreement(np.unique(text.each, return_inverse=True)[1])
     return of_first_fuel(text)
 
 
 def of_first_fuel(value: Any) -> Any:
-    """That of the first fuel. It serves in an error, as the fuels of a refused family are refused singly."""
+    """Return the first fuel's value.
+
+    That is enough for an error, because the fuels of a refused family are then tried one by one.
+    """
     return select_fuels(value, 0) if _varies(value) else value
 
 
 def write_each(write: Callable[..., str], *values: Any) -> Any:
-    """`write(*values)`, as a text or as `Texts`."""
+    """Return `write(*values)` for one fuel, or `Texts` for a family."""
     return Texts(write, values) if any(map(_varies, values)) else write(*values)
 
 
 def format_each(template: str, *values: Any) -> Any:
-    """
+    """Fill in a template for one fuel, or for each fuel of a family.
+
     >>> format_each("{:g} % of {}", np.array([1.0, 2.5]), "ash").each.tolist(), format_each("{:g} %", 3)
     (['1 % of ash', '2.5 % of ash'], '3 %')
     """
@@ -81,28 +85,28 @@ def format_each(template: str, *values: Any) -> Any:
 
 
 def join_each(separator: str, texts: Iterable[Any]) -> Any:
-    """Those that are not empty."""
+    """Join the texts that are not empty, for one fuel or for each fuel of a family."""
     said = [*filter(None, texts)]
     return format_each(separator.join(["{}"] * len(said)), *said)
 
 
 def escape_braces(text: str) -> str:
-    """As a part of a template."""
+    """Double the braces in a text, so that it can be a part of a template."""
     return re.sub("[{}]", r"\g<0>\g<0>", text)
 
 
 def as_array(value: Any) -> Any:
-    """What NumPy can broadcast over the fuels."""
+    """Return a value in a form that NumPy can broadcast over the fuels."""
     return value.each if isinstance(value, Texts) else value
 
 
 def as_column(number: Any) -> Any:
-    """So that it multiplies each fuel's own vector."""
+    """Return a family's numbers as a column, so that each multiplies its own fuel's vector."""
     return number[:, None] if isinstance(number, np.ndarray) else number
 
 
 def select_fuels(value: Any, which: np.ndarray | int) -> Any:
-    """The same of some of the fuels; or, for a whole number, of that one alone. What they share is kept."""
+    """Return the part of a value that belongs to some of the fuels, or to one if `which` is an int."""
     if value is None or isinstance(value, str | float | int):
         return value
     if isinstance(value, np.ndarray):
@@ -124,7 +128,7 @@ def select_fuels(value: Any, which: np.ndarray | int) -> Any:
 
 
 def _contents(value: Any) -> dict[Any, Any]:
-    """Whatever in it may differ from fuel to fuel."""
+    """Return the parts of a value that may differ from fuel to fuel."""
     if isinstance(value, tuple | dict):
         return value if isinstance(value, dict) else dict(enumerate(value))
     if isinstance(value, Species):
@@ -135,7 +139,7 @@ def _contents(value: Any) -> dict[Any, Any]:
 
 
 def in_families(make: Callable[[Any], T], rows: np.ndarray) -> Iterator[tuple[np.ndarray, T | InputError]]:
-    """The rows that stay together, with what `make` gives for them. An error is of one row."""
+    """Yield the rows that can stay together, with what `make` gives for them. An error is of one row."""
     waiting = [rows]
     while waiting:
         rows = waiting.pop()
@@ -151,7 +155,7 @@ def in_families(make: Callable[[Any], T], rows: np.ndarray) -> Iterator[tuple[np
 
 
 def grouped(labels: np.ndarray) -> list[np.ndarray]:
-    """The places that share each label.
+    """Return the places that share each label.
 
     >>> grouped(np.array([7, 2, 7]))
     [array([1]), array([0, 2])]
@@ -171,21 +175,21 @@ def _per_fuel(value: np.ndarray | Texts) -> Iterable[Any]:
 
 @dataclass(frozen=True, eq=False)
 class Pattern(Texts):
-    """`values` are the numbers as they were typed, a column for each."""
+    """A pattern holds texts that differ only in their numbers. `values` has a column for each, as typed."""
 
     @property
     def is_list(self) -> bool:
         return bool(_LIST.search(of_first_fuel(self)))
 
     def numbers(self, found: Sequence[str]) -> list[np.ndarray] | None:
-        """Every text's numbers, if they stand just where a parser `found` those of the first."""
+        """Return every text's numbers, or None unless a parser `found` just those in the first text."""
         if list(found) != [column[0] for column in self.values]:
             return None
         return [_as_numbers(column) for column in self.values]
 
 
 class Patterns:
-    """Distinct texts, of which those with the same `kinds` are typed alike.
+    """This sorts distinct texts into `kinds`. Texts of one kind differ only in their numbers.
 
     >>> patterns = Patterns(["CH4:0.9, H2:0.1", "C7H16", "CH4:3, H2:1"])
     >>> patterns.kinds, patterns.of(np.array([0, 2])).numbers(["0.9", "0.1"])
@@ -198,7 +202,7 @@ class Patterns:
         self.kinds = np.array([seen.setdefault(tuple(each[::2]), len(seen)) for each in self._pieces], int)
 
     def of(self, places: np.ndarray) -> str | Pattern:
-        """These texts, which are of one kind."""
+        """Return the texts at these places, which must be of one kind."""
         if (places == places[0]).all():
             return self._texts[places[0]]
         pieces = np.array([self._pieces[place] for place in places.tolist()], object)
@@ -206,7 +210,7 @@ class Patterns:
 
 
 def _in_pieces(text: str) -> list[str]:
-    """Words and numbers by turns."""
+    """Split a text into words and numbers by turns."""
     if _LIST.search(text):
         return _AMOUNT.split(text) if len(text) <= _LONGEST_LIST else [text]
     return _COUNT.split(text) if len(text) <= limits.MAX_FORMULA_LENGTH else [text]

@@ -19,13 +19,14 @@ MAX_VALUE_LENGTH = 100
 
 
 class TableLimit(NamedTuple):
-    """The largest table that a command works through within 2 GiB."""
+    """A limit gives the largest table that a command can work through within 2 GiB."""
 
     rows: int
     cells: int
     fix: str = "Split it."
 
     def check(self, rows: int, columns: int) -> None:
+        """Refuse a table with too many rows or cells."""
         if rows > self.rows:
             raise InputError(f"has more than the limit of {self.rows:,} rows. " + self.fix)
         if rows * columns > self.cells:
@@ -67,6 +68,7 @@ PHI_RANGE = (1e-3, 100.0)
 
 
 def check_size(count: int, most_cases: int = MAX_CASES) -> None:
+    """Refuse a study with too many cases."""
     if count > most_cases:
         raise InputError(
             f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer"

@@ -1,4 +1,4 @@
-"""Bytes to text, and typed text to a plain form."""
+"""Decodes the bytes of a file, and brings typed text to a plain form."""
 
 import codecs
 import re
@@ -39,7 +39,7 @@ def plain(text: str) -> str:
 
 
 def key_of(name: str) -> str:
-    """What is left of a name when case, accents, spaces and punctuation do not count.
+    """Return a name without its case, accents, spaces and punctuation.
 
     >>> key_of("Equivalence-Ratio "), key_of("Température")
     ('equivalenceratio', 'temperature')
@@ -49,6 +49,7 @@ def key_of(name: str) -> str:
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the bytes of a file, or refuse one that is missing or larger than `limit`."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1) if path.stat().st_size <= limit else None
@@ -70,13 +71,16 @@ def _degree_signs(text: str) -> int:
 def decode(
     data: bytes, sense: Callable[[str], int] = _degree_signs, given: str | None = None
 ) -> tuple[str, str | None]:
-    """The text with plain line ends, and the code page if one had to be guessed."""
+    """Return the text with plain line ends, and the code page if one had to be guessed."""
     encoding, is_guessed = find_encoding(data, sense, given)
     return _plain_lines(data.decode(encoding, errors="replace")), encoding if is_guessed else None
 
 
 def find_encoding(data: bytes, sense: Callable[[str], int], given: str | None) -> tuple[str, bool]:
-    """And whether it is a guess: a code page is not marked, so the one that makes most `sense` wins."""
+    """Return the encoding of some text, and whether it is a guess.
+
+    A file does not state its code page, so the one to which `sense` gives the highest score is chosen.
+    """
     encoding = _marked_encoding(data) or (given and _known_encoding(given))
     if not encoding and b"\0" in data.rstrip(b"\0"):
         raise InputError("is not a text file. Save it as CSV, UTF-8 text or xlsx.")
@@ -94,7 +98,7 @@ def find_encoding(data: bytes, sense: Callable[[str], int], given: str | None) -
 
 
 def text_in_pieces(data: bytes, encoding: str) -> Iterator[str]:
-    """The text that `decode` gives, cut at ends of lines, so that the whole is never held."""
+    """Yield the text that `decode` gives, in pieces of whole lines, so that it is never all in memory."""
     rest, at_start = "", True
     for piece in _decoded(data, encoding):
         text = (rest + piece).lstrip("\ufeff") if at_start else rest + piece
@@ -156,7 +160,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Text in a code page seldom forms valid UTF-8 by chance."""
+    """Tell damaged UTF-8 from text in a code page, which seldom forms valid UTF-8 by chance."""
     damaged = not_ascii = 0
     for text in _decoded(data, "utf-8"):
         damaged += text.count("\ufffd")

@@ -22,7 +22,10 @@ from combcompare.thermo.species import SpeciesSet
 
 
 class Stock(Sequence[Stream]):
-    """`places` says where each family's streams stand in the sequence. A lone stream has one place."""
+    """A stock is a sequence of distinct streams, held as families.
+
+    `places` says where each family's streams stand in the sequence. A lone stream has one place.
+    """
 
     def __init__(self, families: Sequence[Stream], places: Sequence[np.ndarray]) -> None:
         self.families, self.places = list(families), list(places)
@@ -62,14 +65,14 @@ class Stock(Sequence[Stream]):
         return Stock, (self.families, self.places)
 
     def attribute(self, name: str) -> np.ndarray:
-        """Of each stream, with the streams on the first axis."""
+        """Return an attribute of each stream, with the streams on the first axis."""
         if name not in self._attributes:
             found = (getattr(family, name) for family in self.families)
             self._attributes[name] = self.gathered(found, are_vectors=name.endswith("atoms"))
         return self._attributes[name]
 
     def gathered(self, of_families: Iterable[Any], are_vectors: bool = False) -> np.ndarray:
-        """Each stream's value, from each family's: one that it shares, or an array."""
+        """Return each stream's value, from one shared value or one array for each family."""
         if len(self.families) == len(self):
             return np.array([*of_families])[self._order]
         pieces = []
@@ -80,7 +83,7 @@ class Stock(Sequence[Stream]):
         return np.concatenate(pieces)[self._order]
 
     def species(self, attribute: str) -> tuple[SpeciesSet, np.ndarray]:
-        """The streams' species, and where each stream's is among them."""
+        """Return the streams' species, and where each stream's is among them."""
         found = [getattr(family, attribute) for family in self.families]
         differ = np.array([species.coefficients.ndim > 2 for species in found])
         sizes = np.where(differ, [*map(len, self.places)], 1)
@@ -91,7 +94,7 @@ class Stock(Sequence[Stream]):
         return Stock([*map(change, self.families)], self.places)
 
     def take(self, places: np.ndarray) -> "Stock":
-        """`places` are distinct and ascending."""
+        """Return the streams at these `places`, which must be distinct and ascending."""
         if len(places) == len(self):
             return self
         families, rows = self.family_of[places], self.row_of[places]
@@ -105,13 +108,13 @@ class Stock(Sequence[Stream]):
 
 
 def as_labels(numbers: np.ndarray) -> pd.Index:
-    """Whole numbers as text, without making a Python string of each."""
+    """Return whole numbers as text, without making a Python string of each."""
     return pd.Index(pd.array(pa.array(numbers).cast(pa.large_string()), dtype=TEXT))
 
 
 @dataclass(frozen=True)
 class Streams:
-    """Each case's stream, as an index into the distinct ones."""
+    """This gives each case its stream, as an index into the distinct ones."""
 
     index: np.ndarray
     distinct: Sequence[Stream]
@@ -121,27 +124,27 @@ class Streams:
         return Stock.of(self.distinct)
 
     def each(self, attribute: str) -> np.ndarray:
-        """An attribute of each case's stream, with the case axis last."""
+        """Return an attribute of each case's stream, with the case axis last."""
         return self.stock.attribute(attribute).T[..., self.index]
 
     def each_by(self, find: Callable[[Stream], Any], are_vectors: bool = False) -> np.ndarray:
-        """What `find` gives for each case's stream. It is asked of whole families."""
+        """Return what `find` gives for each case's stream. It is called with whole families."""
         return self.stock.gathered(map(find, self.stock.families), are_vectors).T[..., self.index]
 
     def heating_values(self, thermo: ThermoData, kind: str) -> np.ndarray:
-        """Each case's 'hhv' or 'lhv', in J/mol."""
+        """Return each case's 'hhv' or 'lhv', in J/mol."""
         return self.each_by(lambda stream: heating_value(stream, thermo, kind))
 
     def text(self, attribute: str) -> pd.Index:
         return pd.Index(self.stock.attribute(attribute), dtype=TEXT).take(self.index)
 
     def species(self, attribute: str = "species") -> tuple[SpeciesSet, np.ndarray]:
-        """The streams' species, and where each case's is among them."""
+        """Return the streams' species, and where each case's is among them."""
         species, places = self.stock.species(attribute)
         return species, places[self.index]
 
     def by_family(self) -> Iterator[tuple[Stream, np.ndarray, Callable[[Any], Any]]]:
-        """Each family, the numbers of its cases, and what takes a value of the family's to those cases."""
+        """Yield each family, its cases' numbers, and a function that takes its values to those cases."""
         families, rows = self.stock.family_of[self.index], self.stock.row_of[self.index]
         for cases in sorted(grouped(families), key=lambda cases: self.index[cases].min()):
             yield self.stock.families[families[cases[0]]], cases, partial(_of_rows, rows[cases])
@@ -159,7 +162,7 @@ def _of_rows(rows: np.ndarray, value: Any) -> Any:
 
 
 def least_oxidizer(fuel: Streams, oxidizer: Streams) -> np.ndarray:
-    """Moles of dry oxidizer per mole of fuel at φ = 1; none for a whole feed."""
+    """Return the moles of dry oxidizer per mole of fuel at φ = 1. A whole feed takes none."""
     return -fuel.each("oxygen_demand") / np.where(
         oxidizer.each("is_nothing"), np.inf, oxidizer.each("oxygen_demand")
     )
@@ -171,8 +174,9 @@ def stoichiometric_mass_ratio(fuel: Streams, oxidizer: Streams) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Cases:
-    """`humidity` is in kg per kg of dry oxidizer.
+    """This holds a batch of cases as SI arrays.
 
+    `humidity` is in kg per kg of dry oxidizer.
     `carried` holds the columns that are not ours, and `answers` the user's own, in K or J per kg of fuel.
     `heat_loss` is in J per kg of fuel. `fuel_flow` (kg/s), `T_products` and `T_target` are NaN if not given.
     So is `duty`, the W that the flow must give off, with any loss that was given as a power.
@@ -208,7 +212,10 @@ class Cases:
 
     @property
     def is_feed(self) -> np.ndarray:
-        """Where the oxidizer is 'none'. `phi` is then the feed's own, or NaN, and sets nothing."""
+        """Whether each case's oxidizer is 'none'.
+
+        Its `phi` is then the feed's own, or NaN, and sets nothing.
+        """
         return self.oxidizer.each("is_nothing")
 
     @property
@@ -217,7 +224,7 @@ class Cases:
 
     @property
     def oxidizer_moles(self) -> np.ndarray:
-        """Dry, per mole of fuel."""
+        """The moles of dry oxidizer per mole of fuel."""
         return np.where(self.is_feed, 0.0, least_oxidizer(self.fuel, self.oxidizer) / self.phi)
 
     def take(self, which: np.ndarray | slice) -> "Cases":

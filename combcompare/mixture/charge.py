@@ -28,7 +28,7 @@ _SUPERSATURATED = (
 
 @dataclass(frozen=True)
 class Charge:
-    """Per mole of fuel: the dry oxidizer, and the humidity and recirculated gas that enter with it."""
+    """A charge is the dry oxidizer, and the humidity and recirculated gas with it, per mole of fuel."""
 
     oxidizer_moles: np.ndarray
     diluent: np.ndarray  # moles of each of COMPLETE
@@ -36,6 +36,7 @@ class Charge:
 
 
 def mix(cases: Cases, thermo: ThermoData) -> Charge:
+    """Mix the streams of each case into its reactants."""
     fuel, oxidizer = cases.fuel, cases.oxidizer
     moles = cases.oxidizer_moles
     elements = fuel.each("atoms") + moles * oxidizer.each("atoms")
@@ -71,7 +72,7 @@ def mix(cases: Cases, thermo: ThermoData) -> Charge:
 
 
 def gas_temperature(cases: Cases, diluent: np.ndarray, T_mixed: np.ndarray, thermo: ThermoData) -> np.ndarray:
-    """Of the gases alone, once they have mixed. `T_mixed` is that of the whole charge."""
+    """Return the temperature of the gases alone, once mixed. `T_mixed` is that of the whole charge."""
     streams = cases.fuel, cases.oxidizer
     if all((each.each("phase") == "gas").all() for each in streams):
         return T_mixed
@@ -88,7 +89,7 @@ def _mixed(
     diluent: np.ndarray,
     thermo: ThermoData,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The streams' enthalpy, and their temperature once they have mixed adiabatically."""
+    """Return the streams' enthalpy, and their temperature once they have mixed adiabatically."""
     (fuels, fuel), (oxidizers, oxidizer), diluted = of_fuel, of_oxidizer, diluent.any()
 
     def enthalpy_at(T_fuel: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
@@ -121,7 +122,7 @@ def _diluent(
 
 
 def inlet_notes(cases: Cases, charge: Charge | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """Each case's status, and its note in ASCII. A table's fuels may each have words of their own.
+    """Return the status of each case's inlets, and its note in ASCII.
 
     With the `charge`, a stream that is supersaturated with water is noted too.
     """
@@ -133,7 +134,7 @@ def inlet_notes(cases: Cases, charge: Charge | None = None) -> tuple[np.ndarray,
 
 
 def inlet_remarks(cases: Cases, charge: Charge | None = None) -> list[Remark]:
-    """The same, in the form in which an adapter makes its own."""
+    """Return what `inlet_notes` says, as the remarks that an adapter makes."""
     said: dict[tuple[Status, str], list[int]] = {}
     for rows, level, text in _of_both_streams(cases, charge):
         for row, words in zip(rows.tolist(), np.full(len(rows), text, object), strict=True):
@@ -174,13 +175,13 @@ def _remarks(
     streams: Streams, T: np.ndarray, burning: np.ndarray
 ) -> Iterator[tuple[np.ndarray, Status, Any]]:
     for family, cases, of_cases in streams.by_family():
-        for (level, text), where in _said_of(family, T[cases], burning[cases]).items():
+        for (level, text), where in _remarks_on(family, T[cases], burning[cases]).items():
             if where.any():
                 texts = of_cases(write_each(spelled_out, text))
                 yield cases[where], level, texts if isinstance(texts, str) else texts[where]
 
 
-def _said_of(stream: Stream, T: np.ndarray, burning: np.ndarray) -> dict[tuple[Status, Any], np.ndarray]:
+def _remarks_on(stream: Stream, T: np.ndarray, burning: np.ndarray) -> dict[tuple[Status, Any], np.ndarray]:
     said: dict[tuple[Status, Any], np.ndarray]
     said = {(Status.OK, remark): np.ones(len(T), bool) for remark in stream.remarks}
     said |= {(Status.WARNING, caveat): burning for caveat in stream.all_caveats}
@@ -201,7 +202,10 @@ def _beyond_data(substance: Substance) -> Any:
 
 @dataclass(frozen=True)
 class FlueShare:
-    """Moles of the gas, and of all flue gas, that a mole of fuel and a mole of dry oxidizer each bring.
+    """This relates φ to the share of one gas in the flue gas.
+
+    It holds the moles of that gas, and of all flue gas, that a mole of fuel and a mole of dry oxidizer each
+    bring.
 
     Recirculated gas has the flue gas's own composition, so it changes no share.
     """

@@ -23,7 +23,7 @@ STATUS_NAMES = ("ok", "warning", "not-applicable", "failed")
 
 
 class Remark(NamedTuple):
-    """Something to say about the cases where `cases` is true."""
+    """A remark is something to say about the cases where `cases` is true."""
 
     cases: np.ndarray
     status: Status
@@ -32,7 +32,9 @@ class Remark(NamedTuple):
 
 @dataclass
 class Products:
-    """`moles` has a row for each of `species`, per mole of fuel. `T` is NaN where there is no answer.
+    """These are a method's answers for some cases.
+
+    `moles` has a row for each of `species`, per mole of fuel. `T` is NaN where there is no answer.
 
     `heat` is the J given off at a given T_products, and `liquid` the moles of water that are not in `moles`.
     `stated` is a method's own value of the quantity that the cases ask for, and may lack a temperature.
@@ -94,19 +96,19 @@ class Products:
 
 
 def oxygen_deficit(elements: np.ndarray) -> np.ndarray:
-    """The O atoms lacking for complete combustion; negative when lean, and exactly zero at φ = 1."""
+    """Return the O atoms lacking for complete combustion. It is negative when lean, and zero at φ = 1."""
     deficit = 2 * OXYGEN_DEMAND @ elements
     return np.where(np.abs(deficit) < 1e-14 * elements[OXYGEN], 0.0, deficit)
 
 
 def has_oxygen_for_CO(elements: np.ndarray) -> np.ndarray:
-    """Whether all carbon can become CO, once the sulphur is SO2."""
+    """Tell whether all the carbon can become CO, once the sulphur is SO2."""
     C, _, O, _, S, _, _ = elements
     return O - C - 2 * S > -1e-12 * O
 
 
 def complete_products(elements: np.ndarray, shift_K: np.ndarray | float | None) -> np.ndarray:
-    """Moles of CO2, CO, H2O, H2, O2, N2, SO2, Ar and He.
+    """Return the moles of CO2, CO, H2O, H2, O2, N2, SO2, Ar and He after complete combustion.
 
     When rich, the deficit d splits into CO and H2 so that K = CO (H/2 - H2) / ((C - CO) H2), a quadratic.
     With `shift_K` None the hydrogen burns first, and the deficit goes to CO as far as there is carbon.

@@ -29,7 +29,7 @@ def fill_in(arrays: Any, **defaults: float) -> None:
 
 @dataclass(frozen=True)
 class Reactants:
-    """Arrays with the case axis last, in mol, J, K and Pa."""
+    """The reactants are arrays with the case axis last, in mol, J, K and Pa."""
 
     thermo: ThermoData
     constraint: np.ndarray
@@ -56,7 +56,7 @@ class Reactants:
 
     @cached_property
     def worked_out(self) -> dict[str, Any]:
-        """Where a method may keep what a second caller would want of these very reactants."""
+        """A place where a method may keep results for a second caller with the same reactants."""
         return {}
 
     @cached_property
@@ -66,20 +66,20 @@ class Reactants:
 
     @cached_property
     def energy(self) -> np.ndarray:
-        """H, or U = H - nRT under UV, less the heat loss."""
+        """The energy that the products keep. It is H, or U = H - nRT under UV, less the heat loss."""
         return self.enthalpy - self.expansion * self.gas_moles * self.T - self.heat_loss
 
     def energy_surplus(self, T: np.ndarray, enthalpy: np.ndarray, gas_moles: np.ndarray) -> np.ndarray:
-        """By how much products of this enthalpy, with the ash, exceed the reactants' energy."""
+        """Return by how much products of this enthalpy, with the ash, exceed the reactants' energy."""
         ash = self.ash_heat_capacity * (T - T_STANDARD)
         return enthalpy + ash - self.expansion * gas_moles * T - self.energy
 
     def heat_capacity(self, cp: np.ndarray, gas_moles: np.ndarray) -> np.ndarray:
-        """The slope of `energy_surplus` at frozen composition, from the products' Σ n cp."""
+        """Return the slope of `energy_surplus` at frozen composition, from the products' Σ n cp."""
         return cp + self.ash_heat_capacity - self.expansion * gas_moles
 
     def final_pressure(self, T: np.ndarray, gas_moles: np.ndarray) -> np.ndarray:
-        """P0, or under UV P0 (n T) / (n0 T0)."""
+        """Return the pressure of the products. It is P0, or P0 (n T) / (n0 T0) under UV."""
         with np.errstate(all="ignore"):
             return np.where(self.constraint == UV, self.P * gas_moles * T / (self.gas_moles * self.T), self.P)
 

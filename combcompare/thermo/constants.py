@@ -9,7 +9,7 @@ P_STANDARD = 1e5  # every entropy in the package is for 1 bar
 NORMAL_VOLUME = R * T_ICE / 101325.0  # m3/mol at 0 °C and 1 atm
 
 ELEMENTS = ("C", "H", "O", "N", "S", "Ar", "He")
-# Rows of an array over ELEMENTS. The twelve-species scheme balances the first four; the rest ride along.
+# Rows of an array over ELEMENTS. The twelve-species scheme balances the first four; the rest do not react.
 CARBON, HYDROGEN, OXYGEN, NITROGEN, SULPHUR = range(5)
 CHON, BEYOND_CHON = slice(SULPHUR), slice(SULPHUR, None)
 ATOMIC_MASS = 1e-3 * np.array([12.011, 1.008, 15.999, 14.007, 32.06, 39.95, 4.002602])  # as in Cantera

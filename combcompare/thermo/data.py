@@ -32,7 +32,9 @@ _SHIFT = np.array([{"CO2": -1, "H2": -1, "CO": 1, "H2O": 1}.get(name, 0) for nam
 
 @dataclass(frozen=True, eq=False)
 class ThermoData:
-    """`gases` are the reference's products. `species` adds what fuels and hand methods need besides.
+    """This is one set of thermodynamic data.
+
+    `gases` are the reference's products. `species` adds what fuels and hand methods need besides.
 
     `notices` say what was assumed in reading the data. `other_fuels` are gases by the names that the
     file gave them, where those are not among the `gases`.
@@ -56,7 +58,7 @@ class ThermoData:
 
     @cached_property
     def twelve(self) -> SpeciesSet:
-        """The twelve species, then those that ride along unreacted."""
+        """The twelve species, followed by those that do not react."""
         return SpeciesSet(self.species[name] for name in (*TWELVE, *UNREACTED))
 
     @cached_property
@@ -77,10 +79,10 @@ def _shared(*values: Any) -> ThermoData:
 
 
 def log_constants(thermo: ThermoData, T: np.ndarray) -> np.ndarray:
-    """ln K1 to ln K8 = -ΔG/RT, for pressures in bar. Shape (8, cases)."""
+    """Return ln K = -ΔG/RT of the eight reactions, for pressures in bar, in the shape (8, cases)."""
     return -STOICHIOMETRY @ thermo.twelve.reduced_gibbs(T)[: len(TWELVE)]
 
 
 def shift_constant(thermo: ThermoData, T: np.ndarray) -> np.ndarray:
-    """K = n(CO) n(H2O) / (n(CO2) n(H2))."""
+    """Return the constant of the water-gas shift, K = n(CO) n(H2O) / (n(CO2) n(H2))."""
     return np.exp(-_SHIFT @ thermo.complete.reduced_gibbs(T))

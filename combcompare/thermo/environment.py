@@ -35,7 +35,10 @@ _ROUNDING = 1.005  # by which typed fractions may exceed a limit
 
 @dataclass(frozen=True)
 class Environment:
-    """Surroundings at 25 °C and 1 atm. A gas that is not among the mole `fractions` has Szargut's exergy."""
+    """An environment is at 25 °C and 1 atm.
+
+    A gas that is not among its mole `fractions` has Szargut's exergy.
+    """
 
     fractions: tuple[tuple[str, float], ...] = ()
 

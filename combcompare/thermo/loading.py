@@ -38,7 +38,10 @@ NAMED = (DEFAULT, GLENN, "gri30")
 
 
 class SentThermo(str):
-    """An uploaded file of data. It goes wherever the name of a set goes, and is never sought on disk."""
+    """This is an uploaded file of data.
+
+    It goes wherever the name of a set goes, and is never sought on disk.
+    """
 
     data: bytes
 
@@ -58,7 +61,7 @@ class SentThermo(str):
 
 @contextlib.contextmanager
 def quiet_cantera() -> Iterator[None]:
-    """Cantera logs through Python's standard output and its warnings."""
+    """Silence Cantera, which logs through Python's standard output and its warnings."""
     with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
         yield
 
@@ -66,7 +69,10 @@ def quiet_cantera() -> Iterator[None]:
 def load_thermo(
     source: str | Path | None = None, reference_pressure: str | float | None = None
 ) -> ThermoData:
-    """'nasa', 'glenn', 'gri30' or a file. `reference_pressure` overrides what the file says or implies."""
+    """Load the data 'nasa', 'glenn' or 'gri30', or those in a file.
+
+    `reference_pressure` overrides the pressure that the file states or implies.
+    """
     with located("reference_pressure"):
         pressure = None if reference_pressure is None else PRESSURE.parse(reference_pressure)
     if isinstance(source, SentThermo):
@@ -115,7 +121,7 @@ def _read_once(data: bytes, name: str, folder: Path, pressure: float | None) -> 
 
 
 def read_thermo(data: bytes, name: str, folder: Path, pressure: float | None = None) -> ThermoData:
-    """The data in a file's bytes, without the cache. Files that it includes are sought in `folder`."""
+    """Read the data in a file's bytes, without the cache. Files that it includes are sought in `folder`."""
     return _assembled(data, name, _listing(data, name, folder), pressure)
 
 

@@ -44,7 +44,7 @@ def _entropy_terms(T: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def _scalar_terms(T: float) -> np.ndarray:
-    """Rows that take a species' coefficients to its cp, H and S."""
+    """Return the rows that take a species' coefficients to its cp, H and S."""
     return R * np.array([terms(np.array(T, float)) for terms in (_cp_terms, _enthalpy_terms, _entropy_terms)])
 
 
@@ -54,7 +54,9 @@ def atom_vector(composition: Mapping[str, float]) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Species:
-    """`coefficients` has a row for each region between the `edges`, and one beyond each end.
+    """A species holds the polynomials of its heat capacity, enthalpy and entropy.
+
+    `coefficients` has a row for each region between the `edges`, and one beyond each end.
 
     The data hold from `T_min` to `T_max`; outside, cp is constant. Values are in J, mol and K.
     For a family of fuels, `atoms` and `coefficients` may have the fuels as a first axis.
@@ -77,7 +79,7 @@ class Species:
     def from_constant_cp(
         cls, name: str, atoms: np.ndarray, cp: float, valid: Sequence[float] = (0.0, np.inf)
     ) -> "Species":
-        """Enthalpy and entropy are zero at 298.15 K until set with `anchored`."""
+        """Make a species of constant cp. Its enthalpy and entropy are zero at 298.15 K until `anchored`."""
         row = _constant_cp_row(cp, 0.0, 0.0, T_STANDARD)
         return cls(name, atoms, np.empty(0), row[..., None, :], valid[0], valid[1])
 
@@ -100,7 +102,7 @@ class Species:
     def anchored(
         self, enthalpy: float | None = None, entropy: float | None = None, T: float = T_STANDARD
     ) -> "Species":
-        """The same heat capacity, with this enthalpy or entropy at `T`."""
+        """Return a species with the same heat capacity, and with this enthalpy or entropy at `T`."""
         coefficients = self.coefficients
         if enthalpy is not None:
             coefficients = coefficients + _for_each_region((enthalpy - self.enthalpy(T)) / R) * _OF_ENTHALPY
@@ -109,7 +111,7 @@ class Species:
         return replace(self, coefficients=coefficients)
 
     def largest_step(self) -> float:
-        """The worst mismatch of H/RT or S/R where two polynomials meet."""
+        """Return the worst mismatch of H/RT or S/R where two polynomials meet."""
         largest = 0.0
         for region, T in enumerate(self.edges[1:-1].tolist(), 1):
             change = self.coefficients[region + 1] - self.coefficients[region]
@@ -118,7 +120,7 @@ class Species:
         return largest
 
     def rows_on(self, edges: np.ndarray) -> np.ndarray:
-        """The coefficients for each region of a finer set of edges."""
+        """Return the coefficients for each region of a finer set of edges."""
         return self.coefficients[..., np.searchsorted(self.edges, np.append(edges, np.inf)), :]
 
     def _row(self, T: float) -> np.ndarray:
@@ -126,7 +128,7 @@ class Species:
 
 
 def plain_number(value: Any) -> Any:
-    """A float, unless it is a family's array."""
+    """Return a single NumPy number as a float, and a family's array as it is."""
     return value if value.ndim else float(value)
 
 
@@ -141,13 +143,13 @@ def _constant_cp_row(cp: float, enthalpy: float, entropy: float, T: float) -> np
 
 
 def _beyond(row: np.ndarray, T: float) -> np.ndarray:
-    """Constant cp from the end of a polynomial's range."""
+    """Return the coefficients that hold cp constant beyond the end of a polynomial's range."""
     cp, enthalpy, entropy = (_scalar_terms(T) @ row).tolist()
     return _constant_cp_row(cp, enthalpy, entropy, T)
 
 
 def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:
-    """The sum of these amounts of species, as one species."""
+    """Return the sum of these amounts of species, as one species."""
     parts = list(parts)
     edges = np.unique(np.concatenate([species.edges for species, _ in parts]))
     return Species(
@@ -161,7 +163,7 @@ def combine(name: str, parts: Iterable[tuple[Species, float]]) -> Species:
 
 
 class SpeciesSet:
-    """Many species at many temperatures. Results have the shape (species, cases)."""
+    """A set evaluates many species at many temperatures. Results have the shape (species, cases)."""
 
     def __init__(self, species: Iterable[Species]) -> None:
         self.species = tuple(species)
@@ -187,15 +189,15 @@ class SpeciesSet:
         return self._evaluate(_enthalpy_terms(T), T)
 
     def entropy(self, T: np.ndarray) -> np.ndarray:
-        """At 1 bar."""
+        """Return the entropies at 1 bar, in J/mol/K."""
         return self._evaluate(_entropy_terms(T), T)
 
     def reduced_gibbs(self, T: np.ndarray) -> np.ndarray:
-        """G/RT at 1 bar."""
+        """Return G/RT at 1 bar."""
         return self._evaluate((_enthalpy_terms(T) / T - _entropy_terms(T)) / R, T)
 
     def enthalpy_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
-        """One value a case: species `index[i]` at `T[i]`."""
+        """Return one enthalpy for each case, which is that of the species `index[i]` at `T[i]`."""
         return np.einsum("nk,kn->n", self._rows_of(index, T), _enthalpy_terms(T))
 
     def cp_of(self, index: np.ndarray, T: np.ndarray) -> np.ndarray:
@@ -208,11 +210,14 @@ class SpeciesSet:
         return self._rows_in(index, np.searchsorted(self._edges, T))
 
     def _key(self, index: np.ndarray, region: np.ndarray | int) -> np.ndarray:
-        """Sorts by species, then by region."""
+        """Return a key that sorts by species, and then by region."""
         return index.astype(np.int64) * len(self._edges) + region
 
     def _rows_in(self, index: np.ndarray, region: np.ndarray | int) -> np.ndarray:
-        """Before a row come one for each earlier edge, and one more for each earlier species."""
+        """Return the coefficients of these species in these regions.
+
+        A row has one row before it for each earlier edge, and one more for each earlier species.
+        """
         return self._rows[np.searchsorted(self._edge_keys, self._key(index, region)) + index]
 
     def _all_rows_in(self, region: int) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from combcompare.cases.columns.vocabulary import BASIS_OF, COLUMNS, COMPONENTS
 from combcompare.errors import InputError, record_guess, unknown
-from combcompare.fuels.composition import check_percent_sum, looks_like_mixture, parse_composition
+from combcompare.fuels.composition import check_percent_sum, parse_composition
 from combcompare.fuels.keys import PERCENT
 from combcompare.inputs import limits
 from combcompare.inputs.headings.matching import IGNORE, column_choice
@@ -29,11 +29,9 @@ _LACKS_NITROGEN = "If the rest is nitrogen, give it in a column N2."
 
 
 def with_fields_derived(table: Table, default_fuel: str | None) -> Table:
-    """The columns that they were derived from are carried along."""
-    table, sources = (
-        _on_bases(replace(table, problems=list(table.problems))),
-        {*COMPONENTS, *BASIS_OF, "oxidizer_O2", "fuel_air_ratio"},
-    )
+    """Return the table with the derived fields. Their source columns are only copied to the results."""
+    table = _on_bases(replace(table, problems=list(table.problems)))
+    sources = {*COMPONENTS, *BASIS_OF, "oxidizer_O2", "fuel_air_ratio"}
     derived: dict[str, pd.Series] = {}
     if any(column.name in COMPONENTS for column in table.columns):
         gas = GasParts(table, default_fuel)
@@ -55,7 +53,7 @@ def with_fields_derived(table: Table, default_fuel: str | None) -> Table:
 
 
 def _written(table: Table, write: Callable[[Table], list[str | None]]) -> Iterator[pd.Series]:
-    """A text for each row, a stretch of rows at a time. The faults that are found go to the table."""
+    """Yield a text for each row, a stretch of rows at a time. Any faults are recorded in the table."""
     for span in spans(len(table)):
         rows = replace(table, problems=[]).take(np.arange(span.start, span.stop))
         yield pd.Series(write(rows), dtype=TEXT)
@@ -71,7 +69,7 @@ def _oxidizers(rows: Table) -> list[str | None]:
 
 
 def _on_bases(table: Table) -> Table:
-    """A column such as moisture_basis gives other columns their basis, row by row."""
+    """Give columns their basis row by row, from a column such as moisture_basis."""
     columns = list(table.columns)
     for name, governed in BASIS_OF.items():
         codes, bases = table.distinct(name, _basis)
@@ -97,7 +95,10 @@ def _basis(cell: object) -> str:
 
 
 class GasParts:
-    """What the whole table says of them. If the user chose the parts, they are `added` to the row's fuel."""
+    """This reads the columns that give the parts of a gas.
+
+    If the user chose those columns, the parts are `added` to the row's fuel.
+    """
 
     def __init__(self, table: Table, default_fuel: str | None) -> None:
         parts = [column for column in table.columns if column.name in COMPONENTS]
@@ -112,7 +113,7 @@ class GasParts:
         self._shares = {column.share for column in parts} - {""}
 
     def blends(self, rows: Table) -> list[str | None]:
-        """Of some rows of that table."""
+        """Return the gas of each of these rows as the text of a mixture."""
         by_mass, by_volume = self._said_shares(rows)
         rests = self._rests(rows)
         values = np.array([rows.numbers(name) for name in self._names]).T
@@ -140,7 +141,7 @@ class GasParts:
         return [self._default_fuel if pd.isna(cell) else str(cell) for cell in column.cells.tolist()]
 
     def _said_shares(self, rows: Table) -> tuple[np.ndarray, np.ndarray]:
-        """Whether each row's parts are said to be by mass, and whether by volume: anywhere in the file."""
+        """Tell for each row whether the file says that its parts are by mass, and whether by volume."""
         said = {share: np.full(len(rows), share in self._shares) for share in ("mass", "volume")}
         for column in (column for column in rows.columns if column.name in self._with_units):
             codes, cells = pd.factorize(column.cells)
@@ -175,7 +176,7 @@ def _share_in(cell: object) -> str:
 
 
 def _parts_of(fuel: str, by_mass: bool) -> list[tuple[str, float]]:
-    if ":" not in fuel or not looks_like_mixture(fuel):
+    if ":" not in fuel:
         return [(fuel, 1.0)]
     composition = parse_composition(fuel)
     if composition.by_mass != by_mass or composition.by_heat:
@@ -184,7 +185,7 @@ def _parts_of(fuel: str, by_mass: bool) -> list[tuple[str, float]]:
 
 
 def _as_typed(column: Column) -> str:
-    """'C6+' keeps its plus, so that the fuel's note says what it is taken as."""
+    """Return a part's name. 'C6+' keeps its plus, so that the fuel's note says what it is taken as."""
     carbons = {
         "n-butane": 4,
         "n-pentane": 5,

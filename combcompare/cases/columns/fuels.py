@@ -27,7 +27,9 @@ _WORDS = r"[^0-9.,+\-]"
 
 @dataclass(frozen=True)
 class Cells:
-    """`codes` number each row's distinct value, or are -1. Values of one kind may be in one family.
+    """This holds a column's distinct values. Values of one kind may be in one family of fuels.
+
+    `codes` number each row's distinct value, and are -1 where it has none.
 
     `values` gives those of an array of codes, or of a single one.
     """
@@ -41,13 +43,13 @@ class Cells:
         return np.append(self.kind_of_code, -1).astype(int)[self.codes]
 
     def at(self, rows: np.ndarray | int) -> Any:
-        """What these rows of one kind hold, or None."""
+        """Return what these rows of one kind hold, or None."""
         codes = self.codes[rows]
         return None if codes.flat[0] < 0 else self.values(codes)
 
 
 def numbers_of(table: Table, column: Column) -> Cells:
-    """Amounts are of one kind if they share their dimension and basis."""
+    """Read a column of amounts. They are of one kind if they share their dimension and basis."""
     cells = column.cells
     is_bare = cells.dtype.kind in "fiu" or (
         cells.dtype == TEXT and not cells.str.contains(_WORDS, na=False).any()
@@ -70,7 +72,7 @@ def numbers_of(table: Table, column: Column) -> Cells:
 
 
 def texts_of(column: Column, has_numbers: bool) -> Cells:
-    """Texts that hold numbers are of one kind if only those differ; others, if they are the same."""
+    """Read a column of texts. They are of one kind if they are equal, or differ only in their numbers."""
     codes, texts = _distinct_texts(column, len(column.cells))
     if not has_numbers:
         return Cells(codes, np.arange(len(texts)), lambda codes: texts[codes.flat[0]])
@@ -79,7 +81,7 @@ def texts_of(column: Column, has_numbers: bool) -> Cells:
 
 
 def labels_of(fuel: Column | None, ids: Column | None, is_label: np.ndarray) -> Cells:
-    """The `fuel` column. Where it `is_label`, all its texts are of one kind, and `ids` fill its gaps."""
+    """Read the `fuel` column. Where it `is_label`, its texts are of one kind, and `ids` fill its gaps."""
     count = len(is_label)
     codes, texts = _distinct_texts(fuel, count)
     id_codes, id_texts = _distinct_texts(ids if is_label.any() else None, count)
@@ -101,7 +103,7 @@ def labels_of(fuel: Column | None, ids: Column | None, is_label: np.ndarray) -> 
 
 
 def numbered(columns: list[np.ndarray]) -> np.ndarray:
-    """A number for each distinct row of these codes, in the order in which they first appear."""
+    """Return a number for each distinct row of these codes, in the order in which they first appear."""
     codes = np.zeros(len(columns[0]), int)
     for column in columns:
         codes = pd.factorize(codes * (column.max(initial=0) + 2) + column + 1)[0]
@@ -124,7 +126,10 @@ def _says_balance(column: Column) -> np.ndarray:
 
 
 def _forms(column: Column, is_good: np.ndarray, is_bare: bool) -> tuple[np.ndarray, list[Amount]]:
-    """Each good cell's place among the dimensions and bases in use. One cell speaks for all in its unit."""
+    """Return each good cell's place among the dimensions and bases in use, and a sample of each.
+
+    Only one cell is read for each unit.
+    """
     cells = column.cells[is_good]
     if is_bare:
         units = np.zeros(len(cells), int)
@@ -141,7 +146,7 @@ def _forms(column: Column, is_good: np.ndarray, is_bare: bool) -> tuple[np.ndarr
 
 
 def read_fuels(table: Table, book: FuelBook) -> tuple[np.ndarray, Stock]:
-    """Each row's index into the streams; -1 where it names no fuel, or a bad one."""
+    """Return each row's index into the fuels, and the fuels. The index is -1 for no fuel or a bad one."""
     keys = {
         field.name: numbers_of(table, column)
         if field.measure
@@ -185,7 +190,7 @@ def _key_at_fault(message: Message, keys: Mapping[str, Cells]) -> tuple[str, str
 
 
 def fuel_from(name: Any, keys: Mapping[str, Any], book: FuelBook) -> Stream:
-    """`keys` define the fuel called `name`. If they do not say what it is made of, `name` does."""
+    """Return the fuel that `keys` define. If they do not say what it is made of, its `name` does."""
     if not keys:
         return book.feed(name) if book.takes_feeds else book.fuel(name)
     if not keys.keys() & COMPOSITION_KEYS:
@@ -208,7 +213,10 @@ def _fuel_at(
 
 
 def _names(table: Table, keys: Mapping[str, Cells]) -> Cells:
-    """Where other columns say what a fuel is made of, its name is a mere label, and its id will serve."""
+    """Read the fuels' names.
+
+    Where other columns define a fuel, its name is a label, and its id will serve.
+    """
     is_labelled = np.zeros(len(table), bool)
     for key in keys.keys() & COMPOSITION_KEYS:
         is_labelled |= keys[key].codes >= 0

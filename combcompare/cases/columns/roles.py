@@ -61,23 +61,23 @@ _RATIOS = set(ways_to_set("phi", in_tables=True)) - {"T_target"}
 
 
 def with_roles_settled(table: Table, book: FuelBook, given: Collection[str]) -> Table:
-    """Each such column is read as what it is, or set aside. `given` are the fields set elsewhere."""
+    """Return the table with each ambiguous column either given its field or set aside.
+
+    `given` are the fields that are set elsewhere.
+    """
     if holds_products(table):
         columns = [_aside(column, (*COMPONENTS, *"CHONS")) for column in table.columns]
     elif _holds_analysis(table, given):
         columns = [_in_analysis(column, table) for column in table.columns]
     else:
         columns = _as_gas(table, book, given)
-    defines = any(column.name in ("C", *_WHAT_A_FUEL_IS) for column in columns) or {
-        "C",
-        *_WHAT_A_FUEL_IS,
-    } & set(given)
+    defines = {"C", *_WHAT_A_FUEL_IS} & {*given, *(column.name for column in columns)}
     if not defines:
         columns = [_aside(column, ["molar_mass"]) for column in columns]
     columns = [
         _heat_capacity(column, table) if column.name == "cp" and not defines else column for column in columns
     ]
-    columns = with_heat_settled([_by_its_trade(column) for column in columns], given)
+    columns = with_heat_settled([_read_by_convention(column) for column in columns], given)
     columns = _with_one_flue_reading(columns, table, given)
     check_columns(table.source, columns)
     columns = [_with_temperature_checked(column, columns, table.source) for column in columns]
@@ -93,7 +93,10 @@ def names_an_inlet(heading: str) -> bool:
 
 
 def _with_temperature_checked(column: Column, columns: list[Column], source: str) -> Column:
-    """Beside an analysis, a mere 'temperature' is more often a reactor's than an inlet's, and in °C."""
+    """Question a column of temperatures that may not be an inlet's, or not in K.
+
+    Beside an analysis, a mere 'temperature' is more often that of a reactor, and in °C.
+    """
     if column.name not in ("T", "T_fuel", "T_oxidizer") or column.chosen or not source:
         return column
     values, names = column.first_values().dropna(), {other.name for other in columns}
@@ -117,7 +120,7 @@ def _with_temperature_checked(column: Column, columns: list[Column], source: str
 
 
 def _with_one_flue_reading(columns: list[Column], table: Table, given: Collection[str]) -> list[Column]:
-    """'O2 wet [%]' sets the mixture if nothing else does. A log's CO2 gives way to whatever else sets it."""
+    """Let a flue gas reading, such as 'O2 wet [%]', set the mixture only if nothing else does."""
     ways = set(ways_to_set("phi", in_tables=True))
     others = [column for column in columns if column.name in ways - {"flue_CO2"}]
     CO2 = next((column for column in columns if column.name == "flue_CO2"), None)
@@ -139,7 +142,10 @@ def _with_one_flue_reading(columns: list[Column], table: Table, given: Collectio
 
 
 def holds_products(table: Table) -> bool:
-    """Radicals, or atoms beside their molecules, are in no fuel. The OH of an analysis is a group."""
+    """Tell whether a table lists products, by its radicals or by atoms beside their molecules.
+
+    The OH of an analysis is a chemical group, and does not count.
+    """
     headings = [column.heading for column in table.columns if not joins_elements(column.heading)]
     keys = {key_of(split_heading(plain(heading))[0]) for heading in headings}
     names = {(column.field or column.likely or column).name for column in table.columns}
@@ -165,7 +171,7 @@ def _aside(column: Column, names: Collection[str]) -> Column:
 
 
 def _holds_analysis(table: Table, given: Collection[str]) -> bool:
-    """An analysis has carbon and something else; a lone 'N' or 'C' column is another thing."""
+    """Tell whether a table holds an analysis. That needs carbon and at least one other entry."""
     if table.get("ultimate") or {"ultimate", "C"} & set(given):
         return True
     names = {column.name for column in table.columns} | set(given)
@@ -174,7 +180,7 @@ def _holds_analysis(table: Table, given: Collection[str]) -> bool:
 
 
 def _in_analysis(column: Column, table: Table) -> Column:
-    """Textbooks head an analysis with C, H2, O2 and N2."""
+    """Read H2, O2, N2 and H2O as entries of an analysis, as textbooks head them so."""
     entry = next((entry for entry, molecule in MOLECULE_OF.items() if molecule == column.name), None)
     if entry and not table.get(entry) and not column.chosen and column.share != "volume":
         return replace(column, field=COLUMNS.fields[entry])
@@ -197,7 +203,7 @@ def _as_gas(table: Table, book: FuelBook, given: Collection[str]) -> list[Column
 
 
 def _in_gas(column: Column) -> Column:
-    """Spelled out, that is: a lone 'H' is no H2."""
+    """Read a heading such as 'hydrogen' as the molecule. A lone 'H' is not H2."""
     spelled_out = len(key_of(split_heading(column.heading)[0])) > 1 and not column.chosen
     if column.name in MOLECULE_OF and spelled_out:
         return replace(column, field=COMPONENTS[MOLECULE_OF[column.name]])
@@ -235,7 +241,7 @@ def _is_the_fuel(parts: list[Column], table: Table, book: FuelBook, given: Colle
 
 
 def _heat_capacity(column: Column, table: Table) -> Column:
-    """Beside a fuel that has its own, a bare 'cp' may be that of the products."""
+    """Question a column 'cp' beside a fuel that has its own, as it may be that of the products."""
     if column.chosen or "fuel" in key_of(column.heading):
         return column
     if _holds_results(table):
@@ -243,7 +249,7 @@ def _heat_capacity(column: Column, table: Table) -> Column:
     return replace(column, doubt="it is read as the fuel's heat capacity, not the products'")
 
 
-def _by_its_trade(column: Column) -> Column:
+def _read_by_convention(column: Column) -> Column:
     if (
         column.name == "basis"
         and not column.chosen
@@ -258,7 +264,7 @@ def _by_its_trade(column: Column) -> Column:
 
 
 def with_heat_settled(columns: list[Column], given: Collection[str]) -> list[Column]:
-    """`given` are the fields set elsewhere."""
+    """Settle the columns about heat, which are often mere readings. `given` are the fields set elsewhere."""
     names = {column.name for column in columns} | set(given)
     exits = sum(column.name == "T_products" for column in columns)
     in_doubt = exits > 1 or any(name.startswith(OWN_PREFIX) for name in names)

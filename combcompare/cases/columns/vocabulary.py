@@ -1,4 +1,4 @@
-"""What a table's columns may hold: a case's fields, a laboratory's entries and a chromatograph's."""
+"""Lists what a table's columns may hold: a case's fields, a laboratory's entries and a chromatograph's."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -148,7 +148,7 @@ _LABELLED = re.compile(
 def choices_for(
     columns: Mapping[str, str] | Sequence[str] | str | None, own_headings: Sequence[str] = ()
 ) -> Choices:
-    """What the user says of the columns, and those that hold their own temperatures."""
+    """Return the user's choices of columns, with the columns that hold the user's own answers."""
     return Choices(
         read_choices(columns), {heading: partial(_own_meaning, heading) for heading in own_headings}
     )

@@ -63,7 +63,7 @@ _MOST_OF_THE_HEAT = 0.5
 
 
 def column_doubts(table: Table, elsewhere: Collection[str]) -> list[str]:
-    """What was guessed of the columns, and the unused ones that could change the answer."""
+    """Return warnings of what was guessed about the columns, and of unused ones that could matter."""
     given = {column.name for column in table.columns} | set(elsewhere)
     said = column_warnings(table, lambda column: _meant_as(column, table, given))
     said += _in_the_title(table, given)
@@ -78,7 +78,7 @@ def column_doubts(table: Table, elsewhere: Collection[str]) -> list[str]:
 
 
 def _meant_as(column: Column, table: Table, given: set[str]) -> Field | None:
-    # Of 'repair' and 'pair', the air is no word.
+    # The letters 'air' in 'repair' and 'pair' do not mean air.
     key = key_of(re.sub(r"(?i)(?<![a-z])(re|im)?[pfhd]air|chair|stair", "", column.heading))
     hinted = [COLUMNS.fields[name] for hint, name in _HINTS.items() if hint in key]
     hinted = [field for field in hinted if may_hold(field, column.heading)]
@@ -113,7 +113,7 @@ def _meant_as(column: Column, table: Table, given: set[str]) -> Field | None:
 
 
 def _by_unit(column: Column) -> list[Field]:
-    """A column in bar or °C may be the case's pressure or temperature, whatever it is called."""
+    """Return P or T if a column's unit is that of a pressure or a temperature, whatever it is called."""
     fields = (COLUMNS.fields[name] for name in ("P", "T"))
     return [field for field in fields if (stated := unit_in(field, plain(column.heading))) and stated.unit]
 
@@ -140,7 +140,10 @@ def _is_hot(column: Column) -> bool:
 
 
 def _as_part(field: Field, column: Column, table: Table, given: set[str]) -> Field | None:
-    """A species may belong to the analysis, the fuel, the flue gas, the oxidizer or the products."""
+    """Return the field that an unused column of a species may be meant as, if any.
+
+    A species may belong to the analysis, the fuel, the flue gas, the oxidizer or the products.
+    """
     name = MOLECULE_OF.get(field.name, field.name)
     if not given & _COMPOSITIONS:
         return field if _spells(field, column) else None
@@ -174,7 +177,7 @@ def _in_the_title(table: Table, given: set[str]) -> list[str]:
 
 
 def _same_cases(table: Table, unused: list[Column]) -> list[str]:
-    """Rows that differ only in columns that we do not use."""
+    """Warn if most rows differ only in columns that are not used."""
     inputs = [
         c.cells for c in table.columns if c.name not in ("", "id") and not c.name.startswith(OWN_PREFIX)
     ]
@@ -208,7 +211,7 @@ def table_notices(table: Table, defaults: Table, swept: Collection[str]) -> list
 
 
 def _hot_inlets(table: Table, defaults: Table) -> list[str]:
-    """A column that is headed just T, and is as hot as a flame, is more often a result than an inlet."""
+    """Warn of a column T that is as hot as a flame, since it is more often a result than an inlet."""
     column, constraints = table.get("T"), [c.cells for t in (table, defaults) if (c := t.get("constraint"))]
     if (
         not (column and table.source)
@@ -219,10 +222,8 @@ def _hot_inlets(table: Table, defaults: Table) -> list[str]:
         return []
     if any(key_of(str(cell)) == "tp" for cells in constraints for cell in cells.unique()):
         return []
-    if (
-        not (replace(table, problems=[]).take(np.arange(min(len(table), 1000))).numbers("T") > HOT).mean()
-        > 0.5
-    ):
+    first_rows = replace(table, problems=[]).take(np.arange(min(len(table), 1000)))
+    if not (first_rows.numbers("T") > HOT).mean() > 0.5:
         return []
     return [
         f"{table.source}: column {column.heading!r} is read as the inlet temperature,"
@@ -245,7 +246,7 @@ def _empty_cells(table: Table, defaults: Table) -> Iterator[str]:
 
 
 def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> Iterator[str]:
-    """A value in [case] that another field overrides in every case."""
+    """Warn of each value in [case] that is overridden in every case."""
     overriding = dict.fromkeys(MIXTURE_FIELDS, MIXTURE_FIELDS) | {"T_fuel": ("T",), "T_oxidizer": ("T",)}
     for name in (column.name for column in defaults.columns):
         for other in dict.fromkeys((name, *overriding.get(name, ()))):
@@ -255,6 +256,7 @@ def _unused_defaults(table: Table, defaults: Table, swept: Collection[str]) -> I
 
 
 def small_percentages(table: Table) -> Iterator[str]:
+    """Warn of numbers without a unit that may confuse fractions with per cent."""
     loss = table.get("heat_loss")
     if loss and not loss.unit and pd.to_numeric(loss.cells, errors="coerce").max() >= _MOST_OF_THE_HEAT:
         yield "heat_loss has no unit, so it is a fraction: 1 is the whole LHV. For 1 %, write '1 %'."

@@ -23,7 +23,7 @@ _COLDEST, _HOTTEST = OWN_ANSWER.ranges["temperature"]  # a number beyond these w
 def read_heat(
     table: Table, defaults: Table, fuel: Streams, constraint: np.ndarray, thermo: ThermoData
 ) -> dict[str, np.ndarray]:
-    """The fields of `Cases` of those names."""
+    """Return each case's T_products, heat_loss, fuel_flow and duty, by those names."""
     T_products = first_given(table.numbers("T_products"), defaults.numbers("T_products"))
     flow, duty = _fuel_flow(table, defaults, fuel, thermo), _duty(table, defaults)
     message: str = "a duty is met at an exit temperature. " + give("T_products", "180 degC") + "."
@@ -93,7 +93,7 @@ def _heat_loss(
 
 
 def to_per_kg(kinds: np.ndarray, fuel: Streams, flow: np.ndarray) -> np.ndarray:
-    """What takes each case's kind of heat to J per kg of fuel; 1 for any other kind."""
+    """Return the factor that takes each case's kind of heat to J per kg of fuel. It is 1 for other kinds."""
     mass = fuel.each("molar_mass")
     factors = {
         "energy per mole": 1 / mass,
@@ -113,7 +113,7 @@ def _refuse_wrong_basis(
 
 
 def amounts_of(table: Table, defaults: Table, name: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's SI value, and which kind of quantity that is; NaN and '' where there is none."""
+    """Return each row's SI value and its kind of quantity. They are NaN and '' where none is given."""
     values, kinds = np.full(len(table), np.nan), np.full(len(table), "")
     for source in (defaults, table):
         if column := source.get(name):
@@ -124,13 +124,13 @@ def amounts_of(table: Table, defaults: Table, name: str) -> tuple[np.ndarray, np
 
 
 def in_si(values: np.ndarray, kinds: np.ndarray | str, cases: Cases) -> np.ndarray:
-    """Kelvins, or J per kg of fuel. NaN where `unsuitable_answers` gives a reason."""
+    """Return the user's answers in K or in J per kg of fuel, with NaN for the `unsuitable_answers`."""
     factor = to_per_kg(np.full(len(cases), kinds), cases.fuel, cases.fuel_flow)
     return np.where(np.any([*unsuitable_answers(kinds, cases).values()], axis=0), np.nan, values * factor)
 
 
 def unsuitable_answers(kinds: np.ndarray | str, cases: Cases) -> dict[str, np.ndarray]:
-    """Why an answer of this kind cannot be that of a case, and for which cases."""
+    """Return each reason why an answer of this kind may not suit a case, with the cases it holds for."""
     kinds, case_kinds, fuel = np.full(len(cases), kinds), kinds_of(cases), cases.fuel
     misplaced = {
         compared.if_answer_misplaced: np.isin(kinds, compared.answer_kinds) & ~compared.applies_to(case_kinds)

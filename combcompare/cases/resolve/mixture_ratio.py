@@ -25,7 +25,7 @@ _MISS = 0.01  # K
 
 
 def read_target(table: Table, defaults: Table) -> np.ndarray:
-    """NaN where a row sets its mixture in another way."""
+    """Return each row's target temperature, or NaN where the row sets its mixture in another way."""
     unset = ~np.any([table.filled(name) for name in MIXTURE_FIELDS], axis=0)
     return np.where(unset, defaults.numbers("T_target"), table.numbers("T_target"))
 
@@ -33,6 +33,7 @@ def read_target(table: Table, defaults: Table) -> np.ndarray:
 def read_phi(
     table: Table, defaults: Table, fuel: Streams, oxidizer: Streams, humidity: np.ndarray
 ) -> np.ndarray:
+    """Return each row's φ, from whichever field sets its mixture."""
     present = [name for name in MIXTURE_FIELDS if table.get(name)]
     filled = np.array([table.filled(name) for name in present]).reshape(-1, len(table))
     table.reject(
@@ -86,7 +87,7 @@ def _within_limits(table: Table, name: str, phi: np.ndarray) -> np.ndarray:
 
 
 def is_wet(table: Table, name: str) -> np.ndarray:
-    """A cell's own word wins over its heading's."""
+    """Tell for each row whether its reading is of the wet gas. A cell's own word wins over its heading's."""
     column = table.get(name)
     if column is None:
         return np.zeros(len(table), bool)
@@ -99,7 +100,7 @@ def is_wet(table: Table, name: str) -> np.ndarray:
 def phi_from_flue(
     table: Table, name: str, values: np.ndarray, wet: np.ndarray, share: FlueShare
 ) -> np.ndarray:
-    """The lean mixture: a rich one may have the same CO2."""
+    """Return φ from a reading of the flue gas. It is the lean φ, as a rich mixture may give the same CO2."""
     gas, given = FLUE_GASES[name], ~np.isnan(values)
     richest, leanest = share.at(1.0), share.leanest
 
@@ -129,19 +130,20 @@ def phi_from_flue(
         name,
         lambda row: (
             f"{typed(row)} is {'above the greatest' if falls[row] else 'below the least'} {gas} that this"
-            f" fuel and oxidizer give, {_within(richest[row], falls[row]):g} %"
+            f" fuel and oxidizer give, {_typable_limit(richest[row], falls[row]):g} %"
             f" {'wet' if wet[row] else 'dry'} at phi 1. Check the reading and the fuel."
         ),
     )
     return share.phi(values)
 
 
-def _within(limit: float, is_greatest: bool) -> float:
-    """In per cent, rounded so that it may be typed back."""
+def _typable_limit(limit: float, is_greatest: bool) -> float:
+    """Return a limit in per cent, rounded so that it is accepted if the user types it."""
     return (math.floor if is_greatest else math.ceil)(round(1e5 * limit, 6)) / 1e3
 
 
 def with_target_met(table: Table, cases: Cases, thermo: ThermoData, flames: Flames | None) -> Cases:
+    """Return the cases with the lean φ at which the reference reaches each T_target."""
     wanted = ~np.isnan(cases.T_target)
     if not wanted.any():
         return cases

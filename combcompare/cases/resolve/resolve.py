@@ -29,14 +29,14 @@ _CONSTRAINT_NAMES = {name.lower(): code for code, name in enumerate(CONSTRAINTS)
     "constantpressure": HP,
     "constantvolume": UV,
 }
-_MUCH = 0.1  # of the oxygen that a fuel's other parts need: air that leaked into a gas is far less
+_PREMIXED_SHARE = 0.1  # of the oxygen that a fuel's other parts need: air that leaked into a gas is far less
 _PREMIXED = "the fuel holds much of its own oxygen, and the oxidizer is added to it for phi = 1"
 
 
 def resolve_cases(
     table: Table, book: FuelBook, defaults: Table = NO_DEFAULTS, flames: Flames | None = None
 ) -> Cases:
-    """`defaults` has one row, which fills in what the table leaves out.
+    """Return the cases of a table. `defaults` has one row, which fills in what the table leaves out.
 
     Faults go to `table.problems`; the rows that have any hold no meaningful values.
     """
@@ -134,7 +134,7 @@ def _constraint(text: object) -> int:
 
 
 def read_inlets(table: Table, defaults: Table, constraint: np.ndarray, *streams: Streams) -> list[np.ndarray]:
-    """Of the fuel and the oxidizer, in K. Under TP both are that of the products."""
+    """Return the temperatures of the fuel and the oxidizer, in K. Under TP both are that of the products."""
     names = ("T_fuel", "T_oxidizer")
     common, common_default = table.numbers("T"), defaults.numbers("T")
     own = [table.numbers(name) for name in names]
@@ -165,7 +165,7 @@ def read_inlets(table: Table, defaults: Table, constraint: np.ndarray, *streams:
 
 
 def humid_inlet(table: Table, defaults: Table, constraint: np.ndarray, T_oxidizer: np.ndarray) -> np.ndarray:
-    """Where the humidity is measured: at the oxidizer's own temperature, under TP too."""
+    """Return the temperature at which the humidity is measured. It is the oxidizer's own, even under TP."""
     own = first_given(table.numbers("T_oxidizer"), defaults.numbers("T_oxidizer"), T_oxidizer)
     return np.where(constraint == TP, own, T_oxidizer)
 
@@ -173,7 +173,7 @@ def humid_inlet(table: Table, defaults: Table, constraint: np.ndarray, T_oxidize
 def read_humidity(
     table: Table, defaults: Table, oxidizer: Streams, T: np.ndarray, P: np.ndarray
 ) -> np.ndarray:
-    """In kg per kg of dry oxidizer, which enters at `T` and `P`."""
+    """Return the humidity in kg per kg of dry oxidizer, which enters at `T` and `P`."""
     ratio, relative = _as_given(table)
     unset = np.isnan(ratio) & np.isnan(relative)
     default_ratio, default_relative = _as_given(defaults)
@@ -207,7 +207,7 @@ def read_humidity(
 
 
 def _as_given(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """In kg/kg and as a share of saturation; NaN where it is not given that way."""
+    """Return the humidity in kg/kg and as a share of saturation. Each is NaN where it is not given so."""
     relative = table.numbers("relative_humidity")
     column = table.get("humidity")
     if column is None:
@@ -224,7 +224,7 @@ def _as_given(table: Table) -> tuple[np.ndarray, np.ndarray]:
 
 
 def says_none(table: Table) -> np.ndarray:
-    """The rows whose own oxidizer is 'none'."""
+    """Tell for each row whether its own oxidizer is 'none'."""
     column = table.get("oxidizer")
     if column is None:
         return np.zeros(len(table), bool)
@@ -236,7 +236,7 @@ def only_feeds(table: Table, defaults: Table) -> bool:
 
 
 def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Streams) -> None:
-    """A fuel must burn. A feed need not, but takes no field that speaks of an oxidizer."""
+    """Refuse a fuel that does not burn, and a whole feed with a field that needs an oxidizer."""
 
     def name_in(row: int) -> str:
         return quoted(fuel.stock.attribute("name")[fuel.index[row]])
@@ -269,9 +269,9 @@ def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Stream
 
 
 def with_premixed_marked(table: Table, defaults: Table, fuel: Streams, oxidizer: Streams) -> Streams:
-    """The same fuels, with a caveat where one is probably meant as the whole feed."""
+    """Return the same fuels, with a caveat on any that is probably meant as the whole feed."""
     free_oxygen = fuel.each("free_oxygen")
-    premixed = free_oxygen > _MUCH * (fuel.each("oxygen_demand") + free_oxygen)
+    premixed = free_oxygen > _PREMIXED_SHARE * (fuel.each("oxygen_demand") + free_oxygen)
     if not premixed.any():
         return fuel
     is_set = np.any([table.filled(name) | defaults.filled(name) for name in MIXTURE_FIELDS], axis=0)

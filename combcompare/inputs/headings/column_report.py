@@ -1,4 +1,4 @@
-"""Telling the user how a table was understood, and what was left unused that might matter."""
+"""Tells the user how a table was understood, and which unused columns might matter."""
 
 import logging
 import re
@@ -27,7 +27,7 @@ _HEATING_VALUES = {
 
 
 class ColumnRead(NamedTuple):
-    """`field` is empty for a column that is not used."""
+    """This says how one column was read. `field` is empty for a column that is not used."""
 
     table: str
     heading: str
@@ -43,7 +43,7 @@ def column_report(table: Table) -> list[ColumnRead]:
 
 
 def log_columns(account: Sequence[ColumnRead]) -> None:
-    """Logged at once, so that the command line has said it even if the table is then refused."""
+    """Log how the columns were read, at once, so that the user sees it even if the table is refused."""
     if not account:
         return
     by_unit: dict[str, list[str]] = {}
@@ -57,7 +57,7 @@ def log_columns(account: Sequence[ColumnRead]) -> None:
 
 
 def column_warnings(table: Table, meant_as: Callable[[Column], Field | None]) -> list[str]:
-    """What was guessed of each column, and each unused one for which `meant_as` finds a field."""
+    """Return warnings of guessed columns, and of unused ones for which `meant_as` finds a field."""
     unused = [
         (column, field)
         for column in table.columns

@@ -1,4 +1,4 @@
-"""Which field each column of a table holds: as the user chose, or else as its heading says."""
+"""Decides which field each column holds, by the user's choice or else by its heading."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -21,7 +21,9 @@ _MOST_HEADINGS_LISTED = 60
 
 @dataclass(frozen=True)
 class Choices:
-    """What the user says of a table's columns: heading -> 'FIELD [UNIT]' or 'ignore'.
+    """These are the user's choices for a table's columns.
+
+    `typed` maps a heading to 'FIELD [UNIT]' or 'ignore'.
 
     `own` gives fields of the caller's making to headings. `shared` choices may be meant for another table.
     `vocabulary` replaces the usual one, for a command whose cases have more fields.
@@ -44,7 +46,7 @@ NO_CHOICES = Choices({}, {})
 
 
 def read_choices(typed: Mapping[str, str] | Sequence[str] | str | None) -> dict[str, str]:
-    """From a dict, or from texts such as 'Tin=T [degC]'."""
+    """Read the choices of columns from a dict, or from texts such as 'Tin=T [degC]'."""
     if isinstance(typed, Mapping):
         return {str(heading): str(meaning or IGNORE) for heading, meaning in typed.items()}
     choices: dict[str, str] = {}
@@ -77,7 +79,7 @@ def add_one_of(choices: Iterable[tuple[str, str]]) -> str:
 
 
 def column_flag(heading: str, field: str, unit: str = "") -> str:
-    """Name that option and its value in a message."""
+    """Name the option `columns` in a message, with the value that reads a column as this field."""
     return naming("columns", column_choice(heading, field, unit))
 
 
@@ -86,7 +88,7 @@ def headings_found(headings: Iterable[str]) -> str:
 
 
 def place_of(typed: str, headings: Sequence[str]) -> int | None:
-    """The column that the user means: by its very heading, by its words, or as 'column 3'."""
+    """Return the position of the column that the user means, by its heading, its words or as 'column 3'."""
     for is_meant in (
         lambda heading: plain(heading) == plain(typed),
         lambda heading: key_of(heading) == key_of(typed) != "",
@@ -112,7 +114,7 @@ def match_columns(
     units: Mapping[int, str] = {},
     choices: Choices = NO_CHOICES,
 ) -> list[Column]:
-    """Columns from (heading, cells) pairs. `units` holds what a row of units says, by position."""
+    """Make columns from pairs of a heading and cells. `units` holds a row of units, by position."""
     headings = [heading for heading, _ in cells]
     full = [
         f"{heading} [{units[place]}]" if units.get(place) else heading
@@ -136,7 +138,7 @@ def match_columns(
         if meaning:
             columns.append(Column(heading, values, chosen=place in chosen, **meaning._asdict()))
         else:
-            columns.append(Column(_unlike(full[place], columns), values, chosen=place in chosen))
+            columns.append(Column(_unique_heading(full[place], columns), values, chosen=place in chosen))
     check_columns(source, columns, vocabulary.tentative)
     return columns
 
@@ -195,7 +197,7 @@ def _chosen(
 
 
 def _meaning_chosen(typed: str, heading: str, vocabulary: Vocabulary) -> Meaning | None:
-    """A unit or a basis that the choice leaves out is the heading's."""
+    """Read the user's choice for a column. The heading supplies any unit or basis that it leaves out."""
     if key_of(typed) == IGNORE:
         return None
     meaning = vocabulary.read(typed)
@@ -231,12 +233,12 @@ def _with_unit_below(meaning: Meaning, below: str) -> Meaning:
     return Meaning(meaning.field, meaning.unit or unit, meaning.basis or basis, meaning.share or share, doubt)
 
 
-def _unlike(heading: str, columns: Sequence[Column]) -> str:
+def _unique_heading(heading: str, columns: Sequence[Column]) -> str:
     while any(heading == column.heading for column in columns):
         heading += "'"
     return heading
 
 
 def _keys_of(heading: str) -> set[str]:
-    """With its unit, and without."""
+    """Return the keys of a heading with its unit and without it."""
     return {key_of(heading), key_of(split_heading(plain(heading))[0])} - {""}

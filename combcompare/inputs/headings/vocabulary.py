@@ -56,7 +56,7 @@ _OTHER_THINGS = (
 
 @dataclass(frozen=True)
 class Field:
-    """A thing that a column may hold. Text fields have no measure.
+    """A field is something that a column may hold. A field of text has no measure.
 
     `spellings` is a comma-separated list, and `symbols` one of spellings that count only with a basis.
     `context` lists the words that change nothing beside it, where '#' stands for a sensor's number.
@@ -96,7 +96,7 @@ class Field:
 
 
 class Meaning(NamedTuple):
-    """`doubt` says what was guessed."""
+    """A meaning is the field, unit, basis and share that a heading states. `doubt` says what was guessed."""
 
     field: Field
     unit: str = ""
@@ -106,12 +106,12 @@ class Meaning(NamedTuple):
 
     @property
     def whole_unit(self) -> str:
-        """With its qualifiers, as `Measure.read` takes it."""
+        """The unit with its share and basis, as `Measure.read` takes it."""
         return " ".join(filter(None, (self.unit, self.share and f"by {self.share}", self.basis)))
 
 
 def words_of(text: str) -> list[tuple[int, int]]:
-    """Where each word starts and ends."""
+    """Return where each word starts and ends."""
     seams = {seam.start() for seam in _SEAMS.finditer(text.replace("_", " "))}
     words: list[tuple[int, int]] = []
     for word in re.finditer(r"[^\W_]+|[%‰°]", text):
@@ -121,7 +121,7 @@ def words_of(text: str) -> list[tuple[int, int]]:
 
 
 def names_in(text: str, by_key: Mapping[str, Field]) -> Iterator[tuple[Field, int, int]]:
-    """Each run of words that spells a field, with where it starts and ends; the longest first."""
+    """Yield each field that a run of words spells, with the run's start and end, the longest first."""
     words = [(start, end) for start, end in words_of(text)[:_MOST_WORDS] if key_of(text[start:end])]
     keys = [key_of(text[start:end]) for start, end in words]
     for length in range(len(words), 0, -1):
@@ -170,7 +170,10 @@ def _is_a_signal(field: Field, heading: str) -> bool:
 
 
 def meaning_beside(field: Field, text: str, start: int, end: int) -> Meaning | None:
-    """What the heading means if `text[start:end]` names the field; None unless all the rest is understood."""
+    """Return what a heading means if `text[start:end]` names the field.
+
+    Return None unless all the rest of the heading is understood.
+    """
     # A unit's sign inside the run, as in 'T °F in', is not part of the name.
     rest = f"{text[:start]}\0{' '.join(re.findall('[%‰°]', text[start:end]))}\0{text[end:]}"
     base = _GAUGE.search(rest) if field.measure and "pressure" in field.measure.ranges else None
@@ -196,7 +199,7 @@ def meaning_beside(field: Field, text: str, start: int, end: int) -> Meaning | N
 
 
 def unit_in(field: Field, text: str) -> Meaning | None:
-    """The unit that a heading states, whatever else it says; None if it is of another kind."""
+    """Return the unit that a heading states, whatever else it says, or None if it is of another kind."""
     assert field.measure
     parts = [part for part, bracketed in _parts(text) if bracketed]
     loose = _BRACKETS.sub(" ", text)
@@ -220,7 +223,7 @@ def _looks_like_a_unit(text: str) -> bool:
 
 
 def _parts(text: str) -> list[tuple[str, bool]]:
-    """The text in each pair of brackets, and that between them."""
+    """Return the text in each pair of brackets, and the text between them."""
     bracketed = ["".join(groups) for groups in _BRACKETS.findall(text)]
     loose = _BRACKETS.sub("\0", text).split("\0")
     return [
@@ -230,7 +233,7 @@ def _parts(text: str) -> list[tuple[str, bool]]:
 
 
 def _read_part(field: Field, part: str, bracketed: bool) -> Qualified | None:
-    """A unit, with harmless words before or after it."""
+    """Read a part of a heading as a unit, which may have harmless words before or after it."""
     words = words_of(part)
     if len(words) > _MOST_WORDS:
         return None
@@ -268,7 +271,8 @@ def _as_unit(measure: Measure, text: str) -> Qualified | None:
 
 
 def split_heading(heading: str) -> tuple[str, str]:
-    """
+    """Return a heading's name, and the unit in its brackets.
+
     >>> split_heading("T [°C]"), split_heading("phi")
     (('T', '°C'), ('phi', ''))
     """
@@ -277,7 +281,7 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 
 def is_subscript(heading: str) -> bool:
-    """The f of T_f is not °F."""
+    """Tell whether a heading's last letter is a subscript. The f of T_f is not °F."""
     return bool(re.fullmatch("T_?[a-z]", heading))
 
 
@@ -286,7 +290,9 @@ def letter_doubt(letter: str) -> str:
 
 
 class Vocabulary:
-    """`tentative` names the fields that count only in the right company, which whoever reads them checks.
+    """A vocabulary is a set of fields, which it finds by their spellings.
+
+    `tentative` names the fields that count only beside certain others. Whoever reads the table checks that.
 
     `also_values` names those whose spellings may stand in a cell as well, as CH4 may.
     `after_a_site` names those whose headings a plant's log may start with the name of its site.
@@ -304,12 +310,12 @@ class Vocabulary:
         self.read = lru_cache(maxsize=4096)(self._read)
 
     def match(self, heading: str) -> tuple[Field, str] | None:
-        """The field that a heading names, and the unit written with it."""
+        """Return the field that a heading names, and the unit written with it."""
         meaning = self.read(heading)
         return meaning and (meaning.field, meaning.whole_unit)
 
     def resembles(self, heading: str) -> list[Field]:
-        """The fields that a heading which we could not read may mean, the likeliest first."""
+        """Return the fields that an unread heading may mean, the likeliest first."""
         text = plain(heading[:_LONGEST])
         first = next(iter(words_of(text)), (0, 0))[0]
         named = [
@@ -318,7 +324,7 @@ class Vocabulary:
             if len(key_of(text[start:end])) > 1 or start == first or text[start:end].isupper()
         ]
         close = [self.fields[name] for name in [self.misspelling_of(text)] if name]
-        # The fuel of 'fuel temperature' is no slip for flue.
+        # The word fuel in 'fuel temperature' is not a mistyped flue.
         sound = [key for word in text.replace("_", " ").split() if (key := key_of(word)) in self._by_key]
         close = [field for field in close if all(key in " ".join(field.keys) for key in sound)]
         for word in re.findall(r"[^\W\d_]{5,}", text):
@@ -331,7 +337,7 @@ class Vocabulary:
         return [field for field in dict.fromkeys([*named, *close]) if may_hold(field, text)]
 
     def misspelling_of(self, heading: str) -> str | None:
-        """The field whose name an unmatched heading nearly spells. A short name never means a near one."""
+        """Return the field whose name an unmatched heading nearly spells. Short names are not guessed at."""
         name = key_of(split_heading(plain(heading[:_LONGEST]))[0])
         keys = [key for key in self._by_key if len(key) > max(2, len(name) - 3) and key.isalpha()]
         swaps = (name[:at] + name[at + 1] + name[at] + name[at + 2 :] for at in range(len(name) - 1))
@@ -340,7 +346,10 @@ class Vocabulary:
         return self._by_key[close].name if close and close != name else None
 
     def rename(self, values: Mapping[str, Any], what: str) -> dict[str, tuple[Any, str]]:
-        """A mapping with keys in any spelling, as field name -> (value, the key's unit)."""
+        """Return a mapping by the fields' own names.
+
+        Each value is paired with the unit that its key states.
+        """
         renamed: dict[str, tuple[Any, str]] = {}
         for key, value in values.items():
             meaning = self.read(str(key))
@@ -371,7 +380,7 @@ class Vocabulary:
 
 
 def _with_its_letter(meaning: Meaning, text: str) -> Meaning | None:
-    """A lone letter outside brackets may be a subscript as well as a temperature scale."""
+    """Add a doubt for a lone letter outside brackets, which may be a subscript and not a scale."""
     letter = meaning.unit
     if len(letter) != 1 or not letter.isalpha() or re.search(rf"[(\[{{] ?{letter} ?[)\]}}]", text):
         return meaning
@@ -381,7 +390,10 @@ def _with_its_letter(meaning: Meaning, text: str) -> Meaning | None:
 
 
 def _means_something_else(field: Field, name: str, unit: str) -> bool:
-    """'t [s]', 'P [kW]' and 'N [rpm]' are not our T, P and N; 'fuel (by mass)' is not a mixture by mole."""
+    """Tell whether a heading's brackets show it to be another thing than the field.
+
+    't [s]', 'P [kW]' and 'N [rpm]' are not our T, P and N, and 'fuel (by mass)' is not a mixture by mole.
+    """
     if field.measure is None:
         return not _HARMLESS_REMARK.fullmatch(key_of(unit))
     if len(name) > 1 or field.measure.knows(unit):

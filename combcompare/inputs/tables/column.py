@@ -1,4 +1,4 @@
-"""A column of a table: its cells, what they are taken to mean, and their numbers, read all at once."""
+"""Holds one column of a table with its meaning, and reads its numbers all at once."""
 
 import re
 from collections.abc import Iterator
@@ -26,7 +26,9 @@ _ZERO, _ONE = b"01"
 
 @dataclass(frozen=True)
 class Column:
-    """A column with no `field` is carried along. `chosen` says that the user decided, and not its heading.
+    """A column holds cells, and the field that they are read as.
+
+    A column with no `field` is only copied to the results. `chosen` says that the user decided its meaning.
 
     `doubt` is what was guessed in reading it. `likely` is a field that it was set aside from.
     """
@@ -62,7 +64,7 @@ class Column:
 
     @property
     def has_repeats(self) -> bool:
-        """Told by sorted hashes, which take a tenth of the memory of a set."""
+        """Whether any cell occurs twice. Sorted hashes tell it in a tenth of the memory of a set."""
         hashes = np.concatenate(
             [
                 np.fromiter(map(hash, map(str, self.cells.iloc[span].dropna().tolist())), np.int64)
@@ -73,7 +75,7 @@ class Column:
         return bool((hashes[1:] == hashes[:-1]).any())
 
     def first_filled(self, count: int) -> pd.Series:
-        """Most columns show that many near their top, and need not be read to the end."""
+        """Return the first `count` filled cells, without reading further than is needed."""
         found = self.cells.iloc[: 10 * count].dropna()
         return (found if len(found) >= count else self.cells.dropna()).iloc[:count]
 
@@ -88,7 +90,7 @@ class Column:
             return np.nan
 
     def first_values(self) -> pd.Series:
-        """In SI, enough to tell what the column is about; NaN where a cell cannot be read."""
+        """Return the first few values in SI, with NaN where a cell cannot be read."""
         return pd.Series([*map(self.value_or_nan, self.first_filled(50))], dtype=float)
 
     def set_aside(self) -> "Column":
@@ -96,7 +98,7 @@ class Column:
 
 
 def plain_numbers(cells: pd.Series, mark: str) -> np.ndarray | None:
-    """None unless every filled cell is a plain number with this decimal mark."""
+    """Return the numbers, or None unless every filled cell is a plain number with this decimal mark."""
     numbers = np.empty(len(cells))
     for span in spans(len(cells)):
         text = _as_arrow(cells.iloc[span])
@@ -107,7 +109,7 @@ def plain_numbers(cells: pd.Series, mark: str) -> np.ndarray | None:
 
 
 def numbers_by_unit(cells: pd.Series, mark: str) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Of the cells that hold a plain number and perhaps a unit: each unit, its rows and their numbers."""
+    """Yield each unit with its rows and numbers, for cells that hold a plain number and any unit."""
     pattern = rf"^(?P<number>{_PLAIN.format(mark=mark)})(?P<unit>(?: ?[A-Za-z%°].*)?)$"
     for span in spans(len(cells)):
         text = _as_arrow(cells.iloc[span])
@@ -127,14 +129,14 @@ class Tally(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """By mark: the cells that prove it to be the decimal one, and those like '1,013' that leave it open."""
+    """This counts the cells that prove each mark to be decimal, and those like '1,013' that leave it open."""
 
     proved: dict[str, Tally]
     open: dict[str, Tally]
 
 
 def marks_in(cells: pd.Series) -> Marks:
-    """Of a column's text. A workbook's true numbers have none."""
+    """Count the decimal marks in a column's text. A workbook's true numbers have none."""
     marks = Marks({}, {})
     for span in spans(len(cells)):
         texts = cells.iloc[span]
@@ -156,7 +158,7 @@ def marks_in(cells: pd.Series) -> Marks:
 
 
 def _shapes(text: pa.Array) -> pa.Array:
-    """The cells once every digit is 1, but for a leading 0. The marks that they prove are the same.
+    """Return the cells with every digit but a leading 0 made 1. They still prove the same marks.
 
     >>> _shapes(pa.array(["0,85", "0,07", "20.5 K"], pa.large_string())).to_pylist()
     ['0,11', '0,11', '11.1 K']

@@ -1,4 +1,4 @@
-"""Rows of cells from CSV, TSV and plain text."""
+"""Reads rows of cells from CSV, TSV and plain text."""
 
 import csv
 import io
@@ -20,20 +20,20 @@ BATCH_SIZE = 2**20  # characters; more for a wide table, as each column of a bat
 
 
 def declared_delimiter(text: str) -> str | None:
-    """The delimiter of Excel's `sep=` line."""
+    """Return the delimiter that Excel's `sep=` line names, if the text starts with one."""
     match = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
     return match[1] if match else None
 
 
 def filled_rows(pieces: Iterable[str], delimiter: str) -> Iterator[Row]:
-    """`pieces` are the text, cut at ends of lines."""
+    """Yield the rows that are not empty. `pieces` are the text, cut at the ends of lines."""
     for number, cells in _split(pieces, delimiter):
         if any(tidy := _tidy(cells)):
             yield number, tidy
 
 
 def filled_batches(pieces: Iterable[str], delimiter: str, width: int) -> Iterator[RowBatch]:
-    """The same rows, many at a time. They are about `width` cells wide."""
+    """Yield the rows that are not empty, in batches. The rows are about `width` cells wide."""
     rows, most = _split(pieces, delimiter), max(BATCH_SIZE, BATCH_SIZE * width // 200)
     while True:
         cells: list[str] = []

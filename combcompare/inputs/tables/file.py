@@ -1,4 +1,4 @@
-"""A table's file, apart from its readers, which a case that is typed does not need."""
+"""Holds a table's file. It stands apart from the readers, so that a typed case need not load them."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,7 +30,7 @@ _XLS = (
 
 @dataclass(frozen=True)
 class TableFile:
-    """A table's bytes, from disk or from an upload."""
+    """This holds the bytes of a table, from disk or from an upload."""
 
     name: str
     data: bytes

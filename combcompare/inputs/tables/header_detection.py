@@ -1,4 +1,4 @@
-"""Where a table lies in its file: the delimiter, the header, a row of units, and comments."""
+"""Finds how a table lies in its file: the delimiter, the header, a row of units, and comments."""
 
 import re
 from collections import Counter
@@ -33,7 +33,10 @@ def is_number(cell: object) -> bool:
 
 
 def score(cells: Sequence, vocabulary: Vocabulary, choices: Choices) -> int:
-    """How much a row looks like a header: two for each field it names, and one for each good unit."""
+    """Return how much a row looks like a header.
+
+    Each field that it names gives two points, and each unit one.
+    """
     texts = [cell for cell in cells[:1000] if isinstance(cell, str) and not cell[0].isdigit()]
     chosen = [cell for cell in cells[:1000] if cell is not None and choices.names(str(cell))]
     meanings = {m.field.name: m for m in map(vocabulary.read, set(texts) - set(chosen)) if m}
@@ -48,7 +51,7 @@ def score(cells: Sequence, vocabulary: Vocabulary, choices: Choices) -> int:
 
 
 def find_header(rows: Iterable[Row], vocabulary: Vocabulary, choices: Choices) -> tuple[int, int]:
-    """The best header's score and position. On a tie a comment loses, and then the first wins."""
+    """Return the best header's score and position. On a tie a comment loses, and then the first row wins."""
     best = (0, False, 0)
     for position, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
         words = sum(isinstance(cell, str) and not cell[0].isdigit() for cell in cells)
@@ -58,14 +61,17 @@ def find_header(rows: Iterable[Row], vocabulary: Vocabulary, choices: Choices) -
 
 
 def first_full_row(rows: Sequence[Row]) -> int:
-    """Where a table starts if none of its headings is known: at the first row as wide as most are."""
+    """Return the position of the first row that is as wide as most rows.
+
+    A table starts there if none of its headings is known.
+    """
     widths = [_width(cells) for _, cells in rows[:HEADER_WITHIN]]
     usual = max(Counter(widths).most_common(), key=lambda pair: pair[::-1])[0]
     return next(place for place, width in enumerate(widths) if width >= usual)
 
 
 def choose_delimiter(text: str, vocabulary: Vocabulary, choices: Choices) -> tuple[int, str]:
-    """The header's score under it, and the delimiter."""
+    """Return the header's score under the best delimiter, and that delimiter."""
     head = "\n".join(text[:DELIMITER_WITHIN].split("\n")[:HEADER_WITHIN])
     declared = declared_delimiter(text)
     # Under a delimiter that the text lacks, a row is one cell, and is slow to be told from a heading.
@@ -123,12 +129,12 @@ def _is_rectangular(rows: Sequence[Row]) -> bool:
 
 
 def _spaced(rows: Sequence[Row]) -> bool:
-    """Cut at its decimal commas, a table that spaces delimit leaves numbers side by side in one cell."""
+    """Tell whether a cell holds several numbers, as when a table with spaces is cut at decimal commas."""
     return any(_NUMBERS_SIDE_BY_SIDE.fullmatch(cell or "") for cell in rows[-1][1])
 
 
 def transposed(rows: Sequence[Row], vocabulary: Vocabulary, choices: Choices) -> list[Row] | None:
-    """The table with rows for columns, if its quantities run down the first column, as in a lab's report."""
+    """Return the table transposed if its quantities run down the first column, or else None."""
     if not 2 < len(rows) <= HEADER_WITHIN or find_header(rows, vocabulary, choices)[0] > _ONE_FIELD:
         return None
     rows = rows[first_full_row(rows) :]
@@ -153,7 +159,7 @@ def _is_share(text: str) -> bool:
 
 
 def units_in(cells: list, headings: list[str], vocabulary: Vocabulary) -> dict[int, str] | None:
-    """The units by column, if this row is a row of units."""
+    """Return the unit of each column if this is a row of units, or else None."""
     texts = {place: plain(str(cell)) for place, cell in enumerate(cells[: len(headings)]) if cell is not None}
     if any(split_value(text) and not text.startswith("1/") for text in texts.values()):
         return None
@@ -173,7 +179,7 @@ def units_in(cells: list, headings: list[str], vocabulary: Vocabulary) -> dict[i
 
 
 def units_above(cells: list, headings: list[str]) -> dict[int, str] | None:
-    """Data loggers put the units over the names. Unlike a title, such a row is full of them."""
+    """Return the units from the row above the header, where data loggers put them, or else None."""
     units = {place: plain(str(cell)).strip("[]()") for place, cell in enumerate(cells) if cell is not None}
     count = sum(is_everyday_unit(unit) and not is_number(unit) and len(unit) > 0 for unit in units.values())
     is_row_of_units = abs(len(cells) - len(headings)) < 2 and count >= max(2, len(headings) / 3)
@@ -196,7 +202,7 @@ def _starts_comment(cells: list) -> bool:
 def without_comments(
     batches: Iterable[RowBatch], header: list, vocabulary: Vocabulary, notices: list[str]
 ) -> Iterator[RowBatch]:
-    """Repeats of the header go too. Only a row that starts like either is looked at."""
+    """Yield the rows that are neither comments nor repeats of the header."""
     first = vocabulary.match(str(header[0]))
     labelled = first is None or first[0].name == "id"
     heading = next((cell for cell in header if cell is not None), "")

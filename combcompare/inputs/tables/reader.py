@@ -1,4 +1,4 @@
-"""The one reader of users' tables: finds the sheet, the delimiter, the header and the units."""
+"""Reads every table that users give. It finds the sheet, the delimiter, the header and the units."""
 
 import re
 from collections.abc import Iterator
@@ -33,7 +33,7 @@ _MOST_LEADING_CELLS = 10_000_000
 
 
 class _Rows(NamedTuple):
-    """A file's filled rows: enough of the `first` to tell its layout by, and `all` of them."""
+    """This holds `all` the filled rows of a file, and enough of the `first` ones to find its layout."""
 
     first: list[Row]
     all: Iterator[RowBatch]
@@ -41,7 +41,7 @@ class _Rows(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """A table as it lies in its file, before any column is given a meaning."""
+    """This is a table as it lies in its file, before any column is given a meaning."""
 
     headings: list[str]
     units: dict[int, str]
@@ -58,6 +58,7 @@ def read_table(
     choices: Choices = NO_CHOICES,
     limit: limits.TableLimit = limits.STUDY_TABLE,
 ) -> Table:
+    """Read a file into a table whose columns are matched to the fields of `vocabulary`."""
     return table_of_cells(file.name, read_cells(file, vocabulary, choices, limit), vocabulary, choices)
 
 
@@ -132,7 +133,7 @@ def _rows_of(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices:
 def _units_and_data(
     batches: Iterator[RowBatch], headings: list[str], vocabulary: Vocabulary
 ) -> tuple[dict[int, str] | None, Iterator[RowBatch]]:
-    """What a row of units under the header says, and the other rows."""
+    """Return the units from a row of units under the header, if there is one, and the other rows."""
     first = next(batches, None)
     units = (
         header_detection.units_in(next(first.only(slice(1)).rows())[1], headings, vocabulary)
@@ -147,7 +148,7 @@ def _units_and_data(
 
 
 def _header(rows: list[Row], vocabulary: Vocabulary, choices: Choices) -> tuple[list[Row], list, int]:
-    """The rows above the header, its cells, and the number of the row where what it heads begins."""
+    """Return the rows above the header, the header's cells, and the number of the row after it."""
     if not rows:
         raise InputError("is empty: it has no header row, and no rows. Check that it is the right file.")
     points, place = header_detection.find_header(rows, vocabulary, choices)

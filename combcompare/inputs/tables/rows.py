@@ -32,7 +32,10 @@ Row: TypeAlias = tuple[int, list]
 
 @dataclass(frozen=True)
 class RowBatch:
-    """`cells` holds the rows end to end. Each row has its number in the file, a start and a length."""
+    """A batch holds many rows end to end in `cells`.
+
+    Each row has its number in the file, a start and a length.
+    """
 
     cells: pd.Series
     numbers: np.ndarray
@@ -41,7 +44,7 @@ class RowBatch:
 
     @classmethod
     def of(cls, cells: pd.Series, numbers: list[int], lengths: list[int]) -> "RowBatch":
-        """Without the rows that are empty."""
+        """Make a batch of the rows that are not empty."""
         counts = np.array(lengths, int)
         batch = cls(cells, np.array(numbers, int), counts.cumsum() - counts, counts)
         return batch.only(batch.widths > 0)
@@ -58,7 +61,7 @@ class RowBatch:
 
     @cached_property
     def widths(self) -> np.ndarray:
-        """Of each row, up to its last filled cell."""
+        """The width of each row, up to its last filled cell."""
         before_end = np.searchsorted(self._filled, self.starts + self.lengths) - 1
         return np.maximum(self._filled[before_end] + 1 - self.starts, 0)
 
@@ -72,7 +75,7 @@ class RowBatch:
         return pd.Series(self.cells.array.take(at, allow_fill=True), copy=False)
 
     def rows(self) -> Iterator[Row]:
-        """One at a time, for the few that need it."""
+        """Yield the rows one at a time, which is slow and meant only for a few."""
         if not len(self):
             return
         first, last = self.starts[0], self.starts[-1] + self.lengths[-1]
@@ -84,7 +87,7 @@ class RowBatch:
 
     @cached_property
     def _filled(self) -> np.ndarray:
-        """Where the filled cells are, after a -1 that stands before every row."""
+        """The positions of the filled cells, after a -1 that stands before every row."""
         return np.append(-1, np.flatnonzero(self.cells.notna().to_numpy()))
 
 
@@ -96,7 +99,7 @@ def batches_of(rows: list[Row]) -> Iterator[RowBatch]:
 
 
 class CellCount:
-    """Of rows that are held as lists, which take tens of bytes a cell."""
+    """This limits the cells of rows that are held as lists, where each cell takes tens of bytes."""
 
     def __init__(self, most: int, fix: str) -> None:
         self._most, self._fix, self._count = most, fix, 0
@@ -112,7 +115,7 @@ class CellCount:
 
 
 class Body(NamedTuple):
-    """`columns` go by their place in the file, and `rows` are the rows' numbers there."""
+    """The body is a table without its header. `columns` and `rows` are numbered as in the file."""
 
     columns: dict[int, pd.Series]
     rows: np.ndarray
@@ -122,7 +125,11 @@ class Body(NamedTuple):
 def gathered(
     batches: Iterable[RowBatch], headings: list[str], delimiter: str | None, limit: limits.TableLimit
 ) -> Body:
-    """A file's text stays text, in a spill. A workbook has no `delimiter`, and its cells keep their types."""
+    """Gather batches of rows into columns.
+
+    The cells of a text file stay text, in a `Spill`. A workbook has no `delimiter`, and its cells keep their
+    types.
+    """
     width = len(headings)
     if not delimiter:
         batches = list(batches)
@@ -161,7 +168,7 @@ def too_many_columns() -> InputError:
 def _misfits(
     batch: RowBatch, start: int, headings: list[str], width: int, delimiter: str | None
 ) -> list[Problem]:
-    """Rows with too many cells; and where spaces delimit, those with too few, as no cell can be empty."""
+    """Return the rows that have too many cells, or too few where spaces are the delimiter."""
     named = max((place for place, heading in enumerate(headings, 1) if heading), default=0)
     too_short = batch.lengths < (named if delimiter and delimiter[0] == " " else 0)
     problems = []
@@ -177,7 +184,7 @@ def _misfits(
 
 
 def _refuse_long_text(columns: Iterable[pd.Series], rows: np.ndarray) -> None:
-    """Rows are solved a block at a time, and their text is copied into the results of each method."""
+    """Refuse rows with too much text, because it is copied into the results of each method."""
     sizes = np.zeros(len(rows) // limits.TEXT_ROWS + 1)
     for cells in columns:
         for span in spans(len(rows)):
@@ -206,6 +213,7 @@ def table_from_body(
     delimiter: str | None,
     choices: Choices,
 ) -> Table:
+    """Return the table, with its columns matched to fields and their decimal marks settled."""
     kept = []
     for place, values in body.columns.items():
         heading = headings[place] if place < len(headings) else ""
@@ -235,7 +243,7 @@ def table_from_body(
 
 
 def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
-    """A total or a footnote would otherwise be solved, with defaults for whatever it lacks."""
+    """Find totals and footnotes, which would otherwise be solved with default values."""
     first = columns[0].cells
     values = [column.cells.notna() for column in columns if column.field and column.field.name != "id"]
     empty = ~np.any(values, axis=0) if values else np.zeros(len(first), bool)
@@ -252,7 +260,7 @@ def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
 
 
 def _with_decimal_marks(columns: list[Column], marks: list[Marks], delimiter: str | None) -> list[Column]:
-    """A column's own numbers decide its decimal mark; failing that the file's, and then the delimiter."""
+    """Give each column a decimal mark, from its own numbers, or else the file's, or the delimiter."""
     fallback = _mark_of_file(columns, marks, delimiter)
     return [
         replace(column, decimal=DecimalMark(min(own), "column") if len(own) == 1 else fallback)
@@ -272,7 +280,7 @@ def _mark_of_file(columns: list[Column], marks: list[Marks], delimiter: str | No
 def _decided_by_few(
     columns: list[Column], marks: list[Marks], rows: np.ndarray, delimiter: str | None
 ) -> Iterator[str]:
-    """Where a few cells make more of them read as thousands, or otherwise than the rest of the file."""
+    """Yield a warning where a few cells decide an unexpected decimal mark for many others."""
     for place, (column, found) in enumerate(zip(columns, marks, strict=True)):
         if not (_is_numeric(column) and len(found.proved) == 1):
             continue
@@ -302,7 +310,7 @@ def _is_numeric(column: Column) -> bool:
 
 
 def as_numbers(column: Column) -> Column:
-    """A column of plain numbers is converted at once, which spares reading it cell by cell."""
+    """Convert a column of plain numbers all at once, so that it need not be read cell by cell."""
     if _is_numeric(column):
         numbers = plain_numbers(column.cells, column.decimal.mark)
         if numbers is not None:

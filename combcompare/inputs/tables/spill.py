@@ -1,4 +1,4 @@
-"""Long columns, kept in temporary files that are mapped into memory.
+"""Keeps long columns in temporary files that are mapped into memory.
 
 To their users they are ordinary Series. The files have no names, so they go however the program ends.
 """
@@ -22,7 +22,7 @@ _MAPPED: WeakSet[mmap.mmap] = WeakSet()
 
 
 class Spill:
-    """Columns of text, gathered a piece at a time. With no room on the disk they stay in memory."""
+    """A spill gathers columns of text a piece at a time. If the disk is full, they stay in memory."""
 
     def __init__(self) -> None:
         self._pieces: dict[int, list[pa.Array | slice]] = {}
@@ -60,7 +60,7 @@ class Spill:
 
 
 def spilled_text(pieces: Iterable[pd.Series]) -> pd.Series:
-    """One column from its pieces, of which there is at least one."""
+    """Join one or more pieces into one column of text."""
     spill = Spill()
     for piece in pieces:
         spill.add(0, piece)
@@ -68,7 +68,7 @@ def spilled_text(pieces: Iterable[pd.Series]) -> pd.Series:
 
 
 def spilled(numbers: np.ndarray) -> np.ndarray:
-    """The same numbers; if they are many, from a file, and then they cannot be changed."""
+    """Return the same numbers. If they are many, they are kept in a file and cannot be changed."""
     if numbers.nbytes > HELD_BYTES / 2:
         with suppress(OSError), _temporary_file() as file:
             if file.write(numbers.data) == numbers.nbytes:
@@ -77,21 +77,21 @@ def spilled(numbers: np.ndarray) -> np.ndarray:
 
 
 def release_pages() -> None:
-    """What has been read of the files leaves memory, and comes back if it is read again."""
+    """Free the memory of what has been read from the files. It comes back if it is read again."""
     if hasattr(mmap, "MADV_DONTNEED"):  # Windows sees to that itself
         for mapped in list(_MAPPED):
             mapped.madvise(mmap.MADV_DONTNEED)
 
 
 def spans(count: int) -> Iterator[slice]:
-    """So many rows, in stretches that are cheap to work on."""
+    """Yield slices that divide `count` rows into stretches which are cheap to work on."""
     for start in range(0, count, ROWS_AT_ONCE):
         yield slice(start, min(start + ROWS_AT_ONCE, count))
         release_pages()
 
 
 def cells_at(columns: Mapping[int, pd.Series], rows: np.ndarray) -> dict[int, pd.Series]:
-    """These rows of each column. Pandas alone would first bring the whole of a text column into memory."""
+    """Return these rows of each column. Pandas alone would first bring a whole text column into memory."""
     in_order = np.sort(rows)
     stretches = np.split(in_order, np.flatnonzero(np.diff(in_order // ROWS_AT_ONCE)) + 1)
     taken, texts = {}, Spill()
@@ -111,7 +111,7 @@ def cells_at(columns: Mapping[int, pd.Series], rows: np.ndarray) -> dict[int, pd
 
 
 def chunks_of(cells: pd.Series) -> list[pa.Array]:
-    """The Arrow arrays in a column of text."""
+    """Return the Arrow arrays in a column of text."""
     held = pa.array(cells.array).cast(pa.large_string())
     return held.chunks if isinstance(held, pa.ChunkedArray) else [held]
 

@@ -30,7 +30,7 @@ _PIECES = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|((?i:general)|.)')
 
 
 def read_sheets(data: bytes, unpacked_limit: int) -> dict[str, list[Row]]:
-    """The filled rows of every visible sheet."""
+    """Return the filled rows of every visible sheet."""
     count = CellCount(limits.MAX_WORKBOOK_CELLS, "Save the sheet as CSV.")
     if is_old_workbook(data):
         return xls_sheets(data, count)
@@ -69,7 +69,7 @@ def _opened(data: bytes, data_only: bool) -> Any:
 
 
 def _holds_formulas(archive: zipfile.ZipFile, name: str) -> bool:
-    """Reading them takes a second pass, as long as the first."""
+    """Tell whether a part of the workbook has formulas. Reading them doubles the time."""
     if not name.lower().endswith(".xml"):
         return False
     with archive.open(name) as part:
@@ -154,7 +154,10 @@ def _xls_value(cell: Any, book: Any) -> object:
 
 
 def ods_sheets(archive: zipfile.ZipFile, count: CellCount) -> dict[str, list[Row]]:
-    """The XML is read as a stream: as a tree it takes ten times its size."""
+    """Return the filled rows of an ods file's visible sheets.
+
+    The XML is read as a stream, because as a tree it takes ten times its size.
+    """
     hidden, sheets = set(), {}
     with archive.open("content.xml") as content:
         events = iterparse(content, ("start", "end"))
@@ -172,7 +175,7 @@ def ods_sheets(archive: zipfile.ZipFile, count: CellCount) -> dict[str, list[Row
 
 
 def _row_elements(events: Iterator[tuple[str, Any]], sheet: Element) -> Iterator[Element]:
-    """Each is dropped from the tree once it has been read."""
+    """Yield a sheet's rows, and drop each from the tree once it has been read."""
     parents = [sheet]
     for event, element in events:
         if event == "start":
@@ -239,12 +242,12 @@ def _ods_moment(cell: Element) -> str:
 
 
 def _whole_if_so(number: float) -> float:
-    """An id of 7 must not become '7.0'."""
+    """Return a whole number as an int, so that an id of 7 does not become '7.0'."""
     return int(number) if number.is_integer() else number
 
 
 def as_shown(value: float, number_format: str) -> object:
-    """Text where the format changes what the number means, but never rounded.
+    """Return a cell's number, or a text if its format adds a meaning such as a unit. It is never rounded.
 
     >>> as_shown(0.2, "0%"), as_shown(400, '0 "°C"'), as_shown(20, "0.0_%"), as_shown(7, "000")
     ('20%', '400 °C', 20, '007')

@@ -21,7 +21,7 @@ from combcompare.inputs.headings.matching import (
     match_columns,
 )
 from combcompare.inputs.headings.vocabulary import Vocabulary
-from combcompare.inputs.tables.column import Column
+from combcompare.inputs.tables.column import Column, numbers_by_unit
 from combcompare.inputs.tables.spill import cells_at, spans, spilled, spilled_text
 from combcompare.inputs.tables.text_dtype import TEXT
 from combcompare.inputs.text import plain
@@ -41,7 +41,7 @@ _LARGEST_LIMIT = 0.005  # a detection limit above this share would hide somethin
 
 
 class Problem(NamedTuple):
-    """What is wrong with the row at index `row`."""
+    """A problem says what is wrong with the row at the index `row`."""
 
     row: int
     heading: str
@@ -51,7 +51,7 @@ class Problem(NamedTuple):
 
 @dataclass
 class Table:
-    """An empty cell is None or NaN.
+    """A table holds columns that are matched to fields. An empty cell is None or NaN.
 
     `rows` holds each row's number as its author sees it, and `positions` its place among the data, from 0.
     """
@@ -77,7 +77,7 @@ class Table:
         return column.cells.notna().to_numpy() if column else np.zeros(len(self), bool)
 
     def read_blanks(self) -> None:
-        """Once it is settled what each column holds: '-', 'n.d.' and the like become empty or zero."""
+        """Make cells such as '-' and 'n.d.' empty or zero. Call it once each column's field is settled."""
         columns = []
         for column in self.columns:
             tidy, done = without_blanks(column)
@@ -99,7 +99,10 @@ class Table:
         return Table(self.source, columns, rows, positions, problems=problems)
 
     def distinct(self, name: str, parse: Callable[[Any], T]) -> tuple[np.ndarray, list[T]]:
-        """Parse each distinct cell once. Returns each row's index into the values: -1 if empty or bad."""
+        """Parse each distinct cell once, and return each row's index into the values, and the values.
+
+        The index is -1 for a cell that is empty or bad.
+        """
         column = self.get(name)
         if column is None:
             return np.full(len(self), -1), []
@@ -132,7 +135,7 @@ class Table:
         return places[codes], values
 
     def numbers(self, name: str) -> np.ndarray:
-        """The column in SI; NaN where a cell is empty or bad."""
+        """Return a field's column in SI, with NaN where a cell is empty or bad."""
         column = self.get(name)
         if column is None:
             return np.full(len(self), np.nan)
@@ -168,7 +171,7 @@ class Table:
         return bad
 
     def describe_problems(self) -> list[str]:
-        """One line for each fault; rows that share it are listed together."""
+        """Return one line for each fault, which lists the rows that share it."""
         faults = Faults()
         for problem in sorted(self.problems, key=lambda problem: problem.row):
             faults.add(problem.row, problem)
@@ -180,7 +183,7 @@ class Table:
 
 
 class Faults:
-    """The rows that share each fault, held in a few bytes each however many there are.
+    """This collects the rows that share each fault, in a few bytes for each row.
 
     Faults that differ only in the values that they quote are of one kind. Many of a kind make one line.
     """
@@ -248,7 +251,7 @@ def _ended(message: str) -> str:
 
 
 def _way_to_ignore(table: Table, heading: str, rows: list[np.ndarray]) -> str:
-    """A column that fails in most of its cells may not be what its heading made us think."""
+    """Say how to ignore a column that fails in most of its cells, as its heading may have misled us."""
     column = next((column for column in table.columns if column.field and column.heading == heading), None)
     if column is None or column.chosen or column.derived:
         return ""
@@ -258,7 +261,7 @@ def _way_to_ignore(table: Table, heading: str, rows: list[np.ndarray]) -> str:
 
 
 def _read_at_once(column: Column) -> np.ndarray:
-    """In SI, the cells that hold a good, plain number. The others are NaN."""
+    """Return the cells that hold a good, plain number in SI, and NaN for the others."""
     assert column.field and column.field.measure
     measure = column.field.measure
     if column.cells.dtype.kind in "fiu":
@@ -266,8 +269,6 @@ def _read_at_once(column: Column) -> np.ndarray:
         return np.where(good, si, np.nan)
     values = np.full(len(column.cells), np.nan)
     if column.cells.dtype == TEXT:
-        from combcompare.inputs.tables.column import numbers_by_unit
-
         for unit, rows, numbers in numbers_by_unit(column.cells, column.decimal.mark):
             with suppress(InputError):  # each cell will say so
                 si, good = measure.convert(numbers, measure.in_force(unit, column.whole_unit)[0])
@@ -276,7 +277,7 @@ def _read_at_once(column: Column) -> np.ndarray:
 
 
 def first_given(first: np.ndarray, *others: np.ndarray | float) -> np.ndarray:
-    """For each row, the first of these that is not NaN."""
+    """Return, for each row, the first of these values that is not NaN."""
     for other in others:
         first = np.where(np.isnan(first), other, first)
     return first
@@ -289,7 +290,8 @@ def error_listing(lines: list[str], advice: str = "") -> InputError:
 
 
 def row_list(rows: Iterable[int], most: int = _MOST_LISTED, noun: str = "row") -> str:
-    """
+    """Name some rows for a message, with long runs as ranges.
+
     >>> row_list([4]), row_list([2, 3, 4, 5, 9])
     ('row 4', 'rows 2-5, 9')
     """
@@ -310,7 +312,7 @@ def table_from_frame(
 
 
 def without_blanks(column: Column) -> tuple[Column, dict[str, np.ndarray]]:
-    """The column with those cells as empty or as zero; and what was done, and to which rows."""
+    """Return the column with cells such as '-' and 'n.d.' made empty or zero, and what was done where."""
     field = column.field
     if not (field and field.measure and (field.may_lack or field.trace)):
         return column, {}

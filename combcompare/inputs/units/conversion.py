@@ -129,7 +129,7 @@ _WEIGHED = ("Pa", "N*m")  # in kg/cm2 and lb-ft, the mass stands for its weight
 
 
 class Unit(NamedTuple):
-    """SI value = scale * value + offset. The `caveat` says how a doubtful spelling was read."""
+    """A unit converts to SI as scale * value + offset. The `caveat` says how a doubtful spelling was read."""
 
     scale: float
     offset: float = 0.0
@@ -213,7 +213,7 @@ KINDS = {
 
 @lru_cache(maxsize=4096)
 def find_unit(spelling: str, kind: str, any_word: bool = True) -> Unit | None:
-    """The conversion from `spelling` to SI, or None if it is no unit of this kind.
+    """Return the conversion from `spelling` to SI, or None if it is not a unit of this kind.
 
     Without `any_word`, only words that we know count: pint would find a unit in many a heading.
 
@@ -267,7 +267,7 @@ def _everyday(kind: str) -> dict[str, Unit]:
 
 
 def by_known_words(spelling: str, si: str) -> tuple[float, str] | None:
-    """The factor to `si` and its caveat, if every word is known. All that follows a slash divides.
+    """Return the factor to `si` and its caveat, if every word is known. All after a slash divides.
 
     >>> by_known_words("kJ/kg-K", "J/kg/K")
     (1000.0, '')
@@ -292,7 +292,7 @@ def by_known_words(spelling: str, si: str) -> tuple[float, str] | None:
 
 
 def by_pint_alone(spelling: str, si: str) -> tuple[float, str] | None:
-    """For any other word, pint's own meaning, which the caveat spells out."""
+    """Return the factor to `si` by pint's own meaning of the words, and a caveat that states it."""
     if len(spelling) > 40 or not _HARMLESS.fullmatch(spelling):
         return None
     if any(_WORDS.get(word, ("", ""))[1] for word in re.findall("[a-z]+", spelling.casefold())):

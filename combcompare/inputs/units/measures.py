@@ -63,7 +63,9 @@ class Qualified(NamedTuple):
 
 
 def split_qualifiers(text: str, is_share: bool) -> Qualified:
-    """What is left is the unit. Of two words that disagree one is left in it, so that it is refused.
+    """Split a text into its unit and the words that state its basis and its share.
+
+    If two such words disagree, one of them stays in the unit, so that the unit is refused.
 
     >>> split_qualifiers("wt.%, daf", True), split_qualifiers("MJ/kg wb", False)
     (Qualified(unit='%', basis='dry-ash-free', share='mass'), Qualified(unit='MJ/kg', basis='wet', share=''))
@@ -90,13 +92,13 @@ def _trimmed(text: str) -> str:
 
 
 class OutOfRange(NamedTuple):
-    """The topic of a message about a value beyond its limits, with the words that hold for any such value."""
+    """This is the topic of a message about a value beyond its limits. `words` suit any such value."""
 
     words: str
 
 
 class Amount(NamedTuple):
-    """An SI value, which of a measure's kinds it is, and the basis that its unit or heading names, if any."""
+    """An amount is an SI value, with its kind and any basis that its unit or heading names."""
 
     value: float
     kind: str
@@ -105,7 +107,9 @@ class Amount(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """`ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
+    """A measure says how one kind of value is read and checked.
+
+    `ranges` gives each allowed kind its SI limits. A bare number is of the first kind, times `bare_scale`.
 
     A bare number under `bare_minimum` or over `bare_maximum` is refused with `bare_advice`, as it probably
     means another unit.
@@ -129,7 +133,7 @@ class Measure:
         return self.read(value, unit, decimal).value
 
     def read(self, value: object, unit: str = "", decimal: DecimalMark = TYPED) -> Amount:
-        """`unit` is the column's; one typed with the value wins."""
+        """Read a value into SI. `unit` is that of its column, and a unit typed with the value wins."""
         if isinstance(value, Amount):
             return value
         numbers, typed_unit = self._split(value)
@@ -154,25 +158,25 @@ class Measure:
         return Amount(si, kind, basis)
 
     def in_force(self, typed_unit: str, columns_unit: str) -> tuple[str, str]:
-        """The unit and the basis of a value."""
+        """Return the unit and the basis of a value, taken from its cell or else from its column."""
         typed, general = self.qualified(typed_unit), self.qualified(columns_unit)
         return typed.unit or general.unit, typed.basis or general.basis
 
     def convert(self, numbers: np.ndarray, unit: str = "") -> tuple[np.ndarray, np.ndarray]:
-        """A whole column at once: SI values, and which of them `read` would accept."""
+        """Return a whole column in SI, and which of its values `read` would accept."""
         kind, conversion = self.unit(unit)
         si = numbers * conversion.scale + conversion.offset
         low, high = self.ranges[kind]
         good = (si >= low) & (si <= high)
-        return si, good if unit else good & (np.abs(numbers) >= self.bare_minimum) & (
-            numbers <= self.bare_maximum
-        )
+        if not unit:
+            good &= (np.abs(numbers) >= self.bare_minimum) & (numbers <= self.bare_maximum)
+        return si, good
 
     def knows(self, unit: str, any_word: bool = True) -> bool:
         return self._find(unit, any_word) is not None
 
     def split(self, spelling: str) -> Qualified:
-        """The unit, apart from any words that say its basis or share."""
+        """Return the unit, apart from any words that state its basis or share."""
         is_share = "fraction" in self.ranges
         return (
             split_qualifiers(spelling, is_share)
@@ -181,7 +185,7 @@ class Measure:
         )
 
     def qualified(self, spelling: str) -> Qualified:
-        """As `split`, but a basis or a share that this measure is not on is refused."""
+        """Split a unit as `split` does, and refuse a basis or a share that this measure does not take."""
         unit, basis, share = self.split(spelling)
         if basis == "wet" and "as-received" in self.bases:
             basis = "as-received"

@@ -1,4 +1,4 @@
-"""Numbers as typed, with either decimal mark and any thousands separator."""
+"""Reads numbers as they are typed, with either decimal mark and any thousands separator."""
 
 import re
 from collections.abc import Iterable
@@ -12,14 +12,14 @@ _NUMBER = {
 
 
 class DecimalMark(NamedTuple):
-    """The decimal mark in force, and where other numbers prove it."""
+    """This is the decimal mark in force, and where other numbers prove it."""
 
     mark: str = "."
     proved_by: Literal["column", "file", None] = None
 
 
 def split_value(text: str) -> tuple[str, str] | None:
-    """The number and what follows it, or None if `text` does not start with a number.
+    """Return the number and what follows it, or None if `text` does not start with a number.
 
     >>> split_value("1 013,25 hPa")
     ('1 013,25', 'hPa')
@@ -29,7 +29,7 @@ def split_value(text: str) -> tuple[str, str] | None:
 
 
 def readings(number: str) -> dict[str, float]:
-    """The value of `number` under each decimal mark that can read it.
+    """Return the value of `number` under each decimal mark that can read it.
 
     >>> readings("0,85"), readings("1,013")
     ({',': 0.85}, {'.': 1013.0, ',': 1.013})
@@ -42,7 +42,7 @@ def readings(number: str) -> dict[str, float]:
 
 
 def mark_in(text: str) -> tuple[str, bool]:
-    """The mark that matters in a value, if any, and whether the value proves it to be the decimal one.
+    """Return the mark that matters in a value, if any, and whether the value proves it to be decimal.
 
     >>> mark_in("1.013,5 hPa"), mark_in("1.101"), mark_in("1101")
     ((',', True), ('.', False), ('', False))
@@ -56,5 +56,5 @@ def mark_in(text: str) -> tuple[str, bool]:
 
 
 def proved_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that these values prove to be in use."""
+    """Return the decimal marks that these values prove to be in use."""
     return {mark for mark, is_proof in map(mark_in, texts) if is_proof}

@@ -29,7 +29,9 @@ _MOST_ATOMS = 1e12  # soot models reach 1e9
 
 @dataclass(frozen=True)
 class Record:
-    """`rows` hold nine coefficients for each region between the `edges`, coldest first.
+    """A record is one entry of a file.
+
+    `rows` hold nine coefficients for each region between the `edges`, coldest first.
 
     An entry that could not be read has a `fault`, and as much else as was understood.
     """
@@ -47,7 +49,7 @@ class Record:
 
 @dataclass
 class Listing:
-    """`included` holds the bytes of the other files that were read, by the names that it gave them."""
+    """A listing is all that was read from a file. `included` holds the bytes of other files, by name."""
 
     records: list[Record]
     is_nine_coefficient_text: bool = False
@@ -56,7 +58,8 @@ class Listing:
 
 
 def fortran_number(text: str) -> float:
-    """
+    """Read a number that may have Fortran's forms of the exponent.
+
     >>> fortran_number(" 0.25D+01"), fortran_number("0.25E 01")
     (2.5, 2.5)
     """
@@ -73,7 +76,7 @@ def fortran_number(text: str) -> float:
 
 
 def composition_of(pairs: Sequence[tuple[str, str]]) -> dict[str, float]:
-    """From each element's symbol and count, of which unused places hold blanks or zeros."""
+    """Return a composition from pairs of a symbol and a count. Unused pairs hold blanks or zeros."""
     composition: dict[str, float] = {}
     for symbol, count in pairs:
         if not (symbol := symbol.strip(" 0.").capitalize()):
@@ -96,7 +99,8 @@ def rising(edges: Sequence[float]) -> Sequence[float]:
 
 
 def some(names: Sequence[str], most: int = 5) -> str:
-    """
+    """List the first few names, and count the others.
+
     >>> some("abcd", 2)
     'a, b and 2 more'
     """
@@ -106,7 +110,10 @@ def some(names: Sequence[str], most: int = 5) -> str:
 
 @dataclass
 class _Sorted:
-    """`spare` species are no gaseous products, but may stand in for a fuel or a solid of ours."""
+    """This sorts a file's species.
+
+    `spare` ones are not gaseous products, but may replace our fuels or solids.
+    """
 
     gases: dict[Species, Record] = field(default_factory=dict)
     spare: dict[Species, str] = field(default_factory=dict)
@@ -118,7 +125,10 @@ class _Sorted:
 def assemble(
     name: str, listing: Listing, pressure: float | None, checksum: str, default: ThermoData
 ) -> ThermoData:
-    """`pressure` overrides the file's reference pressure, and `default` supplies what the file lacks."""
+    """Make one set of data from a file's listing.
+
+    `pressure` overrides the file's reference pressure, and `default` supplies what the file lacks.
+    """
     usual = P_STANDARD if listing.is_nine_coefficient_text else ATMOSPHERE
     found = _sort(listing.records, pressure, usual, default)
     names = species_aliases.our_names(list(found.gases), {gas.name: gas for gas in default.gases})
@@ -205,7 +215,7 @@ def _species(record: Record) -> Species | None:
 
 
 def _refuse_what_matters(faulty: Sequence[Record], present: set[str], default: ThermoData) -> None:
-    """A large database may hold a few broken entries, but no flame is right without its main products."""
+    """Refuse a file in which the entry of a main product is broken. Other broken entries are left out."""
     lacking = [default.species[name] for name in (*TWELVE, "SO2", "CH4") if name not in present]
     for record in faulty:
         if (
@@ -229,7 +239,7 @@ def _refuse_what_matters(faulty: Sequence[Record], present: set[str], default: T
 def _distinct(
     found: _Sorted, names: Mapping[Species, str], default: ThermoData
 ) -> tuple[dict[Species, Species], list[str]]:
-    """Each gas that counts, with its copy under a name of its own; and those that may be twins."""
+    """Return each gas that counts with its copy under a unique name, and the names of possible twins."""
     first_of: dict[tuple[str, bytes], Species] = {}
     for gas in sorted(found.gases, key=lambda gas: gas not in names):
         if first_of.setdefault((gas.name, species_aliases.formula_key(gas)), gas) is not gas:
@@ -253,7 +263,7 @@ def _distinct(
 
 
 def _stand_ins(found: _Sorted, own: Mapping[str, Species], default: ThermoData) -> dict[str, Species]:
-    """The file's own graphite, liquids and fuels, under our names. The other spare species are left out."""
+    """Return the file's own graphite, liquids and fuels under our names. Other spare species are left out."""
     ours = {name.casefold(): member for name, member in default.species.items() if name not in own}
     used: dict[str, Species] = {}
     for species, reason in found.spare.items():
@@ -287,7 +297,7 @@ def _what_was_left_out(found: _Sorted) -> list[str]:
 
 
 def _doubts(own: Mapping[str, Species], default: ThermoData) -> list[str]:
-    """Signs of a slip in the numbers of species that were kept."""
+    """Return the signs of a mistake in the numbers of the species that were kept."""
     said = []
     gaps = {
         n: species_aliases.enthalpy_gap(own[n], default.species[n])
@@ -304,7 +314,7 @@ def _doubts(own: Mapping[str, Species], default: ThermoData) -> list[str]:
 
 
 def read_included(file: str, folder: Path) -> bytes:
-    """From `folder`, or else from where Cantera would look."""
+    """Read an included file from `folder`, or else from where Cantera would look."""
     try:
         path = next(place / file for place in _places(folder) if (place / file).is_file())
     except (StopIteration, OSError, ValueError):

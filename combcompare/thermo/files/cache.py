@@ -1,4 +1,4 @@
-"""A file's data as they were read before, so that a large mechanism is parsed and judged only once."""
+"""Keeps the data that were read from a file, so that a large mechanism is parsed and checked only once."""
 
 import hashlib
 import json
@@ -24,7 +24,10 @@ _NUMBER = np.dtype("<f8")
 
 
 def key_of_file(data: bytes, name: str, pressure: float | None) -> str:
-    """The name counts, as notices quote it. Included files are checked when the entry is recalled."""
+    """Return the cache's key for a file.
+
+    The name counts, because notices quote it. Included files are checked when the entry is recalled.
+    """
     return key_for(data, ascii((name, pressure, default_thermo().checksum, _code())).encode())
 
 
@@ -35,7 +38,10 @@ def _code() -> tuple[str, ...]:
 
 
 def remember(key: str, thermo: ThermoData, included: Mapping[str, bytes]) -> None:
-    """As a line of JSON, then the numbers of the file's own species. The bundled ones are only counted."""
+    """Store the data as a line of JSON, followed by the numbers of the file's own species.
+
+    The bundled species are stored only by their positions.
+    """
     places = {species: place for place, species in enumerate(default_thermo().species.values())}
     bundled = len(places)
     for species in (*thermo.gases, *thermo.species.values(), *thermo.other_fuels.values()):
@@ -55,7 +61,7 @@ def remember(key: str, thermo: ThermoData, included: Mapping[str, bytes]) -> Non
 
 
 def recalled(key: str, folder: Path) -> ThermoData | None:
-    """None unless the files that it includes, sought from `folder`, are still the same."""
+    """Return the stored data, or None if there are none or a file that they include has changed."""
     if (stored := recall(key)) is None:
         return None
     line, _, numbers = stored.partition(b"\n")

@@ -78,7 +78,7 @@ def _first_document(text: str) -> Any:
 
 
 class _Files:
-    """The file itself, named '', and those that it includes, each read once."""
+    """This reads each included file once. The main file has the name ''."""
 
     def __init__(self, tree: Table, folder: Path) -> None:
         self._trees, self._folder = {"": tree}, folder
@@ -187,7 +187,7 @@ def _is_dense(entry: Table) -> bool:
 
 
 def _quantity(thermo: Table, key: str, unit: str, units: dict[str, str], default: float = 0.0) -> float:
-    """A bare number is in the file's units."""
+    """Return a value in `unit`. A bare number is in the file's own units."""
     if key not in thermo:
         return default
     text = _get(str, thermo, key)
@@ -227,6 +227,6 @@ def _polynomials(thermo: Table) -> tuple[list[float], list[list[float]]]:
 
 
 def _from_shomate(row: list[float]) -> list[float]:
-    """Shomate's polynomial is in T / 1000 K, with its enthalpy in kJ."""
+    """Convert Shomate's coefficients, which are for T / 1000 K and an enthalpy in kJ, to NASA's nine."""
     A, B, C, D, E, F, G = row
     return [x / R for x in (E * 1e6, 0, A, B / 1e3, C / 1e6, D / 1e9, 0, F * 1e3, G - A * math.log(1e3))]

@@ -38,7 +38,7 @@ def read_chemkin(text: str) -> Listing:
 
 
 def _sections(text: str) -> tuple[list[Line], dict[str, int]]:
-    """The lines of thermo data, and a mechanism's species with their line numbers."""
+    """Return the lines of thermodynamic data, and a mechanism's species with their line numbers."""
     lines: list[Line] = []
     declared: dict[str, int] = {}
     section = "THER"
@@ -66,7 +66,7 @@ def _sections(text: str) -> tuple[list[Line], dict[str, int]]:
 
 
 def _is_prose(keyword: re.Match) -> bool:
-    """Databases such as Burcat's have sentences between their entries, which may begin with a keyword."""
+    """Tell whether a keyword only opens a sentence, as happens between the entries of Burcat's database."""
     is_mixed_case = not keyword[0].isupper() and not keyword[0].islower()
     return (is_mixed_case or keyword[0].islower()) and bool(
         re.search(r"\b(of|the|is|are|from|with|for)\b", keyword.string)
@@ -104,7 +104,7 @@ def _holds_coefficients(line: Line) -> bool:
 
 
 def _numbers(line: Line, count: int, width: int) -> list[float]:
-    """By column as Fortran reads them, or failing that as whole numbers that have slid sideways."""
+    """Read a line's numbers by column, as Fortran does, or else as numbers that have slid sideways."""
     try:
         return [fortran_number(line.text[at : at + width]) for at in range(0, count * width, width)]
     except InputError as error:
@@ -203,7 +203,7 @@ def _nine_records(lines: list[Line]) -> Iterator[Record]:
 
 
 def _nine_remains(lines: list[Line]) -> Iterator[Record]:
-    """Coefficients that no entry claims belong to one whose formula is damaged."""
+    """Yield a faulty record for coefficients that no entry claims, as their formula must be damaged."""
     first = next((at for at, line in enumerate(lines) if _NINE_RANGE.search(line.text)), None)
     if first is not None and first >= 2:
         yield replace(_named(lines[first - 2]), fault=f"line {lines[first - 1].number} is no formula")

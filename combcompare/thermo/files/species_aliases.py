@@ -1,4 +1,4 @@
-"""What a species is, whatever a file calls it: a gas or not, one of ours, or another's twin."""
+"""Tells whether a file's species is a gas, is one of ours, or repeats another, whatever it is called."""
 
 import re
 from collections import defaultdict
@@ -35,7 +35,8 @@ def formula_key(species: Species) -> bytes:
 
 
 def bare_name(name: str) -> str:
-    """
+    """Return a name in lower case, without the index that RMG adds to it.
+
     >>> bare_name("H2O(7)"), bare_name("CH2(S)")
     ('h2o', 'ch2(s)')
     """
@@ -56,7 +57,10 @@ def _are_alike(one: Species, other: Species) -> bool:
 
 
 def cannot_be_gas(species: Species, known_condensed: Sequence[Species]) -> bool:
-    """No gas has less entropy than its translation (Sackur and Tetrode) and rotation give it."""
+    """Tell whether a species must be a solid or a liquid.
+
+    No gas has less entropy than its translation (Sackur and Tetrode) and rotation give it.
+    """
     T = min(max(T_STANDARD, species.T_min), species.T_max)
     translation = R * (1.5 * np.log(1e3 * species.molar_mass) + 2.5 * np.log(T) - 1.1517)
     least = translation + (_LEAST_ROTATION if _heavy_atoms(species) >= 2 else -_ENTROPY_SLACK)
@@ -66,12 +70,15 @@ def cannot_be_gas(species: Species, known_condensed: Sequence[Species]) -> bool:
 
 
 def may_be_fuel_vapour(species: Species) -> bool:
-    """Mechanisms often give a large fuel a careless entropy, as its reactions run one way only."""
+    """Tell whether a species is a large fuel, which may be a gas in spite of a low entropy.
+
+    Mechanisms often give such a fuel a careless entropy, as its reactions run one way only.
+    """
     return bool(species.atoms[HYDROGEN]) and _heavy_atoms(species) > _MOST_HEAVY_ATOMS
 
 
 def our_names(members: Sequence[Species], ours: Mapping[str, Species]) -> dict[Species, str]:
-    """The members that are species of ours, with our name for each. No name is given twice."""
+    """Return the members that are species of ours, with our name for each. No name is given twice."""
     by_formula = defaultdict(list)
     for member in members:
         by_formula[formula_key(member)].append(member)
@@ -95,7 +102,7 @@ def our_names(members: Sequence[Species], ours: Mapping[str, Species]) -> dict[S
 def twins(
     gases: Sequence[Species], names: Mapping[Species, str]
 ) -> tuple[dict[Species, Species], list[Species]]:
-    """Each twin with the gas that it repeats; and the larger ones that repeat another, but may be isomers."""
+    """Return each twin with the gas that it repeats, and the larger repeats that may be isomers."""
     unmistakable = {formula_key(gas): gas for gas, name in names.items() if name in UNMISTAKABLE}
     first_with: dict[tuple, Species] = {}
     found, doubtful = {}, []
