@@ -25,28 +25,38 @@ _EFFICIENCY = Measure(
     {"fraction": (0.05, 1)},
     "0.85 or '85 %'",
     bare_maximum=1,
-    bare_advice=lambda n: f"a bare {n:g} is more than the whole; write its unit, as in '{n:g} %'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would mean more than 100 %. Write its unit, as in '{n:g} %'."
+    ),
 )
 _EXPONENT = Measure({"ratio": (1.01, 1.7)}, "1.3")
 _CV = Measure(
     {"heat capacity per mass": (100, 2e4)},
     "'0.718 kJ/kg/K'",
     bare_minimum=100,
-    bare_advice=lambda n: f"a bare {n:g} is in J/kg/K; write its unit, as in '{n:g} kJ/kg/K'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would be in J/kg/K. Write its unit, as in '{n:g} kJ/kg/K'."
+    ),
 )
 _CV_SLOPE = Measure(
     {"ratio": (0.005, 5)},
     "'0.00013 kJ/kg/K2'",
     own_units={"J/kg/K2": Unit(1.0), "kJ/kg/K2": Unit(1e3)},
     bare_minimum=0.005,
-    bare_advice=lambda n: f"a bare {n:g} is in J/kg/K2; write its unit, as in '{n:g} kJ/kg/K2'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would be in J/kg/K2. Write its unit, as in '{n:g} kJ/kg/K2'."
+    ),
 )
 
 
 class _Kind(TypedDict, total=False):
     cycle: Annotated[
         Names,
-        CaseField(help="otto, diesel, limited-pressure or brayton.", spellings="cycle kind", column="cycle"),
+        CaseField(
+            help="The kind of cycle: otto, diesel, limited-pressure or brayton.",
+            spellings="cycle kind",
+            column="cycle",
+        ),
     ]
 
 
@@ -57,7 +67,7 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="Compression ratio",
-            help="A piston engine's largest volume over its smallest.",
+            help="A piston engine's largest volume divided by its smallest.",
             example="8",
             spellings="CR",
             context="geometric",
@@ -86,7 +96,7 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="Pressure ratio",
-            help="The pressure after a gas turbine's compressor over that before it.",
+            help="The pressure after a gas turbine's compressor, divided by the pressure before it.",
             example="15",
             spellings="PR, OPR",
             context="compressor overall",
@@ -146,7 +156,7 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="γ of cold-air",
-            help="The ratio of heat capacities that the method cold-air takes. It is 1.4 by default.",
+            help="The ratio of heat capacities that the method cold-air uses. It is 1.4 by default.",
             example="1.4",
             spellings="γ, heat capacity ratio, specific heat ratio",
             measure=_EXPONENT,
@@ -159,7 +169,8 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="Polytropic index",
-            help="With this index n, the two air methods compress and expand along P V^n = constant.",
+            help="The index n with which the methods cold-air and air-standard compress and expand, along P"
+            " V^n = constant.",
             example="1.3",
             spellings="polytropic exponent, polytropic",
             measure=_EXPONENT,
@@ -172,7 +183,8 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="cv of cold-air",
-            help="The heat capacity at constant volume that cold-air takes, such as '0.718 kJ/kg/K'.",
+            help="The heat capacity at constant volume that the method cold-air uses, such as '0.718"
+            " kJ/kg/K'.",
             example="0.718 kJ/kg/K",
             measure=_CV,
             column="cv_J_kg_K",
@@ -184,8 +196,8 @@ class EngineFields(TypedDict, total=False):
         Values,
         CaseField(
             label="Slope of cv",
-            help="With this slope b, such as '0.00013 kJ/kg/K2', air-standard takes cv + b T in place"
-            " of its data.",
+            help="The slope b of the heat capacity, such as '0.00013 kJ/kg/K2'."
+            " The method air-standard then uses cv + b T in place of its data.",
             example="0.00013 kJ/kg/K2",
             measure=_CV_SLOPE,
             column="cv_slope_J_kg_K2",

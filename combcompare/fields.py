@@ -119,12 +119,15 @@ HEAT_LOSS = Measure(
     "'10 %' of the LHV, '5 MJ/kg' or '80 kJ/mol'",
     own_units=dict.fromkeys(("% LHV", "% of LHV", "% of the LHV"), Unit(0.01)),
     bare_maximum=1,
-    bare_advice=lambda n: f"a bare {n:g} is {n:g} times the LHV; write its unit, such as '{n:g} %'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would mean {n:g} times the LHV. Write its unit, as in '{n:g} %'."
+    ),
 )
 # Each kind of power that a fuel flow may be, with the heating value that it counts.
 FIRING_RATES = {"power": "lhv", "power on the LHV": "lhv", "power on the HHV": "hhv"}
 POWER_OF_THE_LHV = (
-    "a fuel flow in units of power is taken to be of the LHV; to choose, write 'kW LHV' or 'kW HHV'."
+    "a fuel flow in units of power is converted with the LHV."
+    " To choose the heating value, write 'kW LHV' or 'kW HHV'."
 )
 FUEL_FLOW = Measure(
     dict.fromkeys(("mass flow", "mole flow", "normal volume flow"), (1e-15, 1e9))
@@ -148,7 +151,8 @@ class _Fuel(TypedDict, total=False):
         Substances,
         CaseField(
             label="Fuel",
-            help="The fuel, for rows that name none: a name, a formula or a mixture.",
+            help="The fuel, as a name, a formula or a mixture."
+            " In a table, it is used for rows that name no fuel.",
             spellings="fuel name, fuel type, fuel composition, combustible, carburant, Brennstoff",
             context="name type used",
             column="fuel",
@@ -168,7 +172,8 @@ class Conditions(TypedDict, total=False):
         Substances,
         CaseField(
             label="Oxidizer",
-            help="air (the default), dry-air, O2, a mixture, or none if the fuel is the whole feed.",
+            help="The oxidizer: air (the default), dry-air, O2 or a mixture."
+            " Write none if the fuel already holds all the reactants.",
             spellings="oxidiser, oxidant, oxydant, oxidizer composition, comburant",
             other_flag="oxidiser",
             column="oxidizer",
@@ -180,7 +185,7 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="φ",
-            help="The equivalence ratio. It is 1 by default.",
+            help="The equivalence ratio, which is below 1 in a lean mixture. It is 1 by default.",
             example="1",
             spellings="φ, Ø, equivalence ratio, equiv ratio, eq ratio, equivalence, ER, richesse,"
             " fuel air equivalence ratio",
@@ -288,7 +293,8 @@ class Conditions(TypedDict, total=False):
         Names,
         CaseField(
             label="Constraint",
-            help="HP for a burner (the default), UV for a closed vessel, or TP for a given state.",
+            help="What is held constant: HP for a burner (the default), UV for a closed vessel, or TP for a"
+            " given temperature and pressure.",
             column="constraint",
             written="first",
             sweep=("HP", "UV"),
@@ -299,7 +305,8 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="T of both streams",
-            help="The inlet temperature, such as '25 degC'. Under TP it is that of the products.",
+            help="The inlet temperature of the fuel and the oxidizer, such as '25 degC'."
+            " With the constraint TP, it is that of the products.",
             example="500 K",
             spellings="temperature, temp, T0, T1, T in, Temperatur, "
             + _temperature_of("inlet", "initial", "reactants", "reactant", "unburnt", "unburned"),
@@ -315,7 +322,7 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Fuel inlet T",
-            help="The fuel's own inlet temperature.",
+            help="The inlet temperature of the fuel alone.",
             example="25 °C",
             spellings=_temperature_of("fuel"),
             context=_ENTERING,
@@ -332,7 +339,7 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Oxidizer inlet T",
-            help="The oxidizer's own inlet temperature.",
+            help="The inlet temperature of the oxidizer alone.",
             example="25 °C",
             spellings=_temperature_of("oxidizer", "oxidiser", "oxidant", "ox", "air"),
             context=f"{_ENTERING} combustion preheat preheated",
@@ -396,7 +403,7 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Exit T",
-            help="The products leave at this temperature. The answer is then the heat given off.",
+            help="The temperature at which the products leave. The answer is then the heat given off.",
             example="180 °C",
             spellings="T product, products temperature, product temperature, temperature products,"
             " products temp, product temp, T exit, exit temperature, exit temp, T outlet,"
@@ -413,7 +420,8 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Heat loss",
-            help="The heat lost, as '10 %' of the LHV, or per kg or mol of fuel, as in '5 MJ/kg'.",
+            help="The heat that is lost. Give a share of the lower heating value, such as '10 %', or a heat"
+            " per kg or mol of fuel, such as '5 MJ/kg'.",
             example="10 % of the LHV",
             spellings="heat losses, heat lost, Q loss, wall loss",
             context="wall",
@@ -430,7 +438,8 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Target flame T",
-            help="This sets the lean mixture at which the reference reaches this temperature.",
+            help="The flame temperature that you want."
+            " The mixture is then the lean one whose equilibrium flame reaches it.",
             example="1800 K",
             spellings="target T, target temperature, target temp",
             context="flame",
@@ -446,7 +455,8 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Fuel flow",
-            help="The fuel flow, such as '50 kg/h', '100 Nm3/h' or '500 kW LHV'. Heat is then also a power.",
+            help="The fuel flow, such as '50 kg/h', '100 Nm3/h' or '500 kW LHV'."
+            " The heat is then also given as a power.",
             example="50 kg/h",
             spellings="fuel flow rate, fuel rate, fuel mass flow, fuel consumption",
             context="rate",
@@ -461,14 +471,17 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Duty",
-            help="The heat wanted at T_products, such as '600 kW'. Each method gives the flow for it.",
+            help="The heat output that you need, such as '600 kW'. It needs T_products."
+            " Each method then finds the fuel flow.",
             example="600 kW",
             spellings="heat duty",
             measure=Measure(
                 {"power": (1e-9, 1e13)},
                 "'600 kW'",
                 bare_minimum=1e4,
-                bare_advice=lambda n: f"a bare {n:g} is in W; write its unit, as in '{n:g} kW'.",
+                bare_advice=lambda n: (
+                    f"{n:g} has no unit, so it would be in W. Write its unit, as in '{n:g} kW'."
+                ),
             ),
             needs_unit=True,
             column="duty_W",
@@ -482,7 +495,7 @@ class Conditions(TypedDict, total=False):
         Values,
         CaseField(
             label="Recirculation (EGR)",
-            help="The mass fraction of the charge that is recirculated products.",
+            help="The recirculated exhaust gas, as a mass fraction of all that enters.",
             example="10 %",
             spellings="EGR fraction, EGR rate, FGR",
             context="rate level",

@@ -101,9 +101,12 @@ class TableOptions(TypedDict, total=False):
     ]
     sheet: Annotated[str | None, Option("The workbook's sheet to read.", "Sheet", metavar="NAME")]
     encoding: Annotated[
-        str | None, Option("The table's code page, such as gbk or cp1250.", "Code page", metavar="NAME")
+        str | None,
+        Option("The encoding of the table's text, such as gbk or cp1250.", "Code page", metavar="NAME"),
     ]
-    skip_bad_rows: Annotated[bool, _switch("Leave out bad rows, and list them.", "Leave out bad rows")]
+    skip_bad_rows: Annotated[
+        bool, _switch("Leave out the rows that have faults, and list them.", "Leave out bad rows")
+    ]
 
 
 class _Comparing(TypedDict, total=False):
@@ -119,7 +122,7 @@ class _Comparing(TypedDict, total=False):
     own_columns: Annotated[
         str | Sequence[str],
         Option(
-            "A column of your own answers, to be judged like any method.",
+            "A column of your own answers, which is then compared like any method.",
             "Column of your own results",
             form="repeated",
             flag="own-column",
@@ -131,7 +134,7 @@ class _Comparing(TypedDict, total=False):
     sweep: Annotated[
         Pairs,
         Option(
-            "A field to vary, as in 'phi=0.5..1.5:11' or 'fuel=CH4,H2'.",
+            "A field to vary, as in 'fuel=CH4,H2', or 'phi=0.5..1.5:11' for 11 points from 0.5 to 1.5.",
             form="repeated",
             metavar="FIELD=FROM..TO:POINTS",
             python="list of str, or a dict such as {'phi': [0.8, 1.0]}",
@@ -150,14 +153,15 @@ class _Comparing(TypedDict, total=False):
     exergy: Annotated[
         bool,
         _switch(
-            "Also give the entropy generated, and the exergy of the fuel, in the products and destroyed."
+            "Also give the entropy generated, the exergy of the fuel and of the products, and the exergy"
+            " destroyed."
         ),
     ]
     environment: Annotated[
         str | Mapping[str, float] | None,
         Option(
-            "What exergy is measured against: szargut (the default), or mole fractions such as"
-            " 'N2:0.7567, O2:0.2035, H2O:0.0303, CO2:0.0003'.",
+            "The surroundings against which exergy is measured: szargut (the default), or mole fractions"
+            " such as 'N2:0.7567, O2:0.2035, H2O:0.0303, CO2:0.0003'.",
             "Environment",
             "szargut, or N2:0.7567, O2:0.2035, H2O:0.0303, CO2:0.0003",
             metavar="GASES",
@@ -166,15 +170,23 @@ class _Comparing(TypedDict, total=False):
     ]
     map: Annotated[
         str | Sequence[str] | None,
-        Option("The two swept fields of the validity map.", metavar="X,Y", python="str or list of str"),
+        Option(
+            "The two swept fields for the map that shows where each method is accurate enough.",
+            metavar="X,Y",
+            python="str or list of str",
+        ),
     ]
     like: Annotated[
-        str | None, Option("The method that yours follows, so that its gap can be split.", metavar="METHOD")
+        str | None,
+        Option(
+            "The method that your calculation follows. Your gap can then be split into its causes.",
+            metavar="METHOD",
+        ),
     ]
     tolerance: Annotated[
         Value,
         Option(
-            "The gap that you accept, such as '20 K', '1 %' or '500 kJ/kg'.",
+            "The largest gap that you accept, such as '20 K', '1 %' or '500 kJ/kg'.",
             "Tolerance",
             "20 K",
             bare_unit="K",
@@ -182,7 +194,10 @@ class _Comparing(TypedDict, total=False):
     ]
     units: Annotated[
         str | None,
-        Option("K, degC or degF, for what people are shown. Tables for programs stay in K.", metavar="SCALE"),
+        Option(
+            "The temperature scale of reports and printed answers: K, degC or degF. Data files stay in K.",
+            metavar="SCALE",
+        ),
     ]
     thermo: Annotated[
         Thermo,
@@ -212,7 +227,8 @@ class RunOptions(TypedDict, total=False):
     repair: Annotated[
         str | bool | None,
         Option(
-            "Fit a formula that brings this method to the reference. In a check, the default is your own.",
+            "Fit a formula that corrects the answers of this method."
+            " In a check, it corrects your own calculation unless you name a method.",
             metavar="METHOD",
             python="str, or True for your own method",
         ),
@@ -220,7 +236,7 @@ class RunOptions(TypedDict, total=False):
     export: Annotated[
         str | Iterable[str],
         Option(
-            "Also write xlsx, tex (the tables) or pdf (the figures).",
+            "Also write these formats: xlsx for a workbook, tex for the tables, or pdf for the figures.",
             metavar="A,B",
             default=(),
             python="str or list of str",
@@ -256,11 +272,15 @@ class RunOptions(TypedDict, total=False):
         ),
     ]
     scheduler: Annotated[str | None, Option("Solve on the Dask cluster at this address.", metavar="ADDRESS")]
-    resume: Annotated[bool, _switch("Go on with an interrupted run.")]
+    resume: Annotated[bool, _switch("Continue a run that was interrupted.")]
     overwrite: Annotated[bool, _switch("Replace an earlier result. Your own files are never replaced.")]
     progress: Annotated[
         Callable[[int, int], None] | None,
-        Option("This is called with the number of cases done, and of all.", form="python", python="callable"),
+        Option(
+            "A function that is called with the number of cases solved so far, and the total number.",
+            form="python",
+            python="callable",
+        ),
     ]
 
 
@@ -287,8 +307,8 @@ class _OwnWork(TypedDict, total=False):
     answer: Annotated[
         str | None,
         Option(
-            "The cell of your answer, as in 'C9 [degC]'. If it is no flame temperature or heat, name its"
-            " quantity, as in 'B7=efficiency_lhv [%]'.",
+            "The cell of your answer, as in 'C9 [degC]'. If it is neither a flame temperature nor a heat,"
+            " name its quantity, as in 'B7=efficiency_lhv [%]'.",
             "Answer cell",
             metavar="CELL",
         ),
@@ -296,8 +316,8 @@ class _OwnWork(TypedDict, total=False):
     steps: Annotated[
         Pairs,
         Option(
-            "A step of your working, to be set beside ours. It is a number, as in 'lhv_mass=55.5 MJ/kg', or"
-            " a cell or a column, as in 'B3=lhv_mass [MJ/kg]'.",
+            "A step of your working, which is compared with our value. It is a number, as in 'lhv_mass=55.5"
+            " MJ/kg', or a cell or a column, as in 'B3=lhv_mass [MJ/kg]'.",
             "Steps of your working",
             form="repeated",
             flag="step",
@@ -307,7 +327,11 @@ class _OwnWork(TypedDict, total=False):
     ]
     residual: Annotated[
         str | None,
-        Option("The cell that Goal Seek brings to zero.", "Cell that must become zero", metavar="CELL"),
+        Option(
+            "The cell that you bring to zero with Goal Seek, if your workbook is solved that way.",
+            "Cell that must become zero",
+            metavar="CELL",
+        ),
     ]
 
 
@@ -342,7 +366,12 @@ class ReadingConditions(TypedDict, total=False):
     ]
     reference_O2: Annotated[
         Value,
-        Option("Give CO, NOx and SO2 at this dry O2, such as '3 %'.", "Reference O2", "3 %", bare_unit="%"),
+        Option(
+            "Also give CO, NOx and SO2 corrected to this O2 in the dry gas, such as '3 %'.",
+            "Reference O2",
+            "3 %",
+            bare_unit="%",
+        ),
     ]
     P_air: Annotated[
         Value,
@@ -351,7 +380,8 @@ class ReadingConditions(TypedDict, total=False):
     air_O2: Annotated[
         Value,
         Option(
-            "The O2 in air, for that correction. It is 21 % by default; US rules use 20.9.",
+            "The O2 in air, for the correction to a reference O2. It is 21 % by default."
+            " US rules use 20.9 %.",
             "O2 in air",
             "21 %",
             bare_unit="%",
@@ -360,7 +390,8 @@ class ReadingConditions(TypedDict, total=False):
     HC_carbons: Annotated[
         Value,
         Option(
-            "The carbon atoms in a molecule of the reading: by default 6 for HC, and 1 for THC.",
+            "The number of carbon atoms per molecule in the hydrocarbon reading."
+            " By default it is 6 for HC, and 1 for THC.",
             "Carbons in HC",
             "6, or 1 for THC",
         ),
@@ -386,7 +417,7 @@ class ReadingConditions(TypedDict, total=False):
     orifice: Annotated[
         Value,
         Option(
-            "The k of the air orifice, in flow [L/s] = k √(T [K] × head [mm H2O] / P [mbar]).",
+            "The air orifice's constant k, in flow [L/s] = k √(T [K] × head [mm H2O] / P [mbar]).",
             "Orifice constant",
             "6.7991",
         ),
@@ -395,12 +426,13 @@ class ReadingConditions(TypedDict, total=False):
 
 def _gas(name: str, example: str, bare_unit: str) -> Option:
     return Option(
-        f"A reading of {name}, such as '{example}'. It is dry unless it says 'wet'.", bare_unit=bare_unit
+        f"A reading of {name}, such as '{example}'. It is of the dry gas unless you add 'wet'.",
+        bare_unit=bare_unit,
     )
 
 
 def _bench(what: str, example: str) -> Option:
-    return Option(f"A test bench's {what}, such as '{example}'.")
+    return Option(f"The {what} on a test bench, such as '{example}'.")
 
 
 class Readings(TypedDict, total=False):
@@ -422,10 +454,10 @@ class Readings(TypedDict, total=False):
     lambda_printed: Annotated[
         Value, Option("The air ratio that the analyser shows.", flag="lambda", python="float or str")
     ]
-    speed: Annotated[Value, _bench("speed", "3000 rpm")]
-    torque: Annotated[Value, _bench("torque", "50 N*m")]
+    speed: Annotated[Value, _bench("engine's speed", "3000 rpm")]
+    torque: Annotated[Value, _bench("engine's torque", "50 N*m")]
     time_50cc: Annotated[Value, _bench("time to burn 50 cm3 of fuel", "70 s")]
-    orifice_head: Annotated[Value, _bench("head across the air orifice", "3 mmH2O")]
+    orifice_head: Annotated[Value, _bench("pressure drop across the air orifice", "3 mmH2O")]
     air_flow: Annotated[Value, _bench("air flow", "6.4 L/s")]
 
 
@@ -444,7 +476,11 @@ class _Reaction(TypedDict, total=False):
     cp: Annotated[Pairs, _by_species("heat capacity", "Heat capacities", "CO2=40 J/mol/K, O2=30 J/mol/K")]
     cp_over_R: Annotated[
         Pairs,
-        _by_species("A, B and C of cp/R, with T in K,", "cp/R = A + BT + CT²", "CO2=3.2; 5.1e-3; -1.7e-6"),
+        _by_species(
+            "A, B and C of cp/R = A + B T + C T^2, with T in K,",
+            "cp/R = A + BT + CT²",
+            "CO2=3.2; 5.1e-3; -1.7e-6",
+        ),
     ]
     boils: Annotated[
         Pairs,
@@ -481,7 +517,10 @@ class _Others(TypedDict, total=False):
         ),
     ]
     properties: Annotated[
-        bool, _switch("Also show density, h, s, cp, gamma, the speed of sound and the composition.")
+        bool,
+        _switch(
+            "Also show the products' density, enthalpy, entropy, cp, gamma, speed of sound and composition."
+        ),
     ]
     flow: Annotated[
         Value, Option("The fuel flow, such as '100 kg/h' or '50 Nm3/h'.", "Fuel flow", bare_unit="kg/s")

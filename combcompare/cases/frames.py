@@ -35,7 +35,7 @@ def table_of(
     else:
         if strange := [case for case in cases if not isinstance(case, Mapping)]:
             raise InputError(
-                f"{quoted(strange[0])} is no case. Give Case(fuel=...), a list of them, or a DataFrame."
+                f"{quoted(strange[0])} is not a case. Give Case(fuel=...), a list of them, or a DataFrame."
             )
         cases = [single for case in cases for single in _one_by_one(case)] if spread else cases
         keys = dict.fromkeys(key for case in cases for key, value in case.items() if value is not None)
@@ -69,8 +69,8 @@ def _one_by_one(case: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     except ValueError:
         sizes = ", ".join(f"{key} has {' × '.join(map(str, a.shape))}" for key, a in arrays.items())
         raise InputError(
-            f"the arrays do not pair up: {sizes}. Give them one length; for every combination, make one"
-            " a column (values[:, None]) or use a study's sweep."
+            f"the arrays do not pair up: {sizes}. Give them all the same length."
+            " To solve every combination, make one of them a column (values[:, None]), or use a sweep."
         ) from None
     check_size(math.prod(shape))
     columns = [np.broadcast_to(values, shape).ravel().tolist() for values in arrays.values()]
@@ -90,7 +90,7 @@ def _cell(value: object) -> object:
     if isinstance(value, Mapping):
         return mixture_text(value)
     if is_array(value):
-        raise InputError("a field of one case takes one value. For many, use a sweep or a DataFrame.")
+        raise InputError("a field of one case takes one value. For many values, use a sweep or a DataFrame.")
     return "nan" if value is not None and pd.api.types.is_scalar(value) and pd.isna(value) else value
 
 

@@ -31,7 +31,6 @@ from combcompare.inputs.headings.matching import (
     NO_CHOICES,
     Choices,
     column_choice,
-    column_flag,
     headings_found,
 )
 from combcompare.inputs.limits import check_size
@@ -107,7 +106,10 @@ class CaseSource:
         if table is None:
             return cls(book, fixed, axes, doubts=column_doubts(fixed, swept), flames=flames)
         if twice := [name for name in swept if table.get(name)]:
-            raise InputError(f"{twice[0]} is both a column of {table.source} and swept. Remove one.")
+            raise InputError(
+                f"{twice[0]} is both a column of {table.source} and a field of the sweep."
+                " Remove it from one of them."
+            )
         check_size(len(table) * math.prod(axis.count for axis in axes))
         elsewhere = swept | {column.name for column in fixed.columns}
         # A whole feed sets the mixture, and so does a turbine's inlet temperature.
@@ -268,10 +270,9 @@ def _no_fuel(table: Table, account: list[ColumnRead], doubts: list[str]) -> Inpu
         + ", or its column "
         + using("columns", column_choice("HEADING", "fuel"))
     )
-    analysis = "for an analysis, each of its columns, as in " + column_flag("HEADING", "C", "wt%")
-    return error_listing(
-        [f"{table.source}: no fuel is given. {found} " + fixes + "; or " + analysis, *doubts]
-    )
+    carbon = column_choice("HEADING", "C", "wt%")
+    analysis = "For an ultimate analysis, name each of its columns " + using("columns", carbon)
+    return error_listing([f"{table.source}: no fuel is given. {found} " + fixes + ". " + analysis, *doubts])
 
 
 def _share_fuel_keys(table: Table, fixed: Table) -> tuple[Table, Table]:
@@ -324,7 +325,9 @@ def case_source(
     cases = with_index_as_columns(cases, choices.vocabulary or COLUMNS, choices)
     arrays = {name: value for name, value in fields.items() if is_array(value)}
     if isinstance(cases, TableFile | pd.DataFrame) and arrays:
-        raise InputError(f"beside a table, {next(iter(arrays))} takes one value. For many, make it a column.")
+        raise InputError(
+            f"with a table, {next(iter(arrays))} takes only one value. For many values, make it a column."
+        )
     if cases is None or isinstance(cases, str):
         cases, fields, arrays = {"fuel": cases, **fields}, {}, {}
     table = table_of_cases(cases, choices, arrays, limit)

@@ -80,7 +80,8 @@ def read_sweep(sweep: Mapping[str, Any], most_cases: int = limits.MAX_CASES) -> 
     check_size(math.prod(axis.count for axis in axes), most_cases)
     if long := [axis for axis in axes if axis.count > limits.MAX_AXIS_POINTS]:
         raise InputError(
-            f"{long[0].field.name}: more than the limit of {limits.MAX_AXIS_POINTS:,} points. Use fewer."
+            f"{long[0].field.name}: the sweep has more than the limit of {limits.MAX_AXIS_POINTS:,} points."
+            " Use fewer."
         )
     return axes
 
@@ -123,7 +124,9 @@ def _at_commas(text: str) -> list[str]:
     values = [value.strip() for value in re.split(r"(?<!\d),|,(?![\d,]+-)", text)]
     bare = [bool(_BARE.fullmatch(value)) for value in values[:-1]]
     if any(re.match(r"0\d", value) for value in values[1:]) or (any(bare) and not all(bare)):
-        raise InputError(f"{quoted(text)} may hold decimal commas. Write points, or part the values by ';'.")
+        raise InputError(
+            f"{quoted(text)} may hold decimal commas. Write decimal points, or separate the values with ';'."
+        )
     return values
 
 
@@ -140,7 +143,8 @@ def _refuse_fractions(measure: Measure, values: list, unit: str) -> None:
     bare = not unit and all(isinstance(value, int | float) for value in values)
     if bare and measure.bare_scale != 1 and 0 < (largest := max(map(abs, values))) < 1:
         raise InputError(
-            f"is in per cent, and these look like fractions. Write '{100 * largest:g} %', or '{largest:g} %'."
+            "is in per cent, and these look like fractions."
+            f" Write '{100 * largest:g} %', or '{largest:g} %' if you mean that."
         )
 
 
@@ -192,7 +196,7 @@ def _range(field: Field, typed: Mapping[str, Any], unit: str) -> Axis:
     if scale not in ("linear", "log"):
         raise unknown("scale", keys["scale"], ["linear", "log"])
     if scale == "log" and ("step" in keys or min(first.value, last.value) <= 0):
-        raise InputError("a log scale needs points, and both ends above zero.")
+        raise InputError("a log scale needs points and not a step, and both ends must be above zero.")
     count = (
         keys["points"] if "points" in keys else _count_steps(field.measure, keys["step"], unit, first, last)
     )

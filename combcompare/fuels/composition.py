@@ -153,7 +153,9 @@ def _amounts(entries: list[_Entry], text: str) -> tuple[list[float], list[str]]:
     ):
         raise InputError(f"the amounts in {quoted(text)} must be finite, not negative and not all zero.")
     if len(balances) > 1:
-        raise InputError(f"only one part of {quoted(text)} can be the balance. Give the others' amounts.")
+        raise InputError(
+            f"only one part of {quoted(text)} can be the balance. Give the amounts of the other parts."
+        )
     major = [
         (entry, n)
         for entry, n in zip(entries, typed, strict=True)

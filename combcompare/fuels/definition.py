@@ -80,7 +80,7 @@ def definition_of(given: dict[str, tuple[Any, str]]) -> Definition:
         with located("ultimate"):
             entries = _entries(given.pop("ultimate")[0])
         if twice := sorted(entries.keys() & given.keys()):
-            raise InputError(f"{twice[0]} is given both in ultimate and beside it. Remove one.")
+            raise InputError(f"{twice[0]} is given both in ultimate and on its own. Remove one of them.")
         given |= entries
     definition = Definition()
     balance = [key for key, (value, _) in given.items() if key in ANALYSIS.fields and is_balance(value)]
@@ -93,17 +93,24 @@ def definition_of(given: dict[str, tuple[Any, str]]) -> Definition:
                 definition.amounts[key] = measure.read(value, unit)
     by_analysis = any(element in given for element in "CHONS")
     if by_analysis + ("formula" in given) + ("blend" in given) != 1:
-        raise InputError("give exactly one of ultimate (an analysis), formula and blend.")
+        raise InputError(
+            "a fuel is defined by exactly one of ultimate (an analysis), formula and blend. Give one of them."
+        )
     if by_analysis:
         _add_analysis(definition, balance)
     elif misplaced := [key for key in (*_ANALYSIS_ONLY, "ash", "moisture") if key in given]:
         wet = " Or blend the fuel with water, as in 'mass: diesel:95, water(l):5'." * ("moisture" in given)
-        raise InputError(f"{misplaced[0]} goes only with an ultimate analysis. Give one, or remove it.{wet}")
+        raise InputError(
+            f"{misplaced[0]} goes only with an ultimate analysis."
+            f" Give an analysis, or remove {misplaced[0]}.{wet}"
+        )
     energies = [key for key in ENERGIES if key in given]
     if len(energies) > 1 and not set(energies) <= set(HEATING_VALUES):
-        raise InputError(f"{' and '.join(energies)} each fix the fuel's enthalpy. Keep one.")
+        raise InputError(f"{' and '.join(energies)} each fix the fuel's enthalpy. Keep only one of them.")
     if "enthalpy" in given and "T" not in given:
-        raise InputError("enthalpy is that at the fuel's own T. Add T, or use hf for 298.15 K.")
+        raise InputError(
+            "enthalpy needs the temperature at which it holds. Add T, or give hf, which holds at 298.15 K."
+        )
     return definition
 
 

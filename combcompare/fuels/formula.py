@@ -47,7 +47,7 @@ def _atoms(text: str, counts: Sequence[np.ndarray] = ()) -> np.ndarray:
         raise LimitError(f"the formula is longer than the limit of {limits.MAX_FORMULA_LENGTH} characters.")
     is_grade, text = re.fullmatch(r"(?i:no\. ?|(?-i:No) )\d", text), text.replace(" ", "")  # of an oil
     refusal = InputError(
-        f"{quoted(text)} is no formula of {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'."
+        f"{quoted(text)} is not a formula of the elements {', '.join(ELEMENTS)}. Write one like 'C10.3H20.6'."
     )
     if is_grade:
         raise refusal

@@ -16,7 +16,8 @@ HEATING_VALUE = Measure(
     "'33.2 MJ/kg'",
     bare_minimum=2e5,
     bare_advice=lambda n: (
-        f"a bare {n:g} is {n:g} J/kg; write its unit: '{n:g} {'MJ' if n < 200 else 'kJ'}/kg'."
+        f"{n:g} has no unit, so it would mean {n:g} J/kg."
+        f" Write its unit, as in '{n:g} {'MJ' if n < 200 else 'kJ'}/kg'."
     ),
     usual=(1e6, 1.5e8),
     bases=FUEL_BASES,
@@ -25,7 +26,9 @@ ENTHALPY = Measure(
     {"energy per mole": (-1e8, 1e8), "energy per mass": (-1e8, 1e8)},
     "'-250 kJ/mol'",
     bare_minimum=5000,
-    bare_advice=lambda n: f"a bare {n:g} is {n:g} J/mol; write its unit, such as '{n:g} kJ/mol'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would mean {n:g} J/mol. Write its unit, as in '{n:g} kJ/mol'."
+    ),
 )
 HEAT_CAPACITY = Measure(
     {"heat capacity per mass": (100, 3e4), "heat capacity per mole": (1, 1e5)},
@@ -35,7 +38,9 @@ DENSITY = Measure(
     {"density": (50, 2500)},
     "'745 kg/m3'",
     bare_minimum=50,
-    bare_advice=lambda n: f"a bare {n:g} is {n:g} kg/m3; write its unit, such as '{n:g} kg/L'.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would mean {n:g} kg/m3. Write its unit, as in '{n:g} kg/L'."
+    ),
 )
 HEATING_VALUES = ("hhv", "lhv", "hhv_v", "lhv_v")
 ENERGIES = (*HEATING_VALUES, "hf", "enthalpy")  # each fixes a fuel's enthalpy
@@ -59,7 +64,7 @@ class _Composition(TypedDict, total=False):
         Mapping[str, float | str] | Names,
         Field(
             label="Ultimate analysis, mass %",
-            help="The fuel by mass %, as in 'C:80, H:5, O:balance, ash:8'.",
+            help="The fuel's ultimate analysis in mass %, as in 'C:80, H:5, O:balance, ash:8'.",
             example="C:80, H:5, O:4.5, N:1.5, S:1, ash:8",
             spellings="ultimate analysis",
         ),
@@ -81,7 +86,8 @@ class _Analysis(TypedDict, total=False):
         Values,
         Field(
             label="Ash",
-            help="The ash, in mass %. It is as received, but dry on the dry basis.",
+            help="The fuel's ash, in mass %."
+            " It is a share of the fuel as received, unless the basis is dry or air-dried.",
             example="%",
             spellings="A",
             measure=PERCENT,
@@ -91,7 +97,7 @@ class _Analysis(TypedDict, total=False):
         Values,
         Field(
             label="Moisture",
-            help="The moisture as received, in mass %.",
+            help="The water in the fuel as received, in mass %.",
             example="% as received",
             spellings="W, water",
             measure=PERCENT,
@@ -117,11 +123,13 @@ class _Data(TypedDict, total=False):
             " or organic.",
         ),
     ]
-    carbonate_CO2: Annotated[Values, Field(help="The CO2 of the carbonates, in mass %.", measure=PERCENT)]
+    carbonate_CO2: Annotated[
+        Values, Field(help="The CO2 that the fuel's carbonates give off, in mass %.", measure=PERCENT)
+    ]
     carbonate_k: Annotated[
         Values,
         Field(
-            help="The constant k of the correction for carbonates, from 2 to 4.1 mass %.",
+            help="The constant k that corrects the ash for carbonates. It is from 2 to 4.1 mass %.",
             measure=Measure({"fraction": (0, 0.1)}, "'2' (mass %)", bare_scale=0.01),
         ),
     ]
@@ -142,7 +150,7 @@ class _Data(TypedDict, total=False):
         Values,
         _heating_value(
             "Lower heating value",
-            "The lower heating value.",
+            "The lower heating value, such as '42.6 MJ/kg'.",
             "42.6 MJ/kg",
             "lower heating value, net calorific value, NCV, PCI, measured LHV, LHV measured",
         ),
@@ -173,7 +181,8 @@ class _Data(TypedDict, total=False):
         Names,
         Field(
             label="Correlation",
-            help="What estimates a missing heating value: channiwala-parikh (the default), boie or dulong.",
+            help="The formula that estimates a missing heating value: channiwala-parikh (the default), boie"
+            " or dulong.",
             example="boie or dulong",
         ),
     ]
@@ -191,7 +200,7 @@ class _Data(TypedDict, total=False):
     ash_cp: Annotated[
         Values,
         Field(
-            help="The heat capacity of the ash.",
+            help="The heat capacity of the ash, such as '0.9 kJ/kg/K'.",
             measure=Measure({"heat capacity per mass": (100, 5000)}, "'0.9 kJ/kg/K'"),
             needs_unit=True,
         ),

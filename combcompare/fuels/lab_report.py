@@ -51,7 +51,10 @@ def read_sample(amounts: Mapping[str, Amount], balance: list[str], basis: str | 
 
 def _by_closest_sum(amounts: Mapping[str, Amount], balance: list[str], marks: set[str]) -> Sample:
     if balance and marks != {_AS_RECEIVED}:
-        raise InputError("some entries name their basis, but the elements do not. Add basis.")
+        raise InputError(
+            "some entries name their basis, but the elements do not."
+            " Add basis, to say which one the elements are on."
+        )
     samples = []
     for basis in () if balance else FUEL_BASES:
         with suppress(InputError):
@@ -80,7 +83,9 @@ def _sample_on_basis(default: str, amounts: Mapping[str, Amount], balance: list[
     basis = _basis_of(next((e for e in "CHON" if e in amounts), "C"), amounts, default)
     counted = [entry for entry in _ENTRIES if entry not in left_out(basis)]
     if len(balance) > 1 or not set(balance) <= set(counted):
-        raise InputError(f"only one entry can be the balance, and one that the {basis} basis counts.")
+        raise InputError(
+            f"only one entry can be the balance, and it must be one that the {basis} basis counts."
+        )
     moisture, air_dried, remarks = _moistures(amounts, default)
     in_use = {basis} | {
         _basis_of(key, amounts, default)
@@ -158,7 +163,8 @@ def _check_complete(
     no_moisture = moisture is None and "moisture" not in balance
     if {"ash", "moisture"} & set(balance) and len(in_use) > 1 and len(entry_bases) > 1:
         raise InputError(
-            f"{balance[0]} links the entries' bases, so it cannot be the balance. Give its value."
+            f"{balance[0]} is needed to convert between the entries' bases, so it cannot be the balance."
+            " Give its value."
         )
     lacking = {
         "ash": no_ash and _DAF in in_use and len(in_use) > 1,
@@ -215,7 +221,7 @@ def _close_sum(
         remarks.append(check_percent_sum(100 * total, f"the {basis} analysis"))
     except InputError as error:
         hint = (
-            " Is the basis right? An entry known by difference can be 'balance'."
+            " Is the basis right? If an entry is found by difference, write 'balance' for it."
             if of_first_fuel(total) > 0.011
             else ""
         )

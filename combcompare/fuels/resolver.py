@@ -89,7 +89,7 @@ class FuelBook:
         if str(text).strip().lower() == NO_OXIDIZER:
             if not self.takes_feeds:
                 raise InputError(
-                    "air and flue gas need an oxidizer. Give the fuel alone, and 'air' or another."
+                    "air and flue gas need an oxidizer. Give the fuel alone, with 'air' or another oxidizer."
                 )
             return Stream(NO_OXIDIZER, ((Substance("N2", "N2", "gas", self.thermo.species["N2"]), 0.0),))
         stream = self.stream(str(text), "oxidizer")
@@ -157,8 +157,10 @@ class FuelBook:
             if not self._needs_enthalpy:
                 return thermochemistry.without_enthalpy(name, atoms, phase)
             if known:
-                way_out = f"for {known.parts[0][0].name}, give the fuel as '{formula}({phase[0]})' alone"
-                raise InputError(f"{thermochemistry.NEEDS_ENTHALPY}; or, {way_out}.")
+                way_out = (
+                    f"If you mean {known.parts[0][0].name}, give the fuel as '{formula}({phase[0]})' alone"
+                )
+                raise InputError(f"{thermochemistry.NEEDS_ENTHALPY}. {way_out}.")
         # A known formula lends its heat capacity. Its enthalpy is never lent: the user may mean an isomer.
         if known and definition.has_enthalpy and known.parts[0][0].T_inlet is None:
             substance = replace(known.parts[0][0], name=name)
@@ -259,7 +261,7 @@ class FuelBook:
             else ("See " + the_command("list fuels") + ".")
         )
         if what == "fuel" and (kin := library.nearest_kind(text)):
-            advice = f"{kin} For your own, give its ultimate analysis. " + advice
+            advice = f"{kin} For a fuel of your own, give its ultimate analysis. " + advice
         try:
             parse_formula(split_phase(text)[0])
         except LimitError as error:

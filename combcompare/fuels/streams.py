@@ -294,7 +294,9 @@ def blend(
         prefix, moles = "mass: ", [x / member.molar_mass for member, x in present]
     elif condensed and "volume" in composition.bases:
         if "mole" in composition.bases:
-            raise InputError("a liquid's share by volume is not its share by mole. Give all on one basis.")
+            raise InputError(
+                "a liquid's share by volume is not its share by mole. Give all the shares on one basis."
+            )
         prefix, moles = "vol: ", [x * _density(member) / member.molar_mass for member, x in present]
     else:
         prefix, moles = "", [x for _, x in present]
@@ -351,19 +353,21 @@ def _in_likely_phases(
 def _heat_to_share(member: Stream, thermo: ThermoData, which: str) -> float:
     heat = heating_value(member, thermo, which)
     if not (member.has_enthalpy and true_of_family((heat > 1.0) & (member.oxygen_demand > 1e-9))):
-        raise InputError(f"{member.name} gives no heat, so it has no share of it. Blend by mole or by mass.")
+        raise InputError(
+            f"{member.name} gives no heat, so it cannot have a share of the heat. Blend by mole or by mass."
+        )
     return heat
 
 
 def _density(member: Stream) -> float:
     if any(substance.phase != "liquid" for substance, _ in member.parts):
         raise InputError(
-            f"a blend by volume is all gases or all liquids, and {member.name} is not liquid. "
+            f"a blend by volume must be all gases or all liquids, but {member.name} is not liquid. "
             "Start with 'mass:' or 'mole:' instead."
         )
     if not member.density:
         raise InputError(
             f"{member.name} has no density, which a blend by volume needs. "
-            "Define it with one, or start with 'mass:'."
+            "Define it with a density, or start the blend with 'mass:'."
         )
     return member.density

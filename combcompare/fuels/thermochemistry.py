@@ -52,7 +52,8 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
         "molar_mass" not in definition.amounts or true_of_family(analysis.ash + analysis.moisture)
     ):
         raise InputError(
-            "a gas by analysis needs molar_mass, and has no ash or moisture. Or give it as a blend."
+            "a gas that is given by its analysis needs molar_mass, and cannot have ash or moisture."
+            " Correct that, or give the gas as a blend."
         )
     mass = definition.number("molar_mass", 0.1)
     moisture = mass * analysis.moisture / WATER_MASS
@@ -141,7 +142,8 @@ def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoD
     """Return a library fuel or a blend, with whatever the definition overrides."""
     if definition.texts.get("phase", known.phase) != known.phase:
         raise InputError(
-            f"phase: the blend is {known.phase}. Name its parts' phases instead, as in 'ethanol(l)'."
+            f"phase: the blend is {known.phase}."
+            " To change that, give the phase of each part, as in 'ethanol(l)'."
         )
     if "correlation" in definition.texts or "ash_cp" in definition.amounts:
         raise InputError("correlation and ash_cp go with an analysis or a new formula. Remove them.")
@@ -242,7 +244,7 @@ def per_mole(amount: Amount, fuel: Stream) -> float:
     if amount.kind.endswith("mass"):
         return amount.value * fuel.molar_mass
     if amount.kind.endswith("volume") and fuel.phase != "gas":
-        raise InputError("a heating value per Nm3 is for gases. Give it per kg.")
+        raise InputError("a heating value per Nm3 is only for gases. Give it per kg.")
     if not fuel.has_molar_mass:
         raise InputError("an analysis has no molar mass. Give its values per kg, or add molar_mass.")
     return amount.value * (NORMAL_VOLUME if amount.kind.endswith("volume") else 1.0)
@@ -256,7 +258,8 @@ def stated_values(definition: Definition, fuel: Stream, thermo: ThermoData) -> d
         values = [_as_fired(name, definition, fuel, thermo) for name in given]
         if len(values) == 2 and true_of_family(abs(values[0] - values[1]) > 0.01 * abs(values[0])):
             raise InputError(
-                f"{key} and {key}_v disagree by over 1 %. Check their units and bases, or keep one."
+                f"{key} and {key}_v disagree by over 1 %."
+                " Check their units and bases, or keep only one of them."
             )
         if values:
             stated[key] = values[0]
@@ -295,7 +298,9 @@ def given_enthalpy(
             return stated[key] + burnt_enthalpy(fuel.atoms, thermo, water)
     amount = definition.amounts.get("hf") or definition.amounts.get("enthalpy")
     if amount and (amount.basis or definition.basis) != "as-received":
-        raise InputError("hf and enthalpy are for the fuel as received. Use that basis, or give hhv or lhv.")
+        raise InputError(
+            "hf and enthalpy must be for the fuel as received. Use that basis, or give hhv or lhv."
+        )
     return per_mole(amount, fuel) if amount else None
 
 

@@ -381,5 +381,5 @@ def mineral_matter(ash: float, moisture: float, carbonate_CO2: float, k: float) 
     """
     true_ash = ash - k * (1 - moisture)
     if true_of_family(true_ash < 0):
-        raise InputError("carbonate_k leaves less than no ash. Check it and the ash.")
+        raise InputError("the correction by carbonate_k is larger than the ash. Check both values.")
     return true_ash + carbonate_CO2

@@ -23,7 +23,7 @@ class TableLimit(NamedTuple):
 
     rows: int
     cells: int
-    fix: str = "Split it."
+    fix: str = "Split it into smaller tables."
 
     def check(self, rows: int, columns: int) -> None:
         """Refuse a table with too many rows or cells."""
@@ -40,7 +40,9 @@ STUDY_TABLE = TableLimit(3_000_000, 120_000_000)
 COMPARED_TABLE = TableLimit(250_000, 5_000_000, "Give it to run_study, or split it.")
 FUELS_TABLE = TableLimit(20_000, 20_000_000)
 FUELS_SHOWN_WHOLE = TableLimit(
-    10_000, 10_000_000, "Leave out " + naming("all") + ", as CSV has every quantity; or split it."
+    10_000,
+    10_000_000,
+    "Leave out " + naming("all") + ", because CSV has every quantity anyway. Or split the table.",
 )
 READINGS_BYTES = 1_900_000_000
 

@@ -91,8 +91,9 @@ def find_encoding(data: bytes, sense: Callable[[str], int], given: str | None) -
         line = data.count(b"\n", 0, bad_byte) + 1
         name = (encoding or "utf-8").removesuffix("-sig").upper()
         raise InputError(
-            f"row {line}: holds a byte that is not {name}. Retype that row, or name"
-            " the file's code page " + using("encoding") + "."
+            f"row {line}: holds a byte that is not {name}. Type that row again, or name the file's encoding "
+            + using("encoding")
+            + "."
         )
     return _guess_code_page(data[:65536], sense), True
 

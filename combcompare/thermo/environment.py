@@ -113,5 +113,5 @@ def _fractions(text: str) -> dict[str, float]:
 def environment_asked(exergy: bool, typed: str | Mapping[str, object] | None) -> Environment | None:
     """Return the environment of a comparison, or None if it does not ask for the second law."""
     if typed and not exergy:
-        raise InputError(naming("environment") + " serves only the second law. " + add("exergy") + ".")
+        raise InputError(naming("environment") + " is used only to work out exergy. " + add("exergy") + ".")
     return read_environment(typed) if exergy else None

@@ -119,7 +119,7 @@ def test_an_array_keeps_its_unit():
         (lambda: cc.exhaust({"O2 [%]": [3, 4], "CO2 [%]": [9]}), "differ in length"),
         (lambda: cc.reaction("CH4", cp="40 J/mol/K"), "names no species"),
         (lambda: cc.run_study("methane-air", jobs="2"), "whole number"),
-        (lambda: cc.compare(3), "is no case"),
+        (lambda: cc.compare(3), "is not a case"),
         (lambda: cc.explain("CH4", phi=[1, 2]), "takes one case"),
         (lambda: cc.fuel("CH4", air_rato=1.2), "did you mean 'air_ratio'"),
         (lambda: cc.exhaust({"O2 [%]": 3}, T_frozn=1700), "did you mean 'T_frozen'"),

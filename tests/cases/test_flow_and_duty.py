@@ -24,7 +24,7 @@ def test_a_flow_may_be_a_power(flow, kg_s):
 
 def test_a_bare_power_is_said_to_be_of_the_lhv(cli):
     for command in ('compare CH4 --T-products 500 --fuel-flow "500 kW"', 'fuel CH4 --flow "500 kW"'):
-        assert "is taken to be of the LHV" in cli(command).err
+        assert "is converted with the LHV" in cli(command).err
 
 
 def test_the_flow_for_a_duty_gives_that_duty_back():
@@ -45,7 +45,7 @@ def test_an_exit_hotter_than_the_flame_meets_no_duty():
     ("flags", "words"),
     [
         ('CH4 --duty "600 kW"', "--T-products"),
-        ('CH4 --duty "600 kW" --T-products 500 --fuel-flow "1 kg/s"', "Keep one"),
+        ('CH4 --duty "600 kW" --T-products 500 --fuel-flow "1 kg/s"', "Keep only one"),
         ("CH4 --duty 600 --T-products 500", "'600 kW'"),
         ('CO2 --oxidizer none --T-products 500 --fuel-flow "5 kW LHV"', "gives no heat"),
     ],

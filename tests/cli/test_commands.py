@@ -44,7 +44,7 @@ def test_csv_and_json_are_si_at_full_precision(cli):
         ("compare CH4 --strict", "needs a tolerance"),
         ("compare CH4 --thermo absent.yaml", "no such file"),
         ("compare CH4 --phy 1", "--phi"),
-        ("fuel coal --flow '5 Nm3/h'", "Nm3 is for gases"),
+        ("fuel coal --flow '5 Nm3/h'", "Nm3 is only for gases"),
         ("reaction CH4 --cp 'SO2=40 J/mol/K'", "not in the equation"),
         ("exhaust absent.csv", "no such file"),
         ("run methan-air", "did you mean 'methane-air'"),

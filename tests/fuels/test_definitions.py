@@ -146,7 +146,7 @@ def test_doubts_are_said(definition, case, status, words):
         ({"ultimate": COAL, "hhv": 30}, "'30 MJ/kg'"),
         ({"ultimate": COAL, "hhv": "400 kJ/mol"}, "no molar mass"),
         ({"ultimate": COAL, "bassis": "dry"}, "did you mean 'basis'"),
-        ({"formula": "CH4", "lhv": 5e7, "hf": "-74 kJ/mol"}, "Keep one"),
+        ({"formula": "CH4", "lhv": 5e7, "hf": "-74 kJ/mol"}, "Keep only one"),
         ({"blend": "mine:1, CH4:1"}, "blend of itself"),
         ({"blend": "N2:1, CO2:1"}, "nothing to burn"),
     ],

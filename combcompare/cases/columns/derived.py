@@ -42,7 +42,10 @@ def with_fields_derived(table: Table, default_fuel: str | None) -> Table:
         derived["air_fuel_ratio"] = pd.Series(spilled(1 / table.numbers("fuel_air_ratio")), copy=False)
     if twice := [column for name in derived if name != "fuel" and (column := table.get(name))]:
         fix = using("columns", column_choice(twice[0].heading, IGNORE))
-        raise InputError(f"{table.source}: other columns set {twice[0].name} too. Keep one way, as " + fix)
+        raise InputError(
+            f"{table.source}: other columns set {twice[0].name} too. Keep only one of them."
+            " You can ignore this column " + fix
+        )
     kept = [
         replace(c, field=None, chosen=True) if c.name in sources else c
         for c in table.columns
@@ -122,7 +125,7 @@ class GasParts:
         total = values[:, bare].sum(axis=1) + values[:, ~bare].sum(axis=1) / 100
         are_fractions = (total >= 0.0098) & (total <= 0.0102) & [rest is None for rest in rests]  # sum to one
         values = np.where(are_fractions[:, None] & bare, 100 * values, values)
-        message = "the gas's parts are partly by mass and partly by volume. Use one."
+        message = "the gas's parts are partly by mass and partly by volume. Give them all on one basis."
         faults = dict.fromkeys(np.flatnonzero(by_mass & by_volume).tolist(), message)
         blends = [rest if row not in faults else None for row, rest in enumerate(rests)]
         shares, sums = values.tolist(), values.sum(axis=1).tolist()

@@ -108,7 +108,8 @@ def _with_temperature_checked(column: Column, columns: list[Column], source: str
             ways = (("T", "K"), ("T", "degC"), (IGNORE,))
             raise InputError(
                 f"{source}, column {column.heading!r}: has no unit, and beside an analysis it may be a"
-                " reactor's temperature. Do the fuel and the air enter at it, and in which unit? "
+                " reactor's temperature. If the fuel and the air enter at this temperature, give its unit."
+                " If not, ignore the column. "
                 + add_one_of(column_choice(column.heading, *way) for way in ways)
             )
         if is_odd or (values > _CHARRING).any():
@@ -213,7 +214,9 @@ def _in_gas(column: Column) -> Column:
 def _bare_part(column: Column) -> Column:
     is_bare = column.name in COMPONENTS and not (column.unit or column.has_units_in_cells)
     return (
-        replace(column, doubt="unlike other parts it has no unit, so it is read in %") if is_bare else column
+        replace(column, doubt="unlike the other parts of the gas it has no unit, so it is read in %")
+        if is_bare
+        else column
     )
 
 

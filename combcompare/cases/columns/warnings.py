@@ -171,8 +171,8 @@ def _in_the_title(table: Table, given: set[str]) -> list[str]:
         return []
     basis = split_qualifiers(said[0], is_share=False).basis
     return [
-        f"{table.source}: its title says {said[0]!r}, but it is read as received. If"
-        " need be, " + add("basis", basis)
+        f"{table.source}: its title says {said[0]!r}, but the analysis is read on the basis as-received."
+        " If the title is right, " + add("basis", basis)
     ]
 
 
@@ -194,7 +194,7 @@ def _same_cases(table: Table, unused: list[Column]) -> list[str]:
     names = first_few([*map(quoted, varying)], 4)
     return [
         f"{table.source}: rows are the same case although they differ in {names},"
-        " which is not used. If one is an input, "
+        " which is not used. If such a column is an input, "
         + add("columns", column_choice(varying[0], "FIELD", "UNIT"))
     ]
 
@@ -227,10 +227,10 @@ def _hot_inlets(table: Table, defaults: Table) -> list[str]:
         return []
     return [
         f"{table.source}: column {column.heading!r} is read as the inlet temperature,"
-        " yet is as hot as a flame. If it is your result, "
+        " but it is as hot as a flame. If it is your result, "
         + add("own_columns", column.heading)
-        + "; if not, "
-        + column_flag(column.heading, "T")
+        + ". If it is the inlet temperature, "
+        + add("columns", column_choice(column.heading, "T"))
     ]
 
 

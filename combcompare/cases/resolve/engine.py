@@ -69,7 +69,9 @@ def _check_fields(table: Table, defaults: Table, kind: np.ndarray) -> None:
 
     is_turbine = kind == BRAYTON
     for name in NOT_OF_A_CYCLE:
-        table.reject_jointly(has(name), name, "a cycle settles this for itself. Remove it.")
+        table.reject_jointly(
+            has(name), name, "a cycle works this out for itself, so it cannot be given. Remove it."
+        )
     for name in _OF_A_PISTON:
         message = "this field belongs to a piston engine, and not to the Brayton cycle. Remove it."
         table.reject_jointly(has(name) & is_turbine, name, message)
@@ -82,12 +84,14 @@ def _check_fields(table: Table, defaults: Table, kind: np.ndarray) -> None:
         ("pressure_ratio", is_turbine, "15"),
     ):
         table.reject_jointly(
-            needing & ~has(name), name, "this cycle needs it. " + give(name, str(example)) + "."
+            needing & ~has(name),
+            name,
+            "this cycle needs it, but it is not given. " + give(name, str(example)) + ".",
         )
     sets_mixture = np.any([has(name) for name in MIXTURE_FIELDS], axis=0)
     message = "the Brayton cycle needs to know how much fuel it burns. " + give("T_turbine", "1500 K")
     table.reject_jointly(is_turbine & ~sets_mixture & ~has("T_turbine"), "T_turbine", message + ", or phi.")
     message = "this sets the mixture, and so does another field, such as " + by_key("phi") + ". Keep one."
     table.reject_jointly(sets_mixture & has("T_turbine"), "T_turbine", message)
-    message = "a slope needs the value at 0 K too. " + give("cv", "0.678 kJ/kg/K") + "."
+    message = "a slope needs the value of cv at 0 K too. " + give("cv", "0.678 kJ/kg/K") + "."
     table.reject_jointly(has("cv_slope") & ~has("cv"), "cv_slope", message)

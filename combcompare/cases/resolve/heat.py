@@ -26,14 +26,19 @@ def read_heat(
     """Return each case's T_products, heat_loss, fuel_flow and duty, by those names."""
     T_products = first_given(table.numbers("T_products"), defaults.numbers("T_products"))
     flow, duty = _fuel_flow(table, defaults, fuel, thermo), _duty(table, defaults)
-    message: str = "a duty is met at an exit temperature. " + give("T_products", "180 degC") + "."
+    message: str = (
+        "a duty needs the temperature at which the products leave. " + give("T_products", "180 degC") + "."
+    )
     table.reject_jointly(np.isfinite(duty) & np.isnan(T_products), "duty", message)
-    message = "a duty asks for the fuel flow, and that is given too. Keep one."
+    message = "a duty is used to find the fuel flow, but the fuel flow is given too. Keep only one of them."
     table.reject_jointly(np.isfinite(duty + flow), "duty", message)
     # Beside a duty, a loss that is a power is counted with it, and not per kg of fuel.
     loss = _heat_loss(table, defaults, fuel, np.where(np.isnan(duty), flow, np.inf), thermo)
     for name, is_given in (("T_products", ~np.isnan(T_products)), ("heat_loss", loss > 0)):
-        message = "TP has no energy balance, and its T is the products'. For heat, use HP or UV."
+        message = (
+            "the constraint TP has no energy balance, because its T is already that of the products."
+            " To work with heat, use HP or UV."
+        )
         table.reject_jointly(is_given & (constraint == TP), name, message)
     return {"T_products": T_products, "heat_loss": loss, "fuel_flow": flow, "duty": duty}
 
@@ -54,7 +59,7 @@ def _fuel_flow(table: Table, defaults: Table, fuel: Streams, thermo: ThermoData)
     if (kinds == "power").any():
         record_guess(POWER_OF_THE_LHV)
     factor = kg_per_unit_of_flow(kinds, fuel, thermo)
-    message = "this fuel gives no heat, so its flow is no power. Give it by mass."
+    message = "this fuel gives no heat, so its flow cannot be a power. Give the flow by mass."
     table.reject_jointly(~((factor > 0) & np.isfinite(factor)), "fuel_flow", message)
     return values * factor
 
@@ -79,14 +84,16 @@ def _heat_loss(
     by_mole, by_volume = kinds == "energy per mole", kinds == "energy per normal volume"
     _refuse_wrong_basis(table, "heat_loss", fuel, by_mole, by_volume)
     message: str = (
-        "a power needs a fuel flow. Give "
+        "a heat loss that is a power needs a fuel flow. Give "
         + by_key("fuel_flow")
         + " or "
         + by_key("duty")
         + ", or write '10 %' or '5 MJ/kg'."
     )
     table.reject_jointly((kinds == "power") & np.isnan(flow), "heat_loss", message)
-    message = "this feed has no heating value to take a share of. Give the loss per kg or mol."
+    message = (
+        "this feed has no heating value, so the loss cannot be a share of it. Give the loss per kg or mol."
+    )
     table.reject_jointly((kinds == "fraction") & (values > 0) & ~(lhv > 1), "heat_loss", message)
     factor = np.where(kinds == "fraction", lhv / fuel.each("molar_mass"), to_per_kg(kinds, fuel, flow))
     return np.nan_to_num(values * factor)
@@ -106,9 +113,9 @@ def to_per_kg(kinds: np.ndarray, fuel: Streams, flow: np.ndarray) -> np.ndarray:
 def _refuse_wrong_basis(
     table: Table, name: str, fuel: Streams, by_mole: np.ndarray, by_volume: np.ndarray
 ) -> None:
-    message = "this fuel has no molar mass, so it has no moles. Give it by mass."
+    message = "this fuel has no molar mass, so its moles are not known. Give the value by mass."
     table.reject_jointly(by_mole & ~fuel.each("has_molar_mass"), name, message)
-    message = "this fuel is no gas, so it has no normal volume. Give it by mass."
+    message = "this fuel is not a gas, so it has no normal volume. Give the value by mass."
     table.reject_jointly(by_volume & (fuel.each("phase") != "gas"), name, message)
 
 
@@ -138,9 +145,9 @@ def unsuitable_answers(kinds: np.ndarray | str, cases: Cases) -> dict[str, np.nd
         if compared.answer_kinds
     }
     return misplaced | {
-        "this fuel has no moles, so give your heat per kg": (kinds == "energy per mole")
+        "this fuel has no molar mass, so give your heat per kg": (kinds == "energy per mole")
         & ~fuel.each("has_molar_mass"),
-        "this fuel is no gas, so give your heat per kg": (kinds == "energy per normal volume")
+        "this fuel is not a gas, so give your heat per kg": (kinds == "energy per normal volume")
         & (fuel.each("phase") != "gas"),
         ("your answer is a power, so the case needs a " + by_key("fuel_flow")): (kinds == "power")
         & np.isnan(cases.fuel_flow),

@@ -81,7 +81,10 @@ def _within_limits(table: Table, name: str, phi: np.ndarray) -> np.ndarray:
     table.reject_jointly(
         (phi < low) | (phi > high),
         name,
-        lambda row: f"this makes phi {phi[row]:.3g}, outside the limits, {low:g} to {high:g}. Check it.",
+        lambda row: (
+            f"this makes phi {phi[row]:.3g}, outside the limits, {low:g} to {high:g}."
+            " Check the value and its unit."
+        ),
     )
     return phi
 
@@ -108,10 +111,13 @@ def phi_from_flue(
         return f"{100 * values[row]:g} %{' wet' if wet[row] else ''}"
 
     if gas == "O2":
-        message = "these products hold no dry gas but O2, so it cannot set the mixture. Give phi."
+        message = (
+            "O2 is the only dry gas in these products, so its share cannot set the mixture. Give phi instead."
+        )
     else:
         message = (
-            "the flue gas has the same CO2 at every lean mixture, so it cannot set one. Give phi or flue_O2."
+            "the flue gas has the same CO2 at every lean mixture, so the CO2 cannot set the mixture."
+            " Give phi or flue_O2 instead."
         )
     table.reject_jointly(
         given & ((share.stoichiometric_gas < 1e-9) | np.isclose(richest, leanest)), name, message
@@ -147,10 +153,14 @@ def with_target_met(table: Table, cases: Cases, thermo: ThermoData, flames: Flam
     wanted = ~np.isnan(cases.T_target)
     if not wanted.any():
         return cases
-    message = "TP has no flame temperature to aim at. Use HP or UV, or give phi."
+    message = (
+        "the constraint TP has no flame temperature, so it cannot have a target. Use HP or UV, or give phi."
+    )
     table.reject_jointly(wanted & (cases.constraint == TP), "T_target", message)
     if flames is None:
-        table.reject_jointly(wanted, "T_target", "this needs the reference, which is not at hand. Give phi.")
+        table.reject_jointly(
+            wanted, "T_target", "a target needs the reference, which is not solved here. Give phi instead."
+        )
         return cases
     rows = np.flatnonzero(wanted & ~table.bad_rows())
     if not rows.size:
@@ -181,13 +191,18 @@ def with_target_met(table: Table, cases: Cases, thermo: ThermoData, flames: Flam
 
 def _out_of_reach(target: float, reached: float, phi: float, rich: np.ndarray | None) -> str:
     if np.isnan(phi) or reached <= T_COLDEST:
-        return f"the reference finds no flame of {target:g} K here. Check the inlets and heat_loss."
+        return (
+            f"the reference finds no flame of {target:g} K here. Check the inlet temperatures and heat_loss."
+        )
     if reached > target:
-        return f"{target:g} K is out of reach: the lowest is {reached:.1f} K, at phi {phi:.3g}. Raise it."
+        return (
+            f"{target:g} K is out of reach: the lowest is {reached:.1f} K, at phi {phi:.3g}."
+            " Raise the target."
+        )
     peak = ""
     if rich is not None and rich.max() > reached + 0.1:
         peak = f" (a rich one reaches {rich.max():.1f} K, at phi {_RICH[rich.argmax()]:.3g})"
     return (
         f"{target:g} K is out of reach: the highest of a lean mixture is {reached:.1f} K, at phi"
-        f" {phi:.3g}{peak}. Lower it, preheat, or enrich the oxidizer."
+        f" {phi:.3g}{peak}. Lower the target, preheat the oxidizer, or give the oxidizer more O2."
     )

@@ -84,12 +84,14 @@ def reject_impossible(table: Table, cases: Cases) -> None:
         table.reject_jointly(
             (cases.egr > 0) & ~has_oxygen_for_CO(elements),
             "egr",
-            "this mixture is too rich to have complete-combustion products. Lower phi, or remove egr.",
+            "this mixture is too rich to have products of complete combustion that could be recirculated."
+            " Lower phi, or remove egr.",
         )
     table.reject_jointly(
         (cases.constraint == UV) & (fuel.each("gas_moles") + oxidizer.each("gas_moles") == 0),
         "constraint",
-        "liquids alone give a closed vessel no gas volume. Use HP, or a gaseous oxidizer.",
+        "a closed vessel needs some gas, but the fuel and the oxidizer have none."
+        " Use HP, or a gaseous oxidizer.",
     )
 
 
@@ -154,7 +156,7 @@ def read_inlets(table: Table, defaults: Table, constraint: np.ndarray, *streams:
     if fixed.any():
         products = first_given(common, common_default, np.where(given[0] == given[1], given[0], np.nan))
         unset = np.isnan(given[0]) & np.isnan(given[1])
-        message = f"TP needs T, the temperature of the products, above {T_COLDEST:g} K. Give it."
+        message = f"TP needs T, which is the temperature of the products. Give a T above {T_COLDEST:g} K."
         table.reject_jointly(fixed & ~unset & ~(products > T_COLDEST), "T", message)
         inlets = [np.where(fixed, np.where(unset, T_STANDARD, products), T) for T in inlets]
     for name, T in zip(names, inlets, strict=True):
@@ -183,17 +185,21 @@ def read_humidity(
     saturated = saturation_pressure(T)
     mass_ratio = WATER_MASS / oxidizer.each("molar_mass")
     most = np.where((saturated < P) & (T < T_CRITICAL), mass_ratio * saturated / (P - saturated), np.inf)
-    table.reject_jointly(relative > 1, "humidity", "above 100 %RH is above saturation. Check the value.")
+    table.reject_jointly(
+        relative > 1, "humidity", "a relative humidity over 100 % is above saturation. Check the value."
+    )
     table.reject_jointly(
         ratio > most * (1 + 1e-9),
         "humidity",
         lambda row: (
             f"{ratio[row]:g} kg/kg is above saturation, {most[row]:.4g} kg/kg at {T[row]:g} K. "
-            "Lower it; a relative humidity is written '60 %RH'."
+            "Lower it. If you mean a relative humidity, write it like '60 %RH'."
         ),
     )
     # Hot air has no saturation to catch a bare 60 that meant per cent.
-    message = "more water than oxidizer. Write '60 %RH' or '10 g/kg', or put the steam in the oxidizer."
+    message = (
+        "this is more water than oxidizer. Write '60 %RH' or '10 g/kg', or put the steam in the oxidizer."
+    )
     table.reject_jointly(ratio > 1, "humidity", message)
     message = (
         f"%RH has no meaning above water's critical point, {T_CRITICAL:.0f} K. "
@@ -201,7 +207,10 @@ def read_humidity(
     )
     table.reject_jointly((relative > 0) & (T >= T_CRITICAL), "humidity", message)
     vapour = np.where(T < T_CRITICAL, relative * saturated, 0.0)
-    message = "at this T_oxidizer, that %RH is more steam than oxidizer. Give the humidity in kg/kg."
+    message = (
+        "at this T_oxidizer, that relative humidity would be more steam than oxidizer."
+        " Give the humidity in kg/kg."
+    )
     table.reject_jointly(mass_ratio * vapour > P - vapour, "humidity", message)
     return first_given(ratio, mass_ratio * vapour / (P - vapour), np.zeros(1))
 
@@ -246,20 +255,20 @@ def check_streams(table: Table, defaults: Table, fuel: Streams, oxidizer: Stream
         ~is_feed & (fuel.each("oxygen_demand") < 1e-9),
         "fuel",
         lambda row: (
-            f"there is nothing to burn in {name_in(row)}: it needs no oxygen. Name a"
-            " fuel; or, if this is the whole feed, " + give("oxidizer", "none") + "."
+            f"there is nothing to burn in {name_in(row)}: it needs no oxygen. Name a fuel."
+            " If this is the whole feed, " + give("oxidizer", "none") + "."
         ),
     )
     if not is_feed.any():
         return
     whole = "with oxidizer 'none' the fuel is the whole feed"
     only_carbon = fuel.each("atoms")[CARBON] == fuel.each("atoms").sum(axis=0)
-    message = f"{whole}, and solid carbon alone gives no gas. Add one, as in 'C(gr):1, O2:1'."
+    message = f"{whole}, and solid carbon alone gives no gas. Add a gas, as in 'C(gr):1, O2:1'."
     table.reject_jointly(is_feed & only_carbon & (fuel.each("gas_moles") == 0), "fuel", message)
     for name in MIXTURE_FIELDS:
         message = f"{whole}, and its amounts set the mixture. Remove {name}, or name an oxidizer."
         table.reject_jointly(is_feed & (table.filled(name) | defaults.filled(name)), name, message)
-    message = f"{whole}, so nothing enters at T_oxidizer. Give T."
+    message = f"{whole}, so nothing enters at T_oxidizer. Give T instead."
     table.reject_jointly(
         is_feed & (table.filled("T_oxidizer") | defaults.filled("T_oxidizer")), "T_oxidizer", message
     )
@@ -283,4 +292,6 @@ def with_premixed_marked(table: Table, defaults: Table, fuel: Streams, oxidizer:
 
 def warn_of_premixed(cases: Cases) -> None:
     if any(_PREMIXED in stream.caveats for stream in cases.fuel.stock.families):
-        record_guess(f"{_PREMIXED}; to burn it as it is, " + give("oxidizer", "none") + ", or else give phi.")
+        record_guess(
+            f"{_PREMIXED}. To burn the fuel as it is, " + give("oxidizer", "none") + ". Otherwise, give phi."
+        )

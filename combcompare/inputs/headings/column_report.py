@@ -85,7 +85,7 @@ def _unused(column: Column, field: Field) -> str:
         unit = "UNIT" if stated is None or (needs_one and not stated.unit) else stated.whole_unit
     names = _heating_values(column.heading) if field.name in ("hhv", "lhv") else [field.name]
     meant = " or ".join(names)
-    said = f"column {column.heading!r} is not used, only carried along. If it is meant as {meant}, "
+    said = f"column {column.heading!r} is not used, only copied to the results. If it is meant as {meant}, "
     fixes = add_one_of(column_choice(column.heading, name, unit) for name in names)
     return Message(said, fixes, topic=UNUSED_COLUMN)
 

@@ -159,7 +159,9 @@ def check_columns(source: str, columns: Sequence[Column], but: Collection[str] =
         elif rivals[1:2] == [place]:
             picks = add_one_of(column_choice(handles[at], column.name) for at in rivals)
             first = columns[rivals[0]].heading
-            faults.append(f"{where}: repeats {column.name}, given by {first!r}. Which is meant? " + picks)
+            faults.append(
+                f"{where}: repeats {column.name}, which {first!r} gives already. Which is meant? " + picks
+            )
     if faults:
         raise InputError(join_messages("\n", faults))
 
@@ -227,7 +229,8 @@ def _with_unit_below(meaning: Meaning, below: str) -> Meaning:
     known = unit and meaning.unit and measure.knows(meaning.unit)
     if known and not (measure.knows(unit) and measure.unit(unit) == measure.unit(meaning.unit)):
         raise InputError(
-            f"the row of units says {below!r}. Make the two agree, or choose " + using("columns") + "."
+            f"the row of units says {below!r}, but the heading has another unit."
+            " Make the two agree, or choose the unit " + using("columns") + "."
         )
     doubt = "" if meaning.doubt == letter_doubt(meaning.unit) else meaning.doubt
     return Meaning(meaning.field, meaning.unit or unit, meaning.basis or basis, meaning.share or share, doubt)

@@ -109,8 +109,9 @@ def _rows_of(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices:
     )
     if is_guessed:
         notices.append(
-            f"not UTF-8, so read as {encoding}. If names look wrong, name its code"
-            " page " + using("encoding") + "."
+            f"the file is not UTF-8, so it is read as {encoding}. If names look wrong, name its encoding "
+            + using("encoding")
+            + "."
         )
     opening = ""
     for piece in text_in_pieces(file.data, encoding):
@@ -174,7 +175,7 @@ def _header(rows: list[Row], vocabulary: Vocabulary, choices: Choices) -> tuple[
         else f"has no header row, but {len(first)} columns, which start {quoted(', '.join(headings))}."
     )
     known = ", ".join(name for name in vocabulary.fields if name not in vocabulary.also_values)
-    raise InputError(f"{found} Say what each holds, as in " + example + f". The fields are {known}.")
+    raise InputError(f"{found} Say what each column holds, as in " + example + f". The fields are {known}.")
 
 
 def _choose_sheet(file: TableFile, vocabulary: Vocabulary, choices: Choices, notices: list[str]) -> list[Row]:
@@ -201,5 +202,5 @@ def _choose_sheet(file: TableFile, vocabulary: Vocabulary, choices: Choices, not
             " " + using("sheet") + "."
         )
     if best and len(scores) > 1:
-        notices.append(f"read the sheet {best[0]!r}. For another, use " + naming("sheet") + ".")
+        notices.append(f"read the sheet {best[0]!r}. To read another sheet, use " + naming("sheet") + ".")
     return sheets[best[0]] if best else []

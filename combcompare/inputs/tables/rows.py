@@ -173,7 +173,10 @@ def _misfits(
     too_short = batch.lengths < (named if delimiter and delimiter[0] == " " else 0)
     problems = []
     for wrong, advice in (
-        (batch.widths > width, "Put quotation marks round a value that holds the delimiter."),
+        (
+            batch.widths > width,
+            "If a value contains the character that separates the cells, put quotation marks around it.",
+        ),
         (too_short, "Fill every cell."),
     ):
         for length in np.unique(batch.lengths[wrong]).tolist():
@@ -251,7 +254,7 @@ def _rows_that_are_no_data(columns: list[Column]) -> list[Problem]:
     for span in spans(len(first)):
         summary[span] = first.iloc[span].astype(TEXT).str.fullmatch(_SUMMARY, case=False, na=False)
     total, blank = (
-        Message(f"{what}. Remove it, or start it with '# '.", topic=what)
+        Message(f"{what}. Remove it, or start it with '# ' to make it a comment.", topic=what)
         for what in ("looks like a total", NO_VALUES)
     )
     return [

@@ -131,7 +131,9 @@ def xls_sheets(data: bytes, count: CellCount) -> dict[str, list[Row]]:
     except InputError:
         raise
     except Exception:  # a damaged file fails anywhere in the reader
-        raise InputError("is a damaged old .xls, or has a password. Save it as plain xlsx or CSV.") from None
+        raise InputError(
+            "is a damaged old .xls file, or has a password. Save it as xlsx or CSV, without a password."
+        ) from None
 
 
 def _xls_rows(sheet: Any, book: Any) -> Iterator[Row]:

@@ -32,7 +32,7 @@ _MOST_LISTED = 1000
 _FEW_OF_A_KIND, _FEW_ROWS = 5, 10
 _A_VALUE = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|[-+]?\w*\d(?:[\w+-]|[.,]\d)*""")
 _MANY_PROBLEMS = 1_000_000  # beyond which one fault of a row will do
-UNTOLD = "has further faults, too many to tell apart. Mend those above first."
+UNTOLD = "has further faults, but there are too many to list. Correct the faults above first."
 _MISSING = re.compile(r"[-—_*?./]+|nan|n[./]? ?a\.?|#n/a|null|none|missing|n\.?[mr]\.?", re.IGNORECASE)
 _NONE_FOUND = re.compile(
     r"n[./]? ?d\.?|b\.?d\.?l?\.?|nil|tr\.?|traces?|not detected|< ?(lo[dq]|m?dl)", re.IGNORECASE

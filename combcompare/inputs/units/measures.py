@@ -190,13 +190,15 @@ class Measure:
         if basis == "wet" and "as-received" in self.bases:
             basis = "as-received"
         if basis and basis not in self.bases:
-            wanted = f"the {' or '.join(self.bases)} one" if self.bases else "none"
+            wanted = f"the {' or '.join(self.bases)} basis" if self.bases else "no basis"
             raise InputError(
-                f"{quoted(spelling)} names the {basis} basis, and this takes {wanted}. Convert it."
+                f"{quoted(spelling)} names the {basis} basis, but this field takes {wanted}."
+                " Convert the value."
             )
         if share and self.share not in ("", share):
             raise InputError(
-                f"{quoted(spelling)} is a share by {share}, and this is by {self.share}. Convert it."
+                f"{quoted(spelling)} is a share by {share}, but this field is a share by {self.share}."
+                " Convert the value."
             )
         return Qualified(unit, basis, share)
 
@@ -212,7 +214,10 @@ class Measure:
         valid += self.own_units
         advice = f"Valid: {', '.join(dict.fromkeys(valid))}."
         if any("normal" in kind for kind in self.ranges) and re.search("m3|ft3|cf", folded(spelling)):
-            advice = "Say at what state the volume is: Nm3 (0 °C), Sm3 (15 °C) or scf (60 °F)."
+            advice = (
+                "The volume of a gas depends on its temperature, so use Nm3 (0 °C), Sm3 (15 °C) or scf (60"
+                " °F)."
+            )
         raise InputError(f"unknown {' or '.join(self.ranges)} unit {quoted(spelling)}. {advice}")
 
     def _find(self, spelling: str, any_word: bool = True) -> tuple[str, Unit] | None:
@@ -260,7 +265,9 @@ TEMPERATURE = Measure(
     {"temperature": limits.TEMPERATURE_RANGE},
     "'25 degC' or '298.15 K'",
     bare_minimum=200,
-    bare_advice=lambda n: f"a bare {n:g} is {n:g} K; write '{n:g} degC', or '{n:g} K' if you mean it.",
+    bare_advice=lambda n: (
+        f"{n:g} has no unit, so it would mean {n:g} K. Write '{n:g} degC', or '{n:g} K' if you mean it."
+    ),
     usual=(200, 6000),
 )
 PRESSURE = Measure(

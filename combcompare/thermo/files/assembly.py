@@ -83,7 +83,7 @@ def composition_of(pairs: Sequence[tuple[str, str]]) -> dict[str, float]:
             continue
         amount = fortran_number(count)
         if amount and (not symbol.isalpha() or amount > _MOST_ATOMS or (amount < 0 and symbol != "E")):
-            raise InputError(f"{quoted(symbol + count)} is no element with its count")
+            raise InputError(f"{quoted(symbol + count)} is not an element with its count")
         if amount:
             composition[symbol] = composition.get(symbol, 0.0) + amount
     if not composition:
@@ -161,7 +161,7 @@ def assemble(
     if renamed:
         remarks.append(f"Read {some(renamed, 12)}.")
     if doubtful:
-        remarks.append(f"Kept as isomers, though each repeats another's data: {some(doubtful, 3)}.")
+        remarks.append(f"These species repeat another's data, but are kept as isomers: {some(doubtful, 3)}.")
     remarks += _doubts(own, default)
     spoken_for = {*species_aliases.SHORT_NAMES, *(known.casefold() for known in (*default.species, *own))}
     return ThermoData(
@@ -232,7 +232,7 @@ def _refuse_what_matters(faulty: Sequence[Record], present: set[str], default: T
             ):
                 raise InputError(
                     f"{record.place}: the entry for {some([record.name])} cannot be used: {record.fault}. "
-                    f"Mend it: the products would lack {known.name}."
+                    f"Correct that entry, or the products would lack {known.name}."
                 )
 
 
@@ -306,10 +306,14 @@ def _doubts(own: Mapping[str, Species], default: ThermoData) -> list[str]:
     }
     far = [f"{n} by {gap / 1e3:.0f} kJ/mol" for n, gap in gaps.items() if gap > species_aliases.SAME_SPECIES]
     if far:
-        said.append(f"Used, though the enthalpy of formation differs from NASA's: {some(far)}.")
+        said.append(
+            f"These species are used, although their enthalpy of formation differs from NASA's: {some(far)}."
+        )
     broken = [name for name, gas in own.items() if gas.largest_step() > _LARGEST_STEP]
     if broken := sorted(broken, key=lambda name: name not in species_aliases.UNMISTAKABLE):
-        said.append(f"Used, though their polynomials do not meet between ranges: {some(broken)}.")
+        said.append(
+            f"These species are used, although their polynomials do not meet between ranges: {some(broken)}."
+        )
     return said
 
 
@@ -318,7 +322,7 @@ def read_included(file: str, folder: Path) -> bytes:
     try:
         path = next(place / file for place in _places(folder) if (place / file).is_file())
     except (StopIteration, OSError, ValueError):
-        raise InputError(f"takes species from {quoted(file)}. Put that file beside it.") from None
+        raise InputError(f"takes species from {quoted(file)}. Put that file in the same folder.") from None
     return read_bytes(path, limits.MAX_THERMO_BYTES)
 
 

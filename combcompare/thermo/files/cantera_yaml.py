@@ -55,7 +55,7 @@ def _first_document(text: str) -> Any:
         value: Any
         if isinstance(event, yaml.CollectionStartEvent):
             if len(unclosed) > _DEEPEST:
-                raise InputError(f"is nested more than {_DEEPEST} deep, as no Cantera file is.")
+                raise InputError(f"is nested more than {_DEEPEST} deep. Check that it is a Cantera file.")
             unclosed.append((event, []))
             continue
         if isinstance(event, yaml.CollectionEndEvent):
@@ -108,11 +108,15 @@ def read_cantera_yaml(text: str, folder: Path) -> Listing:
     labels = [f"{_get(str, phase, 'name', '')} ({_get(str, phase, 'thermo')})".strip() for phase in phases]
     chosen = next((at for at, phase in enumerate(phases) if phase["thermo"].casefold() in _GASES), None)
     if chosen is None:
-        raise InputError(f"has no gas phase, only {some(labels) or 'an empty list'}. Give a gas's file.")
+        raise InputError(
+            f"has no gas phase, only {some(labels) or 'an empty list'}. Give a file that has a gas phase."
+        )
     records = list(_members(phases[chosen], files))
     remarks = []
     if others := labels[:chosen] + labels[chosen + 1 :]:
-        remarks.append(f"Read through its first gas phase, {some([labels[chosen]])}, not {some(others)}.")
+        remarks.append(
+            f"Only its first gas phase is read. That is {some([labels[chosen]])}, not {some(others)}."
+        )
     if phases[chosen]["thermo"].casefold() in _REAL_GASES:
         remarks.append("Its real gas is taken as an ideal one.")
     if isinstance(tree.get("species"), list):

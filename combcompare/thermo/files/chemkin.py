@@ -206,7 +206,7 @@ def _nine_remains(lines: list[Line]) -> Iterator[Record]:
     """Yield a faulty record for coefficients that no entry claims, as their formula must be damaged."""
     first = next((at for at, line in enumerate(lines) if _NINE_RANGE.search(line.text)), None)
     if first is not None and first >= 2:
-        yield replace(_named(lines[first - 2]), fault=f"line {lines[first - 1].number} is no formula")
+        yield replace(_named(lines[first - 2]), fault=f"line {lines[first - 1].number} is not a formula")
     elif first is not None:
         yield _orphan(lines)
 

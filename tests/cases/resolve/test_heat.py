@@ -29,7 +29,7 @@ def test_targets_are_met_whatever_else_the_case_holds():
         ({"heat_loss": 10}, "10 %"),
         ({"heat_loss": "3 kW"}, "needs a fuel flow"),
         ({"fuel": "coal", "heat_loss": "3 kJ/mol"}, "no molar mass"),
-        ({"fuel": "diesel", "fuel_flow": "3 Nm3/h"}, "no gas"),
+        ({"fuel": "diesel", "fuel_flow": "3 Nm3/h"}, "not a gas"),
     ],
 )
 def test_refusals(fields, words):
@@ -108,7 +108,7 @@ def test_a_loss_above_the_lhv_is_the_same_in_any_unit(share, T, status):
 
 
 def test_a_bare_column_of_losses_above_one_is_refused():
-    with pytest.raises(cc.InputError, match="a bare 5 is 5 times the LHV"):
+    with pytest.raises(cc.InputError, match="5 has no unit, so it would mean 5 times the LHV"):
         cc.solve(pd.DataFrame({"fuel": "CH4", "heat_loss": [0.1, 5]}), "cantera")
 
 

@@ -92,7 +92,7 @@ def test_flames_and_heats_share_the_table_of_rows_and_a_flame_speed_is_no_result
 def test_a_refused_table_is_mended_in_its_boxes_and_the_sidebar_fills_in_the_rest():
     page = Visitor("My file", fuel="propane", P="5 bar", methods="constant-cp")
     page.upload(TABLE, "rig.csv", "Luft,Tin\n1.6,25\n1.25,200\n")
-    assert "a bare 25 is 25 K" in page.errors
+    assert "25 has no unit, so it would mean 25 K" in page.errors
     names_no_flag(page)
     page.set("Unit of Tin", "°C")
     assert "every row burns propane, from the sidebar" in page.warnings

@@ -62,9 +62,9 @@ def test_units_mean_what_engineers_mean_and_doubts_are_said(measure, typed, si, 
 @pytest.mark.parametrize(
     ("measure", "typed", "words"),
     [
-        (READINGS.fields["O2"].measure, "3 %wt", "by mass, and this is by volume"),
+        (READINGS.fields["O2"].measure, "3 %wt", "by mass, but this field is a share by volume"),
         (READINGS.fields["O2"].measure, "0.03 kg/kg", "by mass"),
-        (CASE.fields["egr"].measure, "20 vol%", "by volume, and this is by mass"),
+        (CASE.fields["egr"].measure, "20 vol%", "by volume, but this field is a share by mass"),
         (PERCENT, "50 mol%", "by volume"),
         (PERCENT, "50 % dmmf", "unknown"),
         (HEATING_VALUE, "38 MJ/m3", "Nm3 .0 °C., Sm3"),

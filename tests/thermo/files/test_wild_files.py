@@ -88,7 +88,9 @@ def test_another_fit_of_a_gas_is_a_twin_but_large_isomers_are_kept(write):
     butanes = [entry(name, "C4H10,n-butane", "C   4H  10") for name in ("BUT1", "BUT2")]
     path = write("twins.dat", with_entries(entry("STEAM", "H2O", "H   2O   1", more_enthalpy=500), *butanes))
     assert flame(path)["T_K"] == pytest.approx(CONTROL, abs=0.01)
-    assert "STEAM (the same as H2O)" in said(path) and "another's data: BUT2" in said(path)
+    assert "STEAM (the same as H2O)" in said(
+        path
+    ) and "another's data, but are kept as isomers: BUT2" in said(path)
 
 
 def test_the_first_of_a_repeated_name_counts(write):
