@@ -23,7 +23,10 @@ from combcompare.inputs.units.measures import Amount
 def table_of(
     cases: pd.DataFrame | Sequence[Mapping[str, Any]], choices: Choices = NO_CHOICES, spread: bool = False
 ) -> Table:
-    """From a DataFrame or mappings of fields. With `spread`, a field that holds an array makes many cases."""
+    """Make a table from a DataFrame or from mappings of fields.
+
+    With `spread`, a field that holds an array makes many cases.
+    """
     if not len(cases):
         raise InputError("there are no cases. Give at least one.")
     if isinstance(cases, pd.DataFrame):
@@ -32,7 +35,7 @@ def table_of(
     else:
         if strange := [case for case in cases if not isinstance(case, Mapping)]:
             raise InputError(
-                f"{quoted(strange[0])} is no case. Give Case(fuel=...), a list of them, or a DataFrame."
+                f"{quoted(strange[0])} is not a case. Give Case(fuel=...), a list of them, or a DataFrame."
             )
         cases = [single for case in cases for single in _one_by_one(case)] if spread else cases
         keys = dict.fromkeys(key for case in cases for key, value in case.items() if value is not None)
@@ -52,7 +55,7 @@ def is_array(value: object) -> bool:
 
 
 def _one_by_one(case: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-    """Arrays pair up as NumPy's do: equal lengths go side by side, and a column against a row is a grid."""
+    """Return a case for each element of the case's arrays, which pair up as NumPy's do."""
     arrays = {key: _as_array(value) for key, value in case.items() if is_array(value)}
     if not arrays:
         return [case]
@@ -66,8 +69,8 @@ def _one_by_one(case: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     except ValueError:
         sizes = ", ".join(f"{key} has {' × '.join(map(str, a.shape))}" for key, a in arrays.items())
         raise InputError(
-            f"the arrays do not pair up: {sizes}. Give them one length; for every combination, make one"
-            " a column (values[:, None]) or use a study's sweep."
+            f"the arrays do not pair up: {sizes}. Give them all the same length."
+            " To solve every combination, make one of them a column (values[:, None]), or use a sweep."
         ) from None
     check_size(math.prod(shape))
     columns = [np.broadcast_to(values, shape).ravel().tolist() for values in arrays.values()]
@@ -87,12 +90,12 @@ def _cell(value: object) -> object:
     if isinstance(value, Mapping):
         return mixture_text(value)
     if is_array(value):
-        raise InputError("a field of one case takes one value. For many, use a sweep or a DataFrame.")
+        raise InputError("a field of one case takes one value. For many values, use a sweep or a DataFrame.")
     return "nan" if value is not None and pd.api.types.is_scalar(value) and pd.isna(value) else value
 
 
 def _refuse_nan(table: Table) -> None:
-    """In a DataFrame, NaN is more often a failed calculation than a wish for the default."""
+    """Refuse NaN in a DataFrame, where it is more often a failed calculation than a wish for the default."""
     for name in filter(NUMERIC_FIELDS.get, STANDING_FIELDS):
         present = [other for other in ways_to_set(name) if table.get(other)]
         if name in present or (name == "phi" and present):
@@ -105,7 +108,9 @@ def _refuse_nan(table: Table) -> None:
 
 
 def with_index_as_columns(given: Any, vocabulary: Vocabulary, choices: Choices = NO_CHOICES) -> Any:
-    """A frame gains a column for each level of its index that names a field. Anything else is left as it is.
+    """Return a frame with a column for each level of its index that names a field.
+
+    Anything but a frame or a Series is returned as it is.
 
     A Series is one row if its labels are fields, and one column if its name is.
 
@@ -140,7 +145,7 @@ def with_index_as_columns(given: Any, vocabulary: Vocabulary, choices: Choices =
 
 
 def index_of(given: Any, count: int, fields: Mapping[str, Any] = {}) -> pd.Index | None:
-    """The caller's labels of these `count` rows. None if there are none but 0, 1, 2 and so on."""
+    """Return the caller's labels of these `count` rows, or None if they are only 0, 1, 2 and so on."""
     if isinstance(given, list | tuple) and len(given) == 1:
         given = given[0]
     own = vars(given) if is_dataclass(given) else given if isinstance(given, Mapping) else {}
@@ -156,12 +161,12 @@ def index_of(given: Any, count: int, fields: Mapping[str, Any] = {}) -> pd.Index
 
 
 def labelled(table: pd.DataFrame, index: pd.Index | None) -> pd.DataFrame:
-    """`table` is indexed by each row's place among the caller's rows."""
+    """Give a table the caller's labels. It must be indexed by each row's place among the caller's rows."""
     return table if index is None else table.set_axis(index.take(table.index))
 
 
 def labelled_in_groups(table: pd.DataFrame, index: pd.Index | None) -> pd.DataFrame:
-    """For a table with several rows for each of the caller's.
+    """Give the caller's labels to a table that has several rows for each of the caller's.
 
     Such a table gets grouped and pivoted, which pandas refuses by a name that is both a level and a column.
     """

@@ -52,7 +52,8 @@ def from_analysis(name: str, definition: Definition, thermo: ThermoData) -> Stre
         "molar_mass" not in definition.amounts or true_of_family(analysis.ash + analysis.moisture)
     ):
         raise InputError(
-            "a gas by analysis needs molar_mass, and has no ash or moisture. Or give it as a blend."
+            "a gas that is given by its analysis needs molar_mass, and cannot have ash or moisture."
+            " Correct that, or give the gas as a blend."
         )
     mass = definition.number("molar_mass", 0.1)
     moisture = mass * analysis.moisture / WATER_MASS
@@ -127,7 +128,7 @@ def bare_formula(name: str, atoms: np.ndarray, phase: str) -> Substance:
 
 
 def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
-    """A bare formula: enough for air and flue gas, and never for a flame."""
+    """Return a fuel that is only a formula. That is enough for air and flue gas, but not for a flame."""
     species = Species.from_constant_cp(name, atoms, _TYPICAL_CP[phase] * (atoms @ ATOMIC_MASS))
     substance = Substance(name, formula_of(atoms), phase, species, has_enthalpy=False)
     return Stream(
@@ -138,10 +139,11 @@ def without_enthalpy(name: str, atoms: np.ndarray, phase: str) -> Stream:
 
 
 def from_known(name: str, known: Stream, definition: Definition, thermo: ThermoData) -> Stream:
-    """A library fuel or a blend, with whatever the definition overrides."""
+    """Return a library fuel or a blend, with whatever the definition overrides."""
     if definition.texts.get("phase", known.phase) != known.phase:
         raise InputError(
-            f"phase: the blend is {known.phase}. Name its parts' phases instead, as in 'ethanol(l)'."
+            f"phase: the blend is {known.phase}."
+            " To change that, give the phase of each part, as in 'ethanol(l)'."
         )
     if "correlation" in definition.texts or "ash_cp" in definition.amounts:
         raise InputError("correlation and ash_cp go with an analysis or a new formula. Remove them.")
@@ -226,7 +228,7 @@ def _estimate_caveat(correlation: str, outside: str, scatter: float) -> str:
 
 
 def _sensible_range(substance: Substance, definition: Definition) -> tuple[float, float]:
-    """Where a constant cp is believed. The fuel's own storage temperature is always within it."""
+    """Return the range of T in which a constant cp is trusted. It includes the storage temperature."""
     low, high = _KEEPS_ITS_PHASE[substance.phase]
     if stored := definition.number("T", 0) or substance.T_inlet:
         hottest = stored + _HARMLESS_SPAN if stored < low else max(high, stored)
@@ -242,21 +244,22 @@ def per_mole(amount: Amount, fuel: Stream) -> float:
     if amount.kind.endswith("mass"):
         return amount.value * fuel.molar_mass
     if amount.kind.endswith("volume") and fuel.phase != "gas":
-        raise InputError("a heating value per Nm3 is for gases. Give it per kg.")
+        raise InputError("a heating value per Nm3 is only for gases. Give it per kg.")
     if not fuel.has_molar_mass:
         raise InputError("an analysis has no molar mass. Give its values per kg, or add molar_mass.")
     return amount.value * (NORMAL_VOLUME if amount.kind.endswith("volume") else 1.0)
 
 
 def stated_values(definition: Definition, fuel: Stream, thermo: ThermoData) -> dict[str, float]:
-    """The heating values that were given, per mole as received and at constant pressure."""
+    """Return the heating values that were given, per mole as received and at constant pressure."""
     stated = {}
     for key in ("hhv", "lhv"):
         given = [name for name in (key, f"{key}_v") if name in definition.amounts]
         values = [_as_fired(name, definition, fuel, thermo) for name in given]
         if len(values) == 2 and true_of_family(abs(values[0] - values[1]) > 0.01 * abs(values[0])):
             raise InputError(
-                f"{key} and {key}_v disagree by over 1 %. Check their units and bases, or keep one."
+                f"{key} and {key}_v disagree by over 1 %."
+                " Check their units and bases, or keep only one of them."
             )
         if values:
             stated[key] = values[0]
@@ -295,12 +298,14 @@ def given_enthalpy(
             return stated[key] + burnt_enthalpy(fuel.atoms, thermo, water)
     amount = definition.amounts.get("hf") or definition.amounts.get("enthalpy")
     if amount and (amount.basis or definition.basis) != "as-received":
-        raise InputError("hf and enthalpy are for the fuel as received. Use that basis, or give hhv or lhv.")
+        raise InputError(
+            "hf and enthalpy must be for the fuel as received. Use that basis, or give hhv or lhv."
+        )
     return per_mole(amount, fuel) if amount else None
 
 
 def doubts_of(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tuple[str, ...]:
-    """Heating values that the fuel's own elements speak against."""
+    """Return a caveat if the stated heating values do not suit the fuel's own elements."""
     if not stated or true_of_family(fuel.oxygen_demand <= 0):
         return ()
     latent = _latent_heat(fuel.atoms, thermo)
@@ -317,7 +322,7 @@ def doubts_of(fuel: Stream, stated: dict[str, float], thermo: ThermoData) -> tup
 def surprise_at(
     fuel: Stream, stated: dict[str, float], thermo: ThermoData, by_analysis: bool = False
 ) -> tuple[str, ...]:
-    """A heating value that is possible, but as far from its composition's as a wrong basis would put it."""
+    """Return a remark if a heating value is as far from the expected one as a wrong basis would put it."""
     correlation = CORRELATIONS[DEFAULT_CORRELATION]
     if not stated or true_of_family(fuel.oxygen_demand <= 0):
         return ()

@@ -19,13 +19,14 @@ MAX_VALUE_LENGTH = 100
 
 
 class TableLimit(NamedTuple):
-    """The largest table that a command works through within 2 GiB."""
+    """A limit gives the largest table that a command can work through within 2 GiB."""
 
     rows: int
     cells: int
-    fix: str = "Split it."
+    fix: str = "Split it into smaller tables."
 
     def check(self, rows: int, columns: int) -> None:
+        """Refuse a table with too many rows or cells."""
         if rows > self.rows:
             raise InputError(f"has more than the limit of {self.rows:,} rows. " + self.fix)
         if rows * columns > self.cells:
@@ -39,7 +40,9 @@ STUDY_TABLE = TableLimit(3_000_000, 120_000_000)
 COMPARED_TABLE = TableLimit(250_000, 5_000_000, "Give it to run_study, or split it.")
 FUELS_TABLE = TableLimit(20_000, 20_000_000)
 FUELS_SHOWN_WHOLE = TableLimit(
-    10_000, 10_000_000, "Leave out " + naming("all") + ", as CSV has every quantity; or split it."
+    10_000,
+    10_000_000,
+    "Leave out " + naming("all") + ", because CSV has every quantity anyway. Or split the table.",
 )
 READINGS_BYTES = 1_900_000_000
 
@@ -67,6 +70,7 @@ PHI_RANGE = (1e-3, 100.0)
 
 
 def check_size(count: int, most_cases: int = MAX_CASES) -> None:
+    """Refuse a study with too many cases."""
     if count > most_cases:
         raise InputError(
             f"this makes {min(count, 10**300):.3g} cases, more than the limit of {most_cases:,}. Use fewer"

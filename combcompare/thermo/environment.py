@@ -35,7 +35,10 @@ _ROUNDING = 1.005  # by which typed fractions may exceed a limit
 
 @dataclass(frozen=True)
 class Environment:
-    """Surroundings at 25 °C and 1 atm. A gas that is not among the mole `fractions` has Szargut's exergy."""
+    """An environment is at 25 °C and 1 atm.
+
+    A gas that is not among its mole `fractions` has Szargut's exergy.
+    """
 
     fractions: tuple[tuple[str, float], ...] = ()
 
@@ -110,5 +113,5 @@ def _fractions(text: str) -> dict[str, float]:
 def environment_asked(exergy: bool, typed: str | Mapping[str, object] | None) -> Environment | None:
     """Return the environment of a comparison, or None if it does not ask for the second law."""
     if typed and not exergy:
-        raise InputError(naming("environment") + " serves only the second law. " + add("exergy") + ".")
+        raise InputError(naming("environment") + " is used only to work out exergy. " + add("exergy") + ".")
     return read_environment(typed) if exergy else None

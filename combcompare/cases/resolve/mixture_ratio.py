@@ -25,7 +25,7 @@ _MISS = 0.01  # K
 
 
 def read_target(table: Table, defaults: Table) -> np.ndarray:
-    """NaN where a row sets its mixture in another way."""
+    """Return each row's target temperature, or NaN where the row sets its mixture in another way."""
     unset = ~np.any([table.filled(name) for name in MIXTURE_FIELDS], axis=0)
     return np.where(unset, defaults.numbers("T_target"), table.numbers("T_target"))
 
@@ -33,6 +33,7 @@ def read_target(table: Table, defaults: Table) -> np.ndarray:
 def read_phi(
     table: Table, defaults: Table, fuel: Streams, oxidizer: Streams, humidity: np.ndarray
 ) -> np.ndarray:
+    """Return each row's φ, from whichever field sets its mixture."""
     present = [name for name in MIXTURE_FIELDS if table.get(name)]
     filled = np.array([table.filled(name) for name in present]).reshape(-1, len(table))
     table.reject(
@@ -80,13 +81,16 @@ def _within_limits(table: Table, name: str, phi: np.ndarray) -> np.ndarray:
     table.reject_jointly(
         (phi < low) | (phi > high),
         name,
-        lambda row: f"this makes phi {phi[row]:.3g}, outside the limits, {low:g} to {high:g}. Check it.",
+        lambda row: (
+            f"this makes phi {phi[row]:.3g}, outside the limits, {low:g} to {high:g}."
+            " Check the value and its unit."
+        ),
     )
     return phi
 
 
 def is_wet(table: Table, name: str) -> np.ndarray:
-    """A cell's own word wins over its heading's."""
+    """Tell for each row whether its reading is of the wet gas. A cell's own word wins over its heading's."""
     column = table.get(name)
     if column is None:
         return np.zeros(len(table), bool)
@@ -99,7 +103,7 @@ def is_wet(table: Table, name: str) -> np.ndarray:
 def phi_from_flue(
     table: Table, name: str, values: np.ndarray, wet: np.ndarray, share: FlueShare
 ) -> np.ndarray:
-    """The lean mixture: a rich one may have the same CO2."""
+    """Return φ from a reading of the flue gas. It is the lean φ, as a rich mixture may give the same CO2."""
     gas, given = FLUE_GASES[name], ~np.isnan(values)
     richest, leanest = share.at(1.0), share.leanest
 
@@ -107,10 +111,13 @@ def phi_from_flue(
         return f"{100 * values[row]:g} %{' wet' if wet[row] else ''}"
 
     if gas == "O2":
-        message = "these products hold no dry gas but O2, so it cannot set the mixture. Give phi."
+        message = (
+            "O2 is the only dry gas in these products, so its share cannot set the mixture. Give phi instead."
+        )
     else:
         message = (
-            "the flue gas has the same CO2 at every lean mixture, so it cannot set one. Give phi or flue_O2."
+            "the flue gas has the same CO2 at every lean mixture, so the CO2 cannot set the mixture."
+            " Give phi or flue_O2 instead."
         )
     table.reject_jointly(
         given & ((share.stoichiometric_gas < 1e-9) | np.isclose(richest, leanest)), name, message
@@ -129,26 +136,31 @@ def phi_from_flue(
         name,
         lambda row: (
             f"{typed(row)} is {'above the greatest' if falls[row] else 'below the least'} {gas} that this"
-            f" fuel and oxidizer give, {_within(richest[row], falls[row]):g} %"
+            f" fuel and oxidizer give, {_typable_limit(richest[row], falls[row]):g} %"
             f" {'wet' if wet[row] else 'dry'} at phi 1. Check the reading and the fuel."
         ),
     )
     return share.phi(values)
 
 
-def _within(limit: float, is_greatest: bool) -> float:
-    """In per cent, rounded so that it may be typed back."""
+def _typable_limit(limit: float, is_greatest: bool) -> float:
+    """Return a limit in per cent, rounded so that it is accepted if the user types it."""
     return (math.floor if is_greatest else math.ceil)(round(1e5 * limit, 6)) / 1e3
 
 
 def with_target_met(table: Table, cases: Cases, thermo: ThermoData, flames: Flames | None) -> Cases:
+    """Return the cases with the lean φ at which the reference reaches each T_target."""
     wanted = ~np.isnan(cases.T_target)
     if not wanted.any():
         return cases
-    message = "TP has no flame temperature to aim at. Use HP or UV, or give phi."
+    message = (
+        "the constraint TP has no flame temperature, so it cannot have a target. Use HP or UV, or give phi."
+    )
     table.reject_jointly(wanted & (cases.constraint == TP), "T_target", message)
     if flames is None:
-        table.reject_jointly(wanted, "T_target", "this needs the reference, which is not at hand. Give phi.")
+        table.reject_jointly(
+            wanted, "T_target", "a target needs the reference, which is not solved here. Give phi instead."
+        )
         return cases
     rows = np.flatnonzero(wanted & ~table.bad_rows())
     if not rows.size:
@@ -179,13 +191,18 @@ def with_target_met(table: Table, cases: Cases, thermo: ThermoData, flames: Flam
 
 def _out_of_reach(target: float, reached: float, phi: float, rich: np.ndarray | None) -> str:
     if np.isnan(phi) or reached <= T_COLDEST:
-        return f"the reference finds no flame of {target:g} K here. Check the inlets and heat_loss."
+        return (
+            f"the reference finds no flame of {target:g} K here. Check the inlet temperatures and heat_loss."
+        )
     if reached > target:
-        return f"{target:g} K is out of reach: the lowest is {reached:.1f} K, at phi {phi:.3g}. Raise it."
+        return (
+            f"{target:g} K is out of reach: the lowest is {reached:.1f} K, at phi {phi:.3g}."
+            " Raise the target."
+        )
     peak = ""
     if rich is not None and rich.max() > reached + 0.1:
         peak = f" (a rich one reaches {rich.max():.1f} K, at phi {_RICH[rich.argmax()]:.3g})"
     return (
         f"{target:g} K is out of reach: the highest of a lean mixture is {reached:.1f} K, at phi"
-        f" {phi:.3g}{peak}. Lower it, preheat, or enrich the oxidizer."
+        f" {phi:.3g}{peak}. Lower the target, preheat the oxidizer, or give the oxidizer more O2."
     )

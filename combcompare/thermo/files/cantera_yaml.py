@@ -55,7 +55,7 @@ def _first_document(text: str) -> Any:
         value: Any
         if isinstance(event, yaml.CollectionStartEvent):
             if len(unclosed) > _DEEPEST:
-                raise InputError(f"is nested more than {_DEEPEST} deep, as no Cantera file is.")
+                raise InputError(f"is nested more than {_DEEPEST} deep. Check that it is a Cantera file.")
             unclosed.append((event, []))
             continue
         if isinstance(event, yaml.CollectionEndEvent):
@@ -78,7 +78,7 @@ def _first_document(text: str) -> Any:
 
 
 class _Files:
-    """The file itself, named '', and those that it includes, each read once."""
+    """This reads each included file once. The main file has the name ''."""
 
     def __init__(self, tree: Table, folder: Path) -> None:
         self._trees, self._folder = {"": tree}, folder
@@ -108,11 +108,15 @@ def read_cantera_yaml(text: str, folder: Path) -> Listing:
     labels = [f"{_get(str, phase, 'name', '')} ({_get(str, phase, 'thermo')})".strip() for phase in phases]
     chosen = next((at for at, phase in enumerate(phases) if phase["thermo"].casefold() in _GASES), None)
     if chosen is None:
-        raise InputError(f"has no gas phase, only {some(labels) or 'an empty list'}. Give a gas's file.")
+        raise InputError(
+            f"has no gas phase, only {some(labels) or 'an empty list'}. Give a file that has a gas phase."
+        )
     records = list(_members(phases[chosen], files))
     remarks = []
     if others := labels[:chosen] + labels[chosen + 1 :]:
-        remarks.append(f"Read through its first gas phase, {some([labels[chosen]])}, not {some(others)}.")
+        remarks.append(
+            f"Only its first gas phase is read. That is {some([labels[chosen]])}, not {some(others)}."
+        )
     if phases[chosen]["thermo"].casefold() in _REAL_GASES:
         remarks.append("Its real gas is taken as an ideal one.")
     if isinstance(tree.get("species"), list):
@@ -187,7 +191,7 @@ def _is_dense(entry: Table) -> bool:
 
 
 def _quantity(thermo: Table, key: str, unit: str, units: dict[str, str], default: float = 0.0) -> float:
-    """A bare number is in the file's units."""
+    """Return a value in `unit`. A bare number is in the file's own units."""
     if key not in thermo:
         return default
     text = _get(str, thermo, key)
@@ -227,6 +231,6 @@ def _polynomials(thermo: Table) -> tuple[list[float], list[list[float]]]:
 
 
 def _from_shomate(row: list[float]) -> list[float]:
-    """Shomate's polynomial is in T / 1000 K, with its enthalpy in kJ."""
+    """Convert Shomate's coefficients, which are for T / 1000 K and an enthalpy in kJ, to NASA's nine."""
     A, B, C, D, E, F, G = row
     return [x / R for x in (E * 1e6, 0, A, B / 1e3, C / 1e6, D / 1e9, 0, F * 1e3, G - A * math.log(1e3))]
