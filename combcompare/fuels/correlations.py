@@ -41,7 +41,7 @@ def dulong(fuel: Analysis) -> float:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
     .. [2] Ghugare et al., heating values of 536 solid fuels, in the R package modeldata.
 
     Examples

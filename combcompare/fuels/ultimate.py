@@ -114,7 +114,7 @@ class Shares(NamedTuple):
 
         References
         ----------
-        .. [1] University course notes on combustion, which docs/methods.md describes.
+        .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
         Examples
         --------
@@ -159,7 +159,7 @@ class Shares(NamedTuple):
 
         References
         ----------
-        .. [1] University course notes on combustion, which docs/methods.md describes.
+        .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
         Examples
         --------
@@ -200,7 +200,7 @@ def left_out(basis: str) -> tuple[str, ...]:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -251,7 +251,7 @@ def basis_factor(analysis: Analysis, basis: str) -> float:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -286,7 +286,7 @@ def on_basis(analysis: Analysis, basis: str) -> Analysis:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -324,7 +324,7 @@ def as_received(stated: Analysis, basis: str) -> Analysis:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -372,7 +372,7 @@ def mineral_matter(ash: float, moisture: float, carbonate_CO2: float, k: float) 
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------

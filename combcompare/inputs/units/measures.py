@@ -274,6 +274,6 @@ PRESSURE = Measure(
     {"pressure": limits.PRESSURE_RANGE},
     "'1 atm' or '5 bar'",
     bare_minimum=1000,
-    bare_advice=lambda n: f"P = {n:g} is {n:g} Pa; write '{n:g} atm' or '{n:g} bar'.",
+    bare_advice=lambda n: f"{n:g} has no unit, so it would mean {n:g} Pa. Write '{n:g} atm' or '{n:g} bar'.",
     usual=(1e3, 5e7),
 )

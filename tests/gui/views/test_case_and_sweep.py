@@ -85,7 +85,7 @@ def test_the_case_goes_along_to_other_pages_and_into_the_address():
 
 def test_bad_input_names_its_box_and_keeps_the_text():
     page = Visitor("One case", P="5").set("Pressure", "6")
-    assert "Pressure: P = 6 is 6 Pa; write '6 atm' or '6 bar'" in page.errors
+    assert "Pressure: 6 has no unit, so it would mean 6 Pa. Write '6 atm' or '6 bar'" in page.errors
     assert page.box("Pressure").value == "6"
 
 
