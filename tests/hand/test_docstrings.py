@@ -1,14 +1,13 @@
 """Each hand formula and flame method must have a docstring like the entry of a textbook."""
 
 import inspect
-import pkgutil
 import re
 from importlib import import_module
 
 import pytest
 from numpydoc.docscrape import NumpyDocString
 
-from combcompare import hand
+from combcompare.adapters.registry import HAND_MODULES
 from combcompare.fuels import correlations, ultimate
 from combcompare.hand import (
     air_and_flue_gas,
@@ -33,8 +32,7 @@ def public_members(owner, module_name):
 
 
 def flame_methods():
-    modules = (import_module(f"{hand.__name__}.{each.name}") for each in pkgutil.iter_modules(hand.__path__))
-    return [module.METHOD.function for module in modules if hasattr(module, "METHOD")]
+    return [import_module(f"combcompare.hand.flames.{name}").METHOD.function for name in HAND_MODULES]
 
 
 FORMULA_MODULES = (
