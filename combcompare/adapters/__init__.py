@@ -1,1 +1,1 @@
-"""Every method behind one protocol: a batch of reactants in, a batch of products out."""
+"""Put every method behind one protocol, which takes a batch of reactants and returns their products."""

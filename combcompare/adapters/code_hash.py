@@ -1,8 +1,9 @@
-"""A digest of the user's own function or adapter, which changes with anything that its answers may rest on.
+"""Make a digest of the user's own function or adapter, which changes whenever its answers may change.
 
-That is its code, defaults and closure, the globals, helpers and modules that it names, an object's class and
-state, and the files and environment variables that any of these name. Installed libraries count by their
-version. Comments, line numbers and addresses in memory do not count, so it is the same in a new process.
+The digest covers its code, defaults and closure, and the globals, helpers and modules that it names. It also
+covers an object's class and state, and the files and environment variables that any of these name. Installed
+libraries count by their version. Comments, line numbers and addresses in memory do not count, so the digest
+is the same in a new process.
 """
 
 import dis
@@ -28,15 +29,19 @@ _INSTALLED = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getuse
 
 
 def code_digest(own: object) -> str:
+    """Return the digest of a function or an adapter, or a random one if the object cannot be read."""
     module = getattr(own.func if isinstance(own, partial) else own, "__module__", None) or ""
     try:
         return _Digests(module.partition(".")[0]).of(own)
-    except Exception:  # too deep or too strange to be known, so never taken for the same
+    except Exception:  # an object that cannot be read must never pass for an unchanged one
         return os.urandom(16).hex()
 
 
 class _Digests:
-    """`package` provides the method, so its code is read even where it is installed as a library."""
+    """This class makes the digests of one method's values.
+
+    `package` provides the method, so its code is read even where it is installed as a library.
+    """
 
     def __init__(self, package: str) -> None:
         self._package = package
@@ -110,7 +115,7 @@ class _Digests:
         return [function.__code__, *held, *used]
 
     def _used(self, code: CodeType, scope: dict[str, Any]) -> Iterator[object]:
-        """The globals that the code reads, and the user's modules that it imports."""
+        """Yield the globals that the code reads, and the user's modules that it imports."""
         steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
         for place, step in enumerate(steps):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
@@ -172,7 +177,7 @@ def _release(module: str) -> bytes:
 
 
 def _state(value: Any) -> list[object]:
-    """What pickle would keep of an object; of one that it refuses, such as an open file, its attributes."""
+    """Return what pickle would keep of an object, or its attributes if pickle refuses it."""
     try:
         reduced = value.__reduce_ex__(4)
     except Exception:  # anyone's code runs here
@@ -185,7 +190,7 @@ def _state(value: Any) -> list[object]:
 
 
 def _named_outside(text: str) -> Iterator[bytes]:
-    """The contents of the file, or of the environment variable, that has this name."""
+    """Yield the contents of the file, or of the environment variable, that has this name."""
     with suppress(OSError, ValueError, RuntimeError):
         if text.isupper():
             yield ascii(os.environ.get(text)).encode()

@@ -1,4 +1,4 @@
-"""The four methods of an engine cycle, as adapters, and the steps of the error budget between them."""
+"""Give the four methods of an engine cycle their adapters, and the steps of the error budget between them."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ _CONDENSES = "water would condense in the expansion, but all of it is counted as
 
 @dataclass(frozen=True)
 class CycleAdapter:
-    """Runs each case's cycle on one working gas. Its products are those of state 3."""
+    """This adapter runs each case's cycle on one working gas. Its products are those of state 3."""
 
     gas: WorkingGas
 

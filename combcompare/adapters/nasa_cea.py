@@ -1,4 +1,4 @@
-"""NASA CEA as a second opinion on the reference: its own solver and product data, our reactants."""
+"""Ask NASA CEA for a second opinion on the reference, with its own solver and data for the products."""
 
 import warnings
 from dataclasses import replace
@@ -34,6 +34,8 @@ _CONDENSED = (
 
 
 class CeaAdapter:
+    """This adapter hands our reactants to NASA CEA, one case at a time."""
+
     knows_heat = True
 
     def __init__(self) -> None:
@@ -54,7 +56,7 @@ class CeaAdapter:
 
 
 def _surplus(reactants: Reactants, products: Products) -> np.ndarray:
-    """On CEA's own enthalpies."""
+    """Return the products' surplus of energy, on CEA's own enthalpies."""
     import cea
 
     mixture = cea.Mixture([*products.species, GRAPHITE])
@@ -77,7 +79,10 @@ def _solver(elements: tuple[str, ...]) -> tuple[Any, Any]:
 
 
 def _persevere(case: Reactants) -> tuple[float, dict[str, float]]:
-    """CEA's equations are singular in a cold gas at exactly φ = 1. A millionth more oxygen mends that."""
+    """Solve a case, and try again with a millionth more oxygen if that fails.
+
+    CEA's equations are singular in a cold gas at exactly φ = 1.
+    """
     T, moles = _solve_case(case)
     if np.isfinite(T):
         return T, moles

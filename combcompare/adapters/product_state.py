@@ -1,4 +1,4 @@
-"""The enthalpy and the entropy of a method's whole products, on the thermodynamic data."""
+"""Find the enthalpy and the entropy of a method's whole products, on the thermodynamic data."""
 
 import numpy as np
 

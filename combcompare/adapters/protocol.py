@@ -1,4 +1,4 @@
-"""The one interface of every method, and the adapter that gives it to a hand method."""
+"""Define the interface of every method, and the adapter that gives it to a hand method."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ REFERENCE = "cantera"
 
 @dataclass(frozen=True)
 class Batch:
-    """Cases on one set of data. What methods need of them is worked out once."""
+    """A batch holds cases and their thermodynamic data. What the methods need of them is worked out once."""
 
     cases: Cases
     thermo: ThermoData
@@ -57,19 +57,23 @@ class Batch:
 
 @runtime_checkable
 class Adapter(Protocol):
+    """An adapter is anything that can solve a batch of cases."""
+
     def solve(self, batch: Batch) -> Products:
-        """The products of every case, with a remark on each that it cannot handle."""
+        """Return the products of every case, with a remark on each case that it cannot handle."""
 
 
 @runtime_checkable
 class Noticing(Protocol):
+    """Such an adapter has something to tell the user before it runs."""
+
     def notices(self, cases: Cases) -> list[str]:
-        """What an adapter has to tell the user before these cases are solved."""
+        """Return what the user should know before these cases are solved."""
 
 
 @dataclass(frozen=True)
 class Method:
-    """An adapter under its name in the results.
+    """A method is an adapter with the name that it has in the results.
 
     `kind` is the registered name, which options do not change. The error budget goes from this method to
     `next`, which drops one assumption, and calls the step `cause`.
@@ -83,13 +87,13 @@ class Method:
     choice: str | dict[str, Any] = ""  # how a study file would ask for it
 
     def ladder(self) -> list["Method"]:
-        """This method and each more exact one, down to the reference."""
+        """Return this method and each more exact one, down to the reference."""
         return [self, *self.next.ladder()] if self.next else [self]
 
 
 @dataclass(frozen=True)
 class HandAdapter:
-    """A bare function of the reactants and a `trace` serves for a method too."""
+    """This adapter runs a hand method, or a bare function that takes the reactants and a `trace`."""
 
     method: HandMethod
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -121,7 +125,7 @@ class HandAdapter:
         return batch.reactants
 
     def solve_one(self, case: Batch, members: Sequence[Member] = ()) -> Solved:
-        """A batch of one case, with each trial on the way."""
+        """Solve a batch of one case, and keep each trial on the way."""
         trace: Trace = []
         products = self.solve(case, trace)
         moles = dict(zip(products.species, products.moles[:, 0].tolist(), strict=True))

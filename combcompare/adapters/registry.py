@@ -1,4 +1,4 @@
-"""Finds a method from what the user asks for: a name with options, a column or a function."""
+"""Find the method that the user asks for, by a name with options, a column or a function."""
 
 import re
 from collections import ChainMap
@@ -45,7 +45,10 @@ MethodChoice = str | Mapping[str, Any] | Callable[..., Any] | Adapter | Method
 
 
 class Entry(NamedTuple):
-    """`make` takes the options that were read. Only the reference has no `step`."""
+    """An entry describes one built-in method.
+
+    `make` builds its adapter from the options that were read. Only the reference has no `step`.
+    """
 
     description: str
     make: Callable[[dict[str, Any]], Adapter]
@@ -125,7 +128,7 @@ METHODS = _Methods()
 
 
 class Described(NamedTuple):
-    """What reports know of a method that cannot be chosen for a flame."""
+    """This record holds what reports know of a method that cannot be chosen for a flame."""
 
     description: str
     colour: str
@@ -159,6 +162,7 @@ DESCRIBED: Mapping[str, Entry | Described] = ChainMap(METHODS, _OF_CYCLES)  # ty
 
 @cache
 def known_causes() -> dict[str, Cause]:
+    """Return every cause that an error budget may hold, by its name."""
     from combcompare.adapters.slips import SLIP_CAUSES
 
     steps = [entry.step.cause for entry in METHODS.values() if entry.step]
@@ -170,10 +174,12 @@ def known_causes() -> dict[str, Cause]:
 
 
 def registered_names() -> list[str]:
+    """Return the names of our methods, and of those that other packages provide."""
     return list(dict.fromkeys([*METHODS, *entry_points(group=ENTRY_POINT_GROUP).names]))
 
 
 def load_plugin(name: str) -> Any:
+    """Return the function or the adapter that another package provides under this name."""
     found = entry_points(group=ENTRY_POINT_GROUP, name=name)
     if not found:
         raise unknown("method", name, registered_names())
@@ -186,7 +192,8 @@ def load_plugin(name: str) -> Any:
 
 
 def split_choices(text: str) -> list[str]:
-    """
+    """Split a list of methods at the commas and semicolons that are outside their options.
+
     >>> split_choices("constant-cp(cp_at=1200 K, shortcut=true), cea")
     ['constant-cp(cp_at=1200 K, shortcut=true)', 'cea']
     """
@@ -196,7 +203,7 @@ def split_choices(text: str) -> list[str]:
 
 
 def choose_methods(choices: MethodChoice | Iterable[MethodChoice] | None = None) -> list[Method]:
-    """These methods, each once, then the reference."""
+    """Return the chosen methods, each once, and then the reference."""
     if choices is None:
         choices = DEFAULT_METHODS
     elif isinstance(choices, str):
@@ -211,7 +218,7 @@ def choose_methods(choices: MethodChoice | Iterable[MethodChoice] | None = None)
 
 
 def with_workbooks(choices: Any, make: Callable[[Mapping[str, Any]], Method]) -> Any:
-    """The same choices, with each that names a workbook made into a method by the layer above."""
+    """Return the choices, after `make` has turned each one that names a workbook into a method."""
     if isinstance(choices, Mapping):
         return make(choices) if "workbook" in map(key_of, choices) else choices
     if isinstance(choices, str) or not isinstance(choices, Iterable):
@@ -220,7 +227,10 @@ def with_workbooks(choices: Any, make: Callable[[Mapping[str, Any]], Method]) ->
 
 
 def make_method(choice: MethodChoice) -> Method:
-    """From a name, 'name(option=value, ...)', a mapping as in a study file, a function or an adapter."""
+    """Return the method that a choice stands for.
+
+    A choice is a name, 'name(option=value, ...)', a mapping as in a study file, a function or an adapter.
+    """
     if isinstance(choice, Method):
         return choice
     if isinstance(choice, str):
@@ -252,7 +262,7 @@ def _from_keys(keys: dict[str, Any]) -> Method:
         return _own(label, keys)
     kind, label = (str(keys.pop("method")), label) if "method" in keys else (label, None)
     if kind is None:
-        raise InputError("a method needs a method, column or function key. Add one.")
+        raise InputError("a method needs one of the keys method, column or function. Add one.")
     known = {key_of(name): name for name in METHODS}.get(key_of(kind))
     if known is None:
         return _own(label or kind, {**keys, "function": load_plugin(kind)})
@@ -263,7 +273,7 @@ def _from_keys(keys: dict[str, Any]) -> Method:
     typed = ", ".join(f"{key}={_as_typed(value)}" for key, value in keys.items())
     name = label if label not in (None, known) else f"{known}({typed})" if keys else known
     if name != known and known == REFERENCE:
-        raise InputError("the reference keeps its name. Remove name.")
+        raise InputError("the reference cannot be given another name. Remove the key 'name'.")
     return _built_in(_unreserved(name) if name != known else known, known, options)
 
 
@@ -303,7 +313,7 @@ def _own(label: str | None, keys: dict[str, Any]) -> Method:
     elif callable(function):
         adapter = FunctionAdapter(function)
     else:
-        raise InputError(f"{quoted(function)} is no method. Give a name, a function or an adapter.")
+        raise InputError(f"{quoted(function)} is not a method. Give a name, a function or an adapter.")
     name = _unreserved(label or str(column or getattr(function, "__name__", type(function).__name__)))
     like = like or getattr(function, "like", None)
     if like is not None and like not in METHODS:
@@ -314,5 +324,6 @@ def _own(label: str | None, keys: dict[str, Any]) -> Method:
 
 def _unreserved(name: str | None) -> str:
     if not name or name in METHODS:
-        raise InputError(f"{quoted(name)} cannot name a method: it is empty or taken. Choose another name.")
+        why = "one of our methods has that name" if name else "it is empty"
+        raise InputError(f"{quoted(name)} cannot name a method, because {why}. Choose another name.")
     return name

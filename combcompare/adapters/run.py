@@ -1,4 +1,4 @@
-"""Runs a method on a batch, and gives each case its numbers, its status and its note."""
+"""Run a method on a batch, and give each case its numbers, its status and its note."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -27,7 +27,9 @@ _MATTERS = 1e-4  # mole fraction from which a species' temperature range counts
 
 @dataclass
 class Answers:
-    """One method's results, NaN where it has none. `fractions` has a row for each of FRACTIONS.
+    """This record holds one method's results, which are NaN where it has none.
+
+    `fractions` has a row for each of FRACTIONS.
 
     Where all has condensed, `gas_moles` is zero and the fractions are NaN.
     `heat` is the J given off at a given T_products, and `condensed` the kg of liquid water, per kg of fuel.
@@ -73,7 +75,11 @@ class Answers:
 
 
 def run_method(method: Method, batch: Batch, with_state: bool = False) -> Answers:
-    """A failure marks its own case: if the adapter raises, the batch is halved until that case is found."""
+    """Return a method's answers to a batch of cases.
+
+    A failure marks only its own case. If the adapter raises an error, the batch is halved until that case is
+    found.
+    """
     try:
         return _assess(_solve(method.adapter, batch), batch, with_state)
     except MemoryError:
@@ -88,7 +94,10 @@ def run_method(method: Method, batch: Batch, with_state: bool = False) -> Answer
 
 
 def _solve(adapter: Adapter, batch: Batch) -> Products:
-    """An adapter that does not say that it `knows_heat` is tried without the heat loss too."""
+    """Return the adapter's products, and mark the cases whose exit temperature or heat loss it ignores.
+
+    An adapter that does not say that it `knows_heat` is tried without the heat loss too.
+    """
     products, cases = adapter.solve(batch), batch.cases
     if products.stated is not None:
         return products
@@ -102,7 +111,7 @@ def _solve(adapter: Adapter, batch: Batch) -> Products:
     return products
 
 
-def _assess(products: Products, batch: Batch, with_state: bool = False) -> Answers:
+def _assess(products: Products, batch: Batch, with_state: bool) -> Answers:
     products.refuse(~products.answered, "the method found no answer", Status.FAILED)
     T, reactants = products.T, batch.reactants
     answered = products.answered

@@ -1,4 +1,4 @@
-"""The mistakes that hand calculations make. Each is a change to what a method is given, or to its answer."""
+"""Describe the mistakes of hand calculations, as changes to what a method is given or to its answer."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,10 @@ _AIR_BY_VOLUME, _AIR_BY_MASS = 79 / 21, 77 / 23  # nitrogen over oxygen
 
 @dataclass(frozen=True)
 class Slip:
-    """One mistake. `words` follow 'with'. A slip that can be made either way has an entry for each `way`."""
+    """A slip is one mistake. Its `words` name it in a sentence, after "with".
+
+    A mistake that can be made in several ways has an entry for each `way`.
+    """
 
     name: str
     words: str
@@ -55,7 +58,7 @@ def _fuel_as_hot(cases: Cases) -> Cases:
 
 
 def _exit_in_celsius(cases: Cases) -> Cases:
-    """An exit that this would take below the data is left as it is."""
+    """Take the exit's °C for kelvins, unless that makes it too cold to solve."""
     T = cases.T_products - T_ICE
     return replace(cases, T_products=np.where(T > T_COLDEST, T, cases.T_products))
 
@@ -102,6 +105,7 @@ def _21_by_mass(cases: Cases) -> Cases:
 
 
 def with_heat(reactants: Reactants, heat: np.ndarray) -> Reactants:
+    """Return the reactants with this much more enthalpy, in J per mole of fuel."""
     return replace(
         reactants,
         enthalpy=reactants.enthalpy + heat,
@@ -124,7 +128,7 @@ def _without_formation(reactants: Reactants, cases: Cases) -> Reactants:
 
 
 def _latent_heat(part: Substance, thermo: ThermoData) -> float:
-    """Of its moisture, and of a liquid whose vapour the library knows."""
+    """Return the latent heat of a substance's moisture, and its own if the library knows its vapour."""
     heat = part.moisture * _latent_heat_of_water(thermo)
     if part.phase != "liquid" or part.by_analysis:
         return heat
@@ -231,7 +235,7 @@ SLIP_CAUSES = tuple(
 
 @dataclass(frozen=True)
 class AlteredBatch(Batch):
-    """Cases with other reactants than their own."""
+    """This batch gives its cases other reactants than their own."""
 
     altered: Reactants
 
@@ -245,7 +249,7 @@ class AlteredBatch(Batch):
 
 
 def slipped(batch: Batch, slips: Sequence[Slip]) -> AlteredBatch:
-    """The batch as someone who makes these slips would set it up."""
+    """Return the batch as someone who makes these mistakes would set it up."""
     for change in (slip.on_cases for slip in slips if slip.on_cases):
         batch = Batch(change(batch.cases), batch.thermo)
     reactants = batch.reactants
@@ -256,6 +260,8 @@ def slipped(batch: Batch, slips: Sequence[Slip]) -> AlteredBatch:
 
 @dataclass(frozen=True)
 class SlipAdapter:
+    """This adapter runs another one, and makes these mistakes on the way."""
+
     adapter: Adapter
     slips: tuple[Slip, ...]
     knows_heat = True
@@ -272,13 +278,17 @@ class SlipAdapter:
 
 
 def slipped_heat(heat: np.ndarray, latent: np.ndarray, slips: Sequence[Slip]) -> np.ndarray:
+    """Return the heat that is given off, as these mistakes change it. `latent` is its latent part."""
     for change in (slip.on_heat for slip in slips if slip.on_heat):
         heat = change(heat, latent)
     return heat
 
 
 def with_slips(method: Method, slips: Sequence[Slip]) -> Method:
-    """The method with these slips. Its budget mends them one by one, and goes on with the method's own."""
+    """Return the method with these mistakes.
+
+    Its error budget mends them one by one, and then goes on with the method's own causes.
+    """
     if not slips:
         return method
     return Method(

@@ -1,4 +1,4 @@
-"""Makes a method of the user's own column or function, and matches its answers to the cases."""
+"""Make a method of the user's own column or function, and match its answers to the cases."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -17,8 +17,8 @@ from combcompare.thermo.constants import T_HOTTEST
 
 _LEAST_BARE_HEAT = 0.0015  # of the LHV: a smaller number is likelier kelvins or kJ/kg than J/kg
 _NO_HEAT = (
-    "the function seems to give a flame temperature or kJ/kg, and no heat in J/kg at a given T_products;"
-    " if it does, return it as {'heat_J_kg': ...}"
+    "with T_products the answer is a heat in J/kg, but the function seems to give a flame temperature or"
+    " kJ/kg; if it is that heat, return it as {'heat_J_kg': ...}"
 )
 _SAMPLE = 20_000  # cases that show which fields of a large study vary
 # The name of the index that the function is given. Sorting and filtering keep it, which tells our labels
@@ -28,7 +28,7 @@ OUR_INDEX = "index"
 
 @dataclass(frozen=True)
 class ColumnAdapter:
-    """Temperatures or heats worked out elsewhere, which the cases hold under `heading`."""
+    """This adapter returns answers that were worked out elsewhere. The cases hold them under `heading`."""
 
     heading: str
     knows_heat = True  # the user worked each row out with its loss
@@ -82,7 +82,7 @@ class FunctionAdapter:
     def _read(
         self, result: Any, cases: pd.DataFrame, has_T_products: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Its answers, and which of them stand for a heat but may be none."""
+        """Return the function's answers, and mark those that should be a heat but may be something else."""
         heading = IN_HEAT.column()
         if has_T_products.any() and isinstance(result, pd.DataFrame | dict) and heading in result:
             heat = in_case_order(result, cases, self.callers, heading)
@@ -96,11 +96,12 @@ class FunctionAdapter:
 
 
 def own_headings(methods: Iterable[Method]) -> list[str]:
-    """The columns that these methods take their answers from."""
+    """Return the headings of the columns that these methods take their answers from."""
     return [method.adapter.heading for method in methods if isinstance(method.adapter, ColumnAdapter)]
 
 
 def own_notices(methods: Iterable[Method], source: CaseSource) -> list[str]:
+    """Check the methods' options against the data, and return what their adapters tell the user."""
     methods = list(methods)
     for method in methods:
         if isinstance(method.adapter, HandAdapter) and (check := method.adapter.method.options.check):
@@ -117,7 +118,7 @@ def own_notices(methods: Iterable[Method], source: CaseSource) -> list[str]:
 
 
 def knowing_index(methods: Iterable[Method], callers: pd.Index | None) -> list[Method]:
-    """The same methods, with the user's functions told of the caller's index."""
+    """Return the methods, with the caller's index given to each that is a user's function."""
     return [
         replace(method, adapter=replace(method.adapter, callers=callers))
         if isinstance(method.adapter, FunctionAdapter)
@@ -127,12 +128,15 @@ def knowing_index(methods: Iterable[Method], callers: pd.Index | None) -> list[M
 
 
 def own_code(method: Method) -> object:
-    """The function or adapter that the user gave."""
+    """Return the function or the adapter that the user gave."""
     return method.adapter.function if isinstance(method.adapter, FunctionAdapter) else method.adapter
 
 
 def case_frame(batch: Batch) -> pd.DataFrame:
-    """What a user's function is given: each case, and the quantities that a spreadsheet would start from."""
+    """Return the table that a user's function is given.
+
+    It holds each case, and the quantities that a spreadsheet would start from.
+    """
     cases, fuel = batch.cases, batch.cases.fuel
     oxidizer_mass = batch.charge.oxidizer_moles * cases.oxidizer.each("molar_mass")
     return pd.DataFrame(
@@ -148,9 +152,11 @@ def case_frame(batch: Batch) -> pd.DataFrame:
 
 
 def answers_only(values: np.ndarray, cases: Cases) -> Products:
-    """Without a composition. `values` are kelvins, or J per kg of fuel where a case gives T_products.
+    """Return products that hold these answers and no composition.
 
-    If the cases ask for another quantity, they are values of that.
+    `values` are in K, or in J per kg of fuel where a case gives T_products.
+
+    If the cases ask for another quantity, they are values of that quantity.
     """
     if cases.asked:
         return Products(np.full(len(values), np.nan), (), np.zeros((0, len(values))), stated=values)
@@ -164,7 +170,9 @@ def answers_only(values: np.ndarray, cases: Cases) -> Products:
 def in_case_order(
     result: Any, cases: pd.DataFrame, callers: pd.Index | None = None, column: str = "T_K"
 ) -> np.ndarray:
-    """`cases` is the frame as it was handed over; `callers` is the index of the DataFrame that it came from.
+    """Return what a user's function returned, as an array in the order of the cases.
+
+    `cases` is the frame as it was handed over, and `callers` is the index of the DataFrame that it came from.
 
     >>> cases = pd.DataFrame({"id": ["a", "b"], "phi": [1.0, 0.5]}).rename_axis(OUR_INDEX)
     >>> in_case_order(2000 * cases["phi"].sort_values(), cases)
@@ -188,7 +196,7 @@ def in_case_order(
 
 
 def was_reordered(handed: pd.DataFrame, cases: pd.DataFrame) -> bool:
-    """Whether the function sorted its frame in place, so that an array from it may be in either order."""
+    """Tell whether the function sorted its frame in place, so that its answers may be in either order."""
     if len(handed) != len(cases):
         return False
     places = _by_id(handed, cases)
@@ -198,7 +206,7 @@ def was_reordered(handed: pd.DataFrame, cases: pd.DataFrame) -> bool:
 
 
 def _by_id(result: pd.DataFrame, cases: pd.DataFrame) -> np.ndarray | None:
-    """Ids outlast a merge and a reset_index."""
+    """Return each row's place among the cases by its id, which outlasts a merge and a reset_index."""
     return _places(pd.Index(result["id"]), pd.Index(cases["id"])) if "id" in result else None
 
 
@@ -216,7 +224,9 @@ def _by_label(labels: pd.Index, cases: pd.DataFrame, callers: pd.Index | None) -
         if (places := _places(labels, keys)) is not None:
             return places
         if labels.isin(keys).all():
-            raise ValueError("the labels that the function returned repeat. Keep the index of its cases")
+            raise ValueError(
+                "the labels that the function returned are not unique. Keep the index of its cases"
+            )
     if len(labels) != len(cases):
         return None
     owners = [cases.index, pd.Index(cases["id"])]
@@ -229,7 +239,7 @@ def _by_label(labels: pd.Index, cases: pd.DataFrame, callers: pd.Index | None) -
 
 
 def _places(labels: pd.Index, known: pd.Index) -> np.ndarray | None:
-    """Where each label stands among the known ones, if that is beyond doubt."""
+    """Return where each label stands among the known ones, or None if that is in doubt."""
     if not (labels.is_unique and known.is_unique and labels.nlevels == known.nlevels):
         return None
     places = known.get_indexer(labels)

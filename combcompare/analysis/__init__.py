@@ -1,1 +1,1 @@
-"""Gaps, their causes, and the ranges in which a method holds."""
+"""Find the gaps, their causes, and the ranges in which a method holds."""

@@ -1,4 +1,4 @@
-"""The error budget: each step drops one assumption, so the steps sum exactly to a method's gap."""
+"""Split a method's gap into its causes. Each step drops one assumption, so the steps add up exactly."""
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -34,11 +34,12 @@ def __getattr__(name: str) -> dict[str, str]:
 
 
 def ladder_of(method: Method) -> Ladder:
+    """Return the name and the cause of each rung, from this method down to the reference."""
     return [(step.name, step.cause) for step in method.ladder()]
 
 
 def split_gap(ladder: Ladder, answers: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The share of each cause; NaN where it does not apply.
+    """Return each cause's share of the gap, which is NaN where that cause does not apply.
 
     Where a rung has no answer, the steps on either side of it merge under both names.
 
@@ -88,7 +89,7 @@ def budget_table(
 
 
 def cancelled(causes: Mapping[str, np.ndarray], compared: Compared = IN_TEMPERATURE) -> np.ndarray:
-    """By how much causes of opposite sign offset each other; zero where that is trifling."""
+    """Return by how much causes of opposite sign offset each other, or zero where that is small."""
     over = sum(np.fmax(share, 0) for share in causes.values())
     under = sum(np.fmax(-share, 0) for share in causes.values())
     offset = np.minimum(over, under)

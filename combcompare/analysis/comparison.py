@@ -1,4 +1,4 @@
-"""Runs cases through several methods, each once and only when it is asked for, and tabulates the results."""
+"""Run cases through several methods, each once and only when it is asked for, and tabulate the results."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -37,9 +37,11 @@ FRACTION_COLUMNS = [f"X_{name}" for name in FRACTIONS]
 
 
 class Comparison:
-    """`table`, `budget` and `dissociation` hold the rows of the CSV files of those names.
+    """A comparison holds the answers of several methods to one batch of cases.
 
-    The tables have the optional columns that the cases use, and `also` those that other blocks may.
+    `table`, `budget` and `dissociation` hold the rows of the CSV files of those names.
+
+    The tables have the optional columns that the cases use, and `also` those that other cases may need.
     With an `environment`, `table` has the columns of the second law too.
     """
 
@@ -71,7 +73,7 @@ class Comparison:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row for each case and method."""
+        """The table of results has a row for each case and method."""
         reference = self.answers(REFERENCE)
         answers = {method.name: self.answers(method) for method in self.methods}
         second_law = {}
@@ -121,7 +123,7 @@ class Comparison:
 
     @cached_property
     def budget(self) -> pd.DataFrame:
-        """Each gap split into its causes."""
+        """The error budget splits each gap into its causes."""
         ladders = {method.name: budget.ladder_of(method) for method in self.methods}
         kinds, answers = kinds_of(self.batch.cases), {}
         for compared in self.quantities:
@@ -131,7 +133,10 @@ class Comparison:
 
     @cached_property
     def dissociation(self) -> pd.DataFrame:
-        """For each case, what each of the eight reactions costs. A cycle has only its peak temperature."""
+        """This table gives what each of the eight reactions costs in each case.
+
+        For a cycle, it has only the peak temperature.
+        """
         if self.batch.cases.engine:
             return pd.DataFrame({"id": self.batch.cases.id, "T_complete_K": self.T_complete})
         return dissociation.losses(
@@ -140,7 +145,10 @@ class Comparison:
 
     @cached_property
     def properties(self) -> pd.DataFrame:
-        """Two rows a case: its reactants, and its products by the reference. SI, with the gas's make-up."""
+        """This table has a row for each case's reactants, and one for its products by the reference.
+
+        The values are in SI, and include the composition of the gas.
+        """
         from combcompare.analysis.properties import properties_table
 
         has_chosen = any(method.kind == "chosen-species" for method in self.methods)
@@ -148,7 +156,7 @@ class Comparison:
 
     @cached_property
     def gaps(self) -> "Gaps":
-        """The same view of these cases as a result folder gives of a study's."""
+        """These are the gaps of the cases, in the form that a study's result folder gives too."""
         from combcompare.analysis.dimensions import of_products, varying
         from combcompare.analysis.gaps import Gaps
 
@@ -185,7 +193,7 @@ class Comparison:
         return [self.batch.take(slice(start, start + BLOCK)) for start in range(0, len(self.batch), BLOCK)]
 
     def _like(self, known: Answers, method: Method, but: np.ndarray) -> Answers:
-        """The `known` answers as those of `method`, which solves only the cases marked in `but`."""
+        """Return the `known` answers as those of `method`, which solves only the cases marked in `but`."""
         if not but.any():
             return known
         answers, cases = deepcopy(known), np.flatnonzero(but)
@@ -202,7 +210,9 @@ def results_table(
     also: Collection[str] = (),
     second_law: Mapping[str, np.ndarray] | None = None,
 ) -> pd.DataFrame:
-    """Gaps are method minus reference, and are left out if there is no reference.
+    """Return a row for each case and method.
+
+    A gap is the method's value minus the reference's. Without a reference, the gaps are left out.
 
     `second_law` holds each method's values of the columns of the exergy balance.
     """
@@ -255,7 +265,7 @@ def results_table(
 
 @dataclass(frozen=True)
 class Working:
-    """Per mole of fuel."""
+    """This record holds the working of one case, with amounts per mole of fuel."""
 
     comparison: Comparison
     members: list[Member]
@@ -263,6 +273,7 @@ class Working:
 
 
 def work_out(comparison: Comparison) -> Working:
+    """Solve a comparison's one case again by each hand method, and keep the trials."""
     members = members_of(comparison.batch)
     solved = {
         method.name: method.adapter.solve_one(comparison.batch, members)
@@ -292,12 +303,12 @@ def members_of(batch: Batch) -> list[Member]:
 
 
 def fitted_and_exact(thermo: ThermoData, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The eight constants by the published fit and from the data, both for pressures in atm."""
+    """Return the eight constants by the published fit and from the data, both for pressures in atm."""
     return fitted_constants(T), exact_constants(thermo, T)
 
 
 def fit_errors(thermo: ThermoData) -> pd.DataFrame:
-    """log10 of each fitted constant over the exact one, across the fit's range and beyond."""
+    """Return log10 of each fitted constant over the exact one, across the fit's range and beyond it."""
     T = np.array([1200.0, 1600, 2000, 2400, 2800, 3200, 3600])
     errors = np.log10(np.divide(*fitted_and_exact(thermo, T)))
     return pd.DataFrame({"T_K": T, **{f"K{number}": row for number, row in enumerate(errors, 1)}})

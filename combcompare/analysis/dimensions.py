@@ -1,4 +1,4 @@
-"""The fields along which a study's cases differ, and lines of cases along one of them."""
+"""Find the fields in which a study's cases differ, and the lines of cases along one of them."""
 
 import math
 from collections.abc import Sequence
@@ -20,11 +20,12 @@ _SCALED = {"fraction": ("%", 100.0), "J/kg": ("MJ/kg", 1e-6), "J/mol": ("kJ/mol"
 
 
 def display_of(field: str, si_unit: str = "") -> Display:
+    """Return the symbol, the words and the unit with which a field is shown."""
     return _DISPLAYS.get(field, Display(field, field, *_SCALED.get(si_unit, (si_unit, 1.0))))
 
 
 def on_scale(display: Display) -> Display:
-    """A temperature on the scale that people are being shown; anything else as it is."""
+    """Return a temperature's display on the scale that the user chose, and any other display as it is."""
     if display.unit != "K":
         return display
     scale = scales.display_scale()
@@ -32,7 +33,7 @@ def on_scale(display: Display) -> Display:
 
 
 def thinned(values: np.ndarray, most: int = SAMPLE) -> np.ndarray:
-    """At most `most` of the values, evenly spread."""
+    """Return at most `most` of the values, evenly spread."""
     return values[evenly_spread(len(values), most)]
 
 
@@ -43,7 +44,10 @@ def evenly_spread(count: int, most: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Dimension:
-    """`values` are SI numbers in rising order, or labels. `codes` gives each case's index into them."""
+    """A dimension is a field in which the cases differ.
+
+    `values` are SI numbers in rising order, or labels. `codes` gives each case's index into them.
+    """
 
     name: str
     values: np.ndarray
@@ -65,7 +69,7 @@ class Dimension:
 
     @property
     def shown(self) -> np.ndarray:
-        """Where each value stands on an axis."""
+        """These are the positions of the values on an axis."""
         return self.display.of(self.values) if self.numeric else np.arange(len(self), dtype=float)
 
     def text(self, code: int) -> str:
@@ -77,7 +81,7 @@ class Dimension:
         return f"{self.display.symbol} = {self.text(code)}" if self.numeric else self.text(code)
 
     def sample(self, count: int) -> list[int]:
-        """At most `count` codes, spread over the values, the nearest to everyday conditions among them."""
+        """Return at most `count` codes, evenly spread. One is that of the value nearest to the usual one."""
         codes = thinned(np.arange(len(self)), count)
         if self.numeric:
             usual = np.median(self.values) if self.display.usual is None else self.display.usual
@@ -87,14 +91,14 @@ class Dimension:
 
 
 class Slice(NamedTuple):
-    """The cases in which the other fields are held at the values that `title` names."""
+    """A slice holds the cases in which the other fields have the values that `title` names."""
 
     title: str
     cases: np.ndarray
 
 
 def varying(cases: pd.DataFrame) -> list[Dimension]:
-    """The fields that differ between cases, from the columns that a result table gives each case."""
+    """Return the fields that differ between cases, from the columns that a result table gives each case."""
     # A field that some rows lack is no axis.
     used = [
         column
@@ -128,27 +132,29 @@ def varying(cases: pd.DataFrame) -> list[Dimension]:
 
 
 def _in_order(numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As a sorted `pd.factorize`, without its hash table, which takes several times the numbers' room."""
+    """Return the codes and the sorted values, as `pd.factorize` does but with far less memory."""
     missing = np.isnan(numbers)
     values = np.unique(numbers[~missing])
     return np.where(missing, -1, np.searchsorted(values, numbers)), values
 
 
 def of_products(dimensions: Sequence[Dimension]) -> list[Dimension]:
-    """Where every case is TP, T is not an inlet's."""
+    """Return the dimensions with T named as the products' temperature, for cases that are all TP."""
     return [replace(d, name="T_state", typed=None) if d.name == "T" else d for d in dimensions]
 
 
 def main_dimension(dimensions: Sequence[Dimension]) -> Dimension:
+    """Return the dimension with the most values. A numeric one goes before any with labels."""
     return max(dimensions, key=lambda dimension: (dimension.numeric, len(dimension)))
 
 
 def describe_case(dimensions: Sequence[Dimension], case: int) -> str:
+    """Return the values that tell a case from the others, as text."""
     return ", ".join(dimension.label(dimension.codes[case]) for dimension in dimensions)
 
 
 def slices(dimensions: Sequence[Dimension], free: Sequence[Dimension], most: int) -> list[Slice]:
-    """Every combination of the fields that are not `free`, or a spread of at most `most` of them."""
+    """Return a slice for each combination of the fields that are not `free`, but at most `most` slices."""
     held = [dimension for dimension in dimensions if all(dimension is not other for other in free)]
     chosen: dict[str, list[int]] = {}
     for dimension in sorted(held, key=lambda dimension: (dimension.numeric, len(dimension))):

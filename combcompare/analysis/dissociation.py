@@ -1,4 +1,4 @@
-"""What dissociation costs, reaction by reaction, and the temperatures at which it starts to matter."""
+"""Find what each reaction's dissociation costs, and the temperatures at which it starts to matter."""
 
 from dataclasses import replace
 
@@ -21,7 +21,10 @@ _HALVINGS, _FEW = 20, 30
 
 
 def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFrame:
-    """The eight reactions are independent, so equilibrium minus complete products splits into eight extents.
+    """Return the kelvins and the energy that each of the eight reactions costs in each case.
+
+    The reactions are independent, so the change from complete products to equilibrium splits into eight
+    extents.
 
     Each ties up its extent times its heat of reaction at the flame temperature. That energy, over the
     mean heat capacity of the complete products between the two temperatures, is its share of the kelvins.
@@ -50,8 +53,10 @@ def losses(batch: Batch, complete: Answers, equilibrium: Answers) -> pd.DataFram
 
 
 def onset(batch: Batch) -> pd.DataFrame:
-    """For each case's streams and pressure, the complete-combustion temperatures at which the loss reaches
-    1, 10 and 50 K, as a very lean mixture is enriched towards φ = 1. NaN where it never does, or always has.
+    """Return the temperatures of complete combustion at which dissociation costs 1, 10 and 50 K.
+
+    Each case keeps its streams and its pressure, and a very lean mixture is enriched towards φ = 1. A value
+    is NaN if the loss is never that large, or is so from the start.
     """
     cases = batch.cases
     table = pd.DataFrame(
@@ -67,7 +72,7 @@ def onset(batch: Batch) -> pd.DataFrame:
     target = np.repeat(ONSET_LOSSES, len(cases))
 
     def complete_and_loss(phi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For several rows of φ at once."""
+        """Return the temperature of complete combustion and the loss, for several rows of φ."""
         tried = replace(cases.take(np.tile(wanted, len(phi))), phi=phi.ravel())
         reactants = Batch(tried, batch.thermo).reactants
         T = enthalpy_balance(reactants).T

@@ -1,4 +1,4 @@
-"""The second law: the exergy of fuels and products, and the entropy that each method's flame generates.
+"""Find the exergy of fuels and products, and the entropy that each method's flame generates.
 
 Matter that flows has the exergy H - T0 S - Σ μ b, where b are its atoms and μ their chemical potentials in
 the environment. Matter in a closed vessel has less by (P - P0) V.
@@ -31,11 +31,13 @@ COLUMNS = (
     "exergy_efficiency",
 )
 NO_CYCLES = "the second law is worked out for flames, and not for engine cycles"
-FROM_RATIO = "the fuel's entropy is not known, so the second law rests on the hand ratio beta"
+FROM_RATIO = "the fuel's entropy is not known, so its exergy is estimated by the hand ratio beta"
 _NO_ENTROPY = "the entropy of the {} is not known, and no hand ratio covers it, so the balance is left blank"
-_NO_COMPOSITION = "the second law needs the whole composition in known species, which this method lacks"
+_NO_COMPOSITION = (
+    "the second law needs the whole composition in known species, which this method does not give"
+)
 _IMPOSSIBLE = "these products have too little entropy to be reached from this inlet"
-_LEFT_BLANK = f"{_IMPOSSIBLE}, as where something would condense, so the balance is left blank"
+_LEFT_BLANK = f"{_IMPOSSIBLE}, perhaps because something would condense, so the balance is left blank"
 _EXTRAPOLATED = "the inlet is beyond the fuel's data, so its exergy assumes a constant cp"
 _ROUND_OFF = 1e-6  # of the products' entropy
 _NEXT_TO_NONE = 1.0  # J per mole of fuel
@@ -132,7 +134,7 @@ def _stream_entropy(
 
 
 class ExergyBalance:
-    """What enters each case, per mole of fuel, against which any method's products are balanced."""
+    """This class holds what enters each case, per mole of fuel, and balances any products against it."""
 
     def __init__(self, batch: Batch, environment: Environment) -> None:
         cases, thermo, charge = batch.cases, batch.thermo, batch.charge

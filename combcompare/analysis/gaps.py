@@ -1,4 +1,4 @@
-"""A whole study's gaps and their summary, compact enough to hold a million cases."""
+"""Hold and summarise the gaps of a whole study, compactly enough for a million cases."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,12 +23,12 @@ ALL, COOL, HOT = "all", f"below {RULE_OF_THUMB:g} K", f"above {RULE_OF_THUMB:g} 
 
 
 def is_judged(kind: str) -> bool:
-    """The methods on trial: neither the reference nor the second opinion on it."""
+    """Tell whether a method is judged by its gap. The reference and the second opinion on it are not."""
     return kind not in (REFERENCE, "cea")
 
 
 class Worst(NamedTuple):
-    """A method's largest gap and its causes, in SI. `case` counts in `Gaps.whole`."""
+    """This record holds a method's largest gap and its causes, in SI. `case` is a place in `Gaps.whole`."""
 
     gap: float
     where: str
@@ -41,7 +41,10 @@ class Worst(NamedTuple):
 
 
 class Line(NamedTuple):
-    """Cases in rising order of `x`, which is SI, or the place of a label. `asked` marks the study's own."""
+    """A line holds cases in rising order of `x`, which is an SI value or the place of a label.
+
+    `asked` marks the study's own cases.
+    """
 
     x: np.ndarray
     gaps: "Gaps"
@@ -50,7 +53,7 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Gaps:
-    """Arrays over the cases, by method.
+    """This record holds each method's answers and gaps, as arrays over the cases.
 
     `answers` holds each quantity, by the methods and by the rungs between them and the reference.
     `kinds` gives each method's registered name; `is_grid` says that the cases are every combination of the
@@ -100,12 +103,12 @@ class Gaps:
 
     @property
     def has_gap(self) -> np.ndarray:
-        """The cases that can try a method in the compared quantity. A given state (TP) has no gap."""
+        """This marks the cases that have a gap in the compared quantity. A given state (TP) has none."""
         return np.asarray((self.constraint != TP) & self.compared.applies_to(self.case_kinds))
 
     @property
     def has_value(self) -> np.ndarray:
-        """The cases that have a gap, and the given states too where no case has T_products."""
+        """This marks the cases that have a gap, and the given states too if no case has T_products."""
         return self.compared.applies_to(self.case_kinds) if self.has_T_products is None else self.has_gap
 
     @cached_property
@@ -123,7 +126,7 @@ class Gaps:
 
     @property
     def dissociation_loss(self) -> np.ndarray:
-        """Complete combustion minus twelve-species, which must be among the rungs."""
+        """This is complete combustion minus the twelve-species method, which must be among the rungs."""
         if self.compared.is_temperature:  # which is stored even where enthalpy-balance is no rung
             return self.T_complete - self.T["twelve-species"]
         complete = self.values.get("enthalpy-balance", self.values["twelve-species"])
@@ -160,7 +163,7 @@ class Gaps:
         return _combined([self], self.ids[cases], dimensions, lambda arrays: arrays[0][cases])
 
     def line(self, along: Dimension, cases: np.ndarray) -> Line:
-        """A slice's cases, with those between them. The result's dimensions have values of their own."""
+        """Return a slice's cases, with those between them. The line's dimensions have values of their own."""
         whole = self.whole
         axis = next(dimension for dimension in whole.dimensions if dimension.name == along.name)
         if self.between and along.numeric and len(cases):
@@ -172,7 +175,10 @@ class Gaps:
         return Line(positions(axis)[cases], whole.take(cases), cases < len(self))
 
     def worst(self, method: str) -> Worst | None:
-        """Over the swept ranges, where they were searched. None if the method never answers."""
+        """Return a method's largest gap, or None if the method never answers.
+
+        The cases that were solved between those of a sweep count too.
+        """
         whole = self.whole
         size = np.where(whole.has_gap | ~whole.has_gap.any(), np.abs(whole.gap(method)), np.nan)
         if np.isnan(size).all():
@@ -194,7 +200,7 @@ class Gaps:
         return {cause: float(share[0]) for cause, share in self.causes(method, np.array([case])).items()}
 
     def budgets_at(self, case: int) -> dict[str, dict[str, float]]:
-        """Of each method on trial that has an answer there."""
+        """Return the error budget of each judged method that has an answer in this case."""
         return {method: budget for method in self.judged if (budget := self.budget_at(method, case))}
 
     def where(self, case: int) -> str:
@@ -208,12 +214,12 @@ class Gaps:
 
 
 def positions(dimension: Dimension) -> np.ndarray:
-    """Each case's SI value, or the place of its label."""
+    """Return each case's SI value, or the place of its label."""
     return dimension.values[dimension.codes] if dimension.numeric else dimension.codes.astype(float)
 
 
 def placed(dimension: Dimension, at: np.ndarray) -> Dimension:
-    """The same field, for cases at these positions."""
+    """Return the same dimension, for cases at these positions."""
     if not dimension.numeric:
         return replace(dimension, codes=at.astype(np.int32))
     codes, values = pd.factorize(at, sort=True)
@@ -221,7 +227,7 @@ def placed(dimension: Dimension, at: np.ndarray) -> Dimension:
 
 
 def joined(parts: Sequence[Gaps]) -> Gaps:
-    """The cases of each part in turn."""
+    """Return the gaps of all the parts, with the cases of each part in turn."""
     dimensions = [
         placed(same[0], np.concatenate([positions(dimension) for dimension in same]))
         for same in zip(*(part.dimensions for part in parts), strict=True)
@@ -259,7 +265,10 @@ def _combined(
 def memoized(
     function: Callable[Concatenate[Gaps, _Asked], _Answer],
 ) -> Callable[Concatenate[Gaps, _Asked], _Answer]:
-    """Answers are kept on the gaps. They must be small, and in SI: the scale that is shown may change."""
+    """Keep a function's results on the gaps that it is given.
+
+    The results must be small. They must also be in SI, because the scale that is shown may change.
+    """
 
     @wraps(function)
     def answer(gaps: Gaps, /, *arguments: _Asked.args, **options: _Asked.kwargs) -> _Answer:
@@ -273,7 +282,7 @@ def memoized(
 
 
 def summarise(gaps: Gaps) -> pd.DataFrame:
-    """Each method's bias, RMS and worst gap: over all cases, and either side of the 1500 K rule.
+    """Return each method's bias, RMS and worst gap, over all cases and on either side of 1500 K.
 
     Counts, bias and RMS are those of the study's own cases; the worst may lie between them.
     """

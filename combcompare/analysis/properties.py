@@ -1,4 +1,4 @@
-"""The properties of the reactants and the products, with frozen and shifting heat capacities.
+"""Find the properties of the reactants and the products, with frozen and shifting heat capacities.
 
 An equilibrium shifts with T and P as the differentiated element balances and law of mass action say. With π
 the slopes of the element potentials, each gas moves by d ln n_j = Σ a_ij π_i + d ln n + f_j, where f_j is
@@ -34,14 +34,16 @@ _TWO_PHASES = (
     "liquids and solids count as fine particles without volume, but not in the molar mass or composition"
 )
 _PREMIXED = "s is that of the premixed gas, so it is higher than the sum over separate streams"
-_NOT_CHOSEN = "these are the reference's products, among all its gases, and not those of chosen-species"
+_NOT_CHOSEN = "these are the reference's products, among all its gases, and not those of the chosen species"
 Gases = list[tuple[SpeciesSet, np.ndarray, np.ndarray]]  # species, their moles, and where they enter, in K
 _NEXT_TO_NONE = 1e-6
 
 
 @dataclass
 class Matter:
-    """Arrays over the cases, per mole of fuel. `T` is that of the gas.
+    """This record holds reactants or products per mole of fuel, as arrays over the cases.
+
+    `T` is the temperature of the gas.
 
     `entropy` is that of the pure species at 1 bar. The slopes are those of the volume, ∂ln V/∂ln T and
     ∂ln V/∂ln P, and like `shifting_cp` they are for a composition that stays at equilibrium.
@@ -82,7 +84,7 @@ class Matter:
         return sum(amounts.values(), np.zeros(len(self.T)))
 
     def mixed_entropy(self) -> np.ndarray:
-        """With each gas at its partial pressure."""
+        """Return the entropy with each gas at its partial pressure, in J/K."""
         bars_per_mole = self.P / P_STANDARD / self.total(self.gas_moles)
         terms = (np.where(n > 1e-200, n * np.log(n * bars_per_mole), 0) for n in self.gas_moles.values())
         return self.entropy - R * sum(terms)
@@ -101,7 +103,11 @@ class Matter:
 def properties_table(
     blocks: Iterable[Batch], reference: Answers, beside_chosen_species: bool = False
 ) -> pd.DataFrame:
-    """`reference` answers all the blocks. Values are SI, and per kg of everything present."""
+    """Return two rows for each case, with the properties of its reactants and of its products.
+
+    `reference` holds the answers of all the blocks. Values are in SI, and per kg of everything that is
+    present.
+    """
     tables, compositions = [], []
     end = 0
     for batch in blocks:
@@ -163,7 +169,7 @@ def _notes(matter: Matter) -> list[str]:
 
 
 def _composition(matter: Matter) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Moles and masses of the gases, with acetylene named as in the result table."""
+    """Return the moles and the masses of the gases, with acetylene named as in the result table."""
     moles, masses = (
         pd.DataFrame(amounts, index=range(len(matter.T))).rename(columns={"C2H2,acetylene": "C2H2"})
         for amounts in (matter.gas_moles, matter.gas_masses)
@@ -182,6 +188,7 @@ def _on_each_basis(compositions: list[tuple[pd.DataFrame, pd.DataFrame]]) -> Ite
 
 
 def reactant_matter(batch: Batch) -> Matter:
+    """Return each case's reactants, with their gases mixed to one temperature."""
     cases, charge = batch.cases, batch.charge
     streams = [
         (_substances(cases.fuel, np.ones(len(cases))), cases.T_fuel),
@@ -237,9 +244,9 @@ def _mixed_temperature(gases: Gases) -> np.ndarray:
 def _say_what_is_unknown(matter: Matter, part: Substance, used: np.ndarray, T: np.ndarray) -> None:
     if not part.has_entropy:
         matter.entropy[used] = np.nan
-        matter.notes.append((used, f"no s, since the entropy of {part.name} ({part.phase}) is not known"))
+        matter.notes.append((used, f"s is blank, as the entropy of {part.name} ({part.phase}) is not known"))
     if part.estimated:
-        matter.notes.append((used, f"h and u rest on a correlation's heating value for {part.name}"))
+        matter.notes.append((used, f"h and u rest on an estimated heating value for {part.name}"))
     if part.range_caveat:
         matter.notes.append((used, f"{part.name} has no cp of its own, so a typical one is assumed"))
     else:
@@ -248,7 +255,10 @@ def _say_what_is_unknown(matter: Matter, part: Substance, used: np.ndarray, T: n
 
 
 def product_matter(batch: Batch, reference: Answers) -> Matter:
-    """`reference` keeps only the commoner species, so the cases that it answered are solved again."""
+    """Return each case's products at equilibrium.
+
+    `reference` keeps only the commoner species, so the cases that it answered are solved again.
+    """
     thermo, answered = batch.thermo, np.isfinite(reference.T)
     gases = thermo.all_gases
     moles, graphite, liquid = np.zeros((len(gases), len(batch))), np.zeros(len(batch)), np.zeros(len(batch))
@@ -291,6 +301,8 @@ def _add_ash(matter: Matter, batch: Batch) -> None:
 
 
 class Shift(NamedTuple):
+    """This record says how an equilibrium responds to its temperature and its pressure."""
+
     reacting_cp: np.ndarray  # J/K that the shift adds to the frozen heat capacity
     slope_in_T: np.ndarray  # ∂ln V/∂ln T
     slope_in_P: np.ndarray  # ∂ln V/∂ln P
@@ -299,7 +311,10 @@ class Shift(NamedTuple):
 def equilibrium_shift(
     T: np.ndarray, gases: SpeciesSet, moles: np.ndarray, condensed: SpeciesSet, present: np.ndarray
 ) -> Shift:
-    """`moles` is (gases, cases), and `present` marks the condensed phases of each case."""
+    """Return how each case's equilibrium shifts with T and P.
+
+    `moles` has a row for each gas, and `present` marks the condensed phases of each case.
+    """
     total = moles.sum(axis=0)
     x, present = np.nan_to_num(moles / total), present & (total > 0)
     gas_heat, condensed_heat = (each.enthalpy(T) / (R * T) for each in (gases, condensed))

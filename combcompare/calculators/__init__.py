@@ -1,1 +1,1 @@
-"""The rest of the hand calculation: fuel sheets, reactions, exhaust gas and the test bench."""
+"""Work out fuel sheets, reactions, exhaust gas and the readings of a test bench."""

@@ -1,4 +1,4 @@
-"""Chemical equations as typed: read, checked, and balanced where the coefficients are left out."""
+"""Read and check a chemical equation, and balance it if its coefficients are left out."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,10 @@ _FRACTIONS = str.maketrans({"½": ".5", "¼": ".25", "¾": ".75", "⁄": "/"})
 
 
 class Term(NamedTuple):
-    """`amount` is negative for a reactant. `stream` is None for a formula that the data do not hold."""
+    """A term is one species of an equation.
+
+    `amount` is negative for a reactant. `stream` is None for a formula that the data do not hold.
+    """
 
     name: str
     amount: float
@@ -31,7 +34,10 @@ class Term(NamedTuple):
 
 
 def read_equation(text: str, book: FuelBook) -> tuple[list[Term], bool]:
-    """A whole equation, or a fuel alone for its combustion in oxygen; and whether we had to balance it."""
+    """Return the terms of an equation, and whether we had to balance it.
+
+    A fuel alone stands for its combustion in oxygen.
+    """
     if len(text) > limits.MAX_MIXTURE_LENGTH:
         raise InputError(f"the equation is longer than the limit of {limits.MAX_MIXTURE_LENGTH} characters.")
     sides = [side.strip() for side in _ARROW.split(plain(text.translate(_FRACTIONS)))]
@@ -53,17 +59,21 @@ def read_equation(text: str, book: FuelBook) -> tuple[list[Term], bool]:
         return balanced, True
     left = np.sum([max(-term.amount, 0) * term.atoms for term in terms], axis=0)
     counts = [
-        f"{e} {a:g} against {a + d:g}"
+        f"{e} is {a:g} on the left and {a + d:g} on the right"
         for e, a, d in zip(ELEMENTS, left, excess, strict=True)
         if abs(d) >= 1e-6
     ]
     fix = (
-        f"Balanced, it is: {write_equation(balanced)}" if balanced else "Check its species and coefficients."
+        f"The balanced equation is {write_equation(balanced)}"
+        if balanced
+        else "Check its species and coefficients."
     )
-    raise InputError(f"the equation does not balance: {', '.join(counts)}. {fix}")
+    raise InputError(f"the equation does not balance: {'; '.join(counts)}. {fix}")
 
 
 def write_equation(terms: list[Term]) -> str:
+    """Return the terms as text, such as 'H2 + 0.5 O2 -> H2O'."""
+
     def side(sign: int) -> str:
         members = [(f"{sign * term.amount:.6g}", term.name) for term in terms if sign * term.amount > 0]
         return " + ".join(name if amount == "1" else f"{amount} {name}" for amount, name in members)
@@ -72,6 +82,7 @@ def write_equation(terms: list[Term]) -> str:
 
 
 def term_for(name: str, amount: float, book: FuelBook) -> Term:
+    """Return the term of a species in the data, or else of a bare formula."""
     name = {"C": "C(s)", "S": "S(s)"}.get(name.upper(), name)  # elements in their standard state
     if book.substances.is_radical(name):  # at home in an equation, where C2 is no ethane
         name += "(g)"
@@ -123,7 +134,7 @@ def _combustion(name: str, book: FuelBook) -> list[Term]:
 
 
 def _balanced(terms: list[Term]) -> list[Term] | None:
-    """With one mole of the first reactant, if the atoms allow exactly one way."""
+    """Return the terms for one mole of the first reactant, or None unless exactly one balance exists."""
     others = np.array([term.atoms for term in terms[1:]]).T
     if len(terms) < 2:
         return None

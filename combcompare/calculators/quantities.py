@@ -1,4 +1,4 @@
-"""The rows of a calculator's table: a quantity, the method that gave it, its value and its error."""
+"""Hold the rows of a calculator's table, each with its quantity, its method, its value and its error."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ EXACT = "reference"
 
 
 class Row(NamedTuple):
+    """A row is one quantity by one method, in SI."""
+
     quantity: str
     method: str
     value: float
@@ -17,7 +19,7 @@ class Row(NamedTuple):
 
 
 def with_errors(table: pd.DataFrame) -> pd.DataFrame:
-    """Adds each hand value's error against the reference for its quantity."""
+    """Add each hand value's error against the reference for its quantity, and return the table."""
     exact = table["quantity"].map(table[table["method"] == EXACT].set_index("quantity")["value"])
     error = (100 * (table["value"] / exact.where(exact != 0) - 1)).where(table["method"] != EXACT)
     table.insert(4, "error_percent", error)
@@ -25,7 +27,10 @@ def with_errors(table: pd.DataFrame) -> pd.DataFrame:
 
 
 class Line(NamedTuple):
-    """`values` and `where` are of every case, or else of `cases`. One value may serve for all."""
+    """A line is one quantity by one method, for many cases.
+
+    `values` and `where` cover every case, or only `cases` if those are given. One value may serve for all.
+    """
 
     quantity: str
     method: str
@@ -36,12 +41,12 @@ class Line(NamedTuple):
 
 
 def only(where: np.ndarray, lines: Iterable[Line]) -> Iterable[Line]:
-    """If no case has them, `lines` are never worked out."""
+    """Return the lines for the marked cases alone. If no case is marked, they are never worked out."""
     return (line._replace(where=line.where & where) for line in lines) if where.any() else ()
 
 
 class Lines:
-    """An entry for each case and line that it has, in the order of the cases, and then of the lines."""
+    """This class holds each case's value of each line that it has."""
 
     def __init__(self, sections: Mapping[str, Iterable[Line]], count: int) -> None:
         self._count = count
@@ -59,7 +64,7 @@ class Lines:
                     self._found.append((cases[where], np.full(len(cases), line.values, float)[where]))
 
     def values(self, quantity: str, method: str = EXACT) -> np.ndarray:
-        """Of each case; NaN if it has no such line."""
+        """Return a line's value in each case, or NaN where a case has no such line."""
         found = np.full(self._count, np.nan)
         for place in self._places.get((quantity, method), ()):
             cases, values = self._found[place]
@@ -67,7 +72,7 @@ class Lines:
         return found
 
     def errors(self, quantity: str, method: str) -> np.ndarray:
-        """In per cent of the reference."""
+        """Return a method's error in each case, in per cent of the reference."""
         exact = self.values(quantity)
         return 100 * (self.values(quantity, method) / np.where(exact == 0, np.nan, exact) - 1)
 
@@ -78,7 +83,7 @@ class Lines:
         return next(unit for name, _, unit, _ in self._headings if name == quantity)
 
     def table(self) -> pd.DataFrame:
-        """With a row for each entry, and its case's number for its label."""
+        """Return a row for each case and line, in the order of the cases. Its label is the case's number."""
         cases, values = map(np.concatenate, zip(*self._found, strict=True))
         errors = [
             np.full(len(own), np.nan) if method == EXACT else self.errors(quantity, method)[own]

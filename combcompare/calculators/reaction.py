@@ -1,4 +1,4 @@
-"""A reaction's heats and equilibrium constant, exactly and from a hand calculation's constants."""
+"""Find a reaction's heats and equilibrium constant, exactly and from a hand calculation's constants."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,7 +33,7 @@ _COEFFICIENT = Measure({"ratio": (-1e3, 1e3)}, "'3.2; 1.0e-2; -3.5e-6'")
 
 @dataclass(frozen=True)
 class Constants:
-    """The user's own values, by species and with units, as in {'H2O(l)': '-285.95 kJ/mol'}.
+    """These are the user's own values, by species and with units, as in {'H2O(l)': '-285.95 kJ/mol'}.
 
     `cp_over_R` is 'A; B; C' of cp/R = A + BT + CT², and `boils` is like '373 K; 539 cal/g'. `heat` is ΔH at
     298.15 K of the equation as written. Whatever is left out comes from the data.
@@ -48,7 +48,10 @@ class Constants:
 
 @dataclass(frozen=True)
 class HandConstants:
-    """In SI, by the name of the term. `boiling` holds each liquid's boiling point and latent heat."""
+    """These are the constants of a hand calculation, in SI and by the name of each term.
+
+    `boiling` holds each liquid's boiling point and latent heat.
+    """
 
     own_hf: dict[str, float]
     own_cp: dict[str, list[float]]
@@ -63,7 +66,7 @@ class HandConstants:
 
 
 def by_species(typed: Mapping[str, object] | Sequence[str] | str | None) -> Mapping[str, object]:
-    """From a dict, or from texts such as 'CO2=40 J/mol/K'."""
+    """Return the typed values by species, from a dict or from texts such as 'CO2=40 J/mol/K'."""
     if isinstance(typed, Mapping):
         return typed
     pairs = [
@@ -76,6 +79,7 @@ def by_species(typed: Mapping[str, object] | Sequence[str] | str | None) -> Mapp
 
 
 def read_constants(given: Constants, terms: list[Term], book: FuelBook) -> HandConstants:
+    """Return the user's constants in SI, each matched to a term of the equation."""
     known = terms + [vapour_of(term, book) for term in terms if term.phase == "liquid"]
 
     def each(key: str, phase: str = "") -> Iterator[tuple[Term, object]]:
@@ -93,7 +97,8 @@ def read_constants(given: Constants, terms: list[Term], book: FuelBook) -> HandC
     for term, value in each("boils", "liquid"):
         if len(parts := _parts(value)) != 2:
             raise InputError(
-                f"boils: {quoted(value)} needs a temperature and a latent heat: '373 K; 539 cal/g'."
+                f"boils: {quoted(value)} needs a temperature and a latent heat. Write them like"
+                " '373 K; 539 cal/g'."
             )
         boiling[term.name] = (TEMPERATURE.parse(parts[0]), _molar(ENTHALPY, parts[1], term))
     with located("dH"):
@@ -101,6 +106,7 @@ def read_constants(given: Constants, terms: list[Term], book: FuelBook) -> HandC
 
 
 def vapour_of(term: Term, book: FuelBook) -> Term:
+    """Return the same amount of a liquid's vapour."""
     vapour = split_phase(term.name)[0]
     return term_for(vapour, term.amount, book) if vapour != term.name else term
 
@@ -113,7 +119,7 @@ def _boiling_by_data(terms: list[Term], book: FuelBook) -> Iterator[tuple[str, t
 
 
 def _among(terms: list[Term], named: Term, typed: str) -> Term:
-    """The term that a constant is for, however its species is spelled."""
+    """Return the term that a constant is for, however its species is spelled."""
     alike = [term for term in terms if term.phase == named.phase and np.allclose(term.atoms, named.atoms)]
     if not alike:
         names = ", ".join(dict.fromkeys(term.name for term in terms))
@@ -124,7 +130,9 @@ def _among(terms: list[Term], named: Term, typed: str) -> Term:
 def _from_data(term: Term, quantity: str, option: str) -> float:
     if term.stream is None:
         raise InputError(
-            f"the data do not hold {term.name}. Give its {option}: " + add(option, (term.name, "...")) + "."
+            f"the data do not hold {term.name}. To give its {option}, "
+            + add(option, (term.name, "..."))
+            + "."
         )
     return float(getattr(term.stream.species, quantity)(T_STANDARD))
 
@@ -142,7 +150,10 @@ def _parts(value: object) -> list[object]:
 
 
 class Reaction(NamedTuple):
-    """`table` holds quantity, method, value, unit and error_percent. Values are per equation, in SI."""
+    """This record holds a reaction's results, in SI and for the equation as it is written.
+
+    `table` has the columns quantity, method, value, unit and error_percent.
+    """
 
     equation: str
     T: float
@@ -157,14 +168,19 @@ def reaction(
     constants: Constants | None = None,
     boil: bool = True,
 ) -> Reaction:
-    """With `boil`, a liquid that is past its normal boiling point at `T` is counted as vapour there."""
+    """Return a reaction's heats and its equilibrium constant at the temperature `T`.
+
+    With `boil`, a liquid that is past its normal boiling point at `T` is counted as vapour there.
+    """
     terms, was_balanced = read_equation(equation, book)
     hand = read_constants(constants or Constants(), terms, book)
     boiled = {name for name, (T_boiling, _) in hand.boiling.items() if boil and T_boiling < T}
     at_T = [vapour_of(term, book) if term.name in boiled else term for term in terms]
     notes = [f"{term.name} is vapour at {T:g} K" for term in terms if term.name in boiled]
     if was_balanced:
-        notes.append(f"as typed it did not balance, so it was balanced as {write_equation(terms)}")
+        notes.append(
+            f"the equation did not balance as it was typed, so it was balanced as {write_equation(terms)}"
+        )
     gas_gained = sum(
         term.amount * (term.stream.gas_moles if term.stream else term.phase == "gas") for term in at_T
     )
@@ -190,7 +206,7 @@ def _standard_heat(terms: list[Term], hand: HandConstants) -> float:
 
 
 def _heat_to_warm(cold: Term, hot: Term, hand: HandConstants, T: float) -> float:
-    """`hot` is the vapour of `cold` if that boils on the way."""
+    """Return the heat that warms a mole of `cold` to T. `hot` is its vapour if it boils on the way."""
     boiling = None if hot is cold else by_hand.Boiling(*hand.boiling[cold.name], hand.cp(hot))
     return by_hand.heat_to_warm(hand.cp(cold), T, boiling)
 
@@ -228,7 +244,10 @@ def _equilibrium(terms: list[Term], heat: float, T: float, notes: list[str]) -> 
 
 
 def _fuel_cell(terms: list[Term], heat: float, gibbs: float) -> list[Row]:
-    """Each O2 takes four electrons, unless a product is an oxidizer itself, as ozone and peroxides are."""
+    """Return the rows of a fuel cell, in which each O2 takes four electrons.
+
+    There are none if a product is itself an oxidizer, as ozone and peroxides are.
+    """
     others = [term for term in terms if not np.array_equal(term.atoms, _O2)]
     electrons = -4 * sum(term.amount for term in terms if np.array_equal(term.atoms, _O2))
     if electrons < 1e-9 or any(term.amount > 0 and term.atoms @ OXYGEN_DEMAND < -1e-9 for term in others):

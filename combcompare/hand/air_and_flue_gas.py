@@ -77,7 +77,7 @@ def least_oxygen(fuel: Analysis) -> float:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -136,7 +136,7 @@ def by_formulas(
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------

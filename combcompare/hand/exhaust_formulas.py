@@ -99,7 +99,7 @@ def air_ratio_shortcut(O2: Values) -> Values:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -140,7 +140,7 @@ def air_ratio_from_oxygen(
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -179,7 +179,8 @@ def corrected_CO(CO: Values, CO2: Values) -> Values:
 
     References
     ----------
-    .. [1] The course notes and the thesis that the hand methods follow, which docs/methods.md describes.
+    .. [1] The course notes and the thesis that the hand methods follow, which the manual's page on the
+       methods describes.
 
     Examples
     --------
@@ -225,7 +226,7 @@ def fuel_carbon(CO2: Values, CO: Values, O2: Values, N2: Values) -> Values:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------

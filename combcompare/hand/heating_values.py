@@ -43,8 +43,8 @@ def rounded_molar_mass(fuel: Stream | Substance) -> float:
 
     Examples
     --------
-    >>> from combcompare.fuels.book import FuelBook
-    >>> from combcompare.thermo.bundled import default_thermo
+    >>> from combcompare.fuels.resolver import FuelBook
+    >>> from combcompare.thermo.loading import default_thermo
     >>> round(rounded_molar_mass(FuelBook(default_thermo()).fuel("CH4")), 6)
     0.016
     """
@@ -81,12 +81,12 @@ def hand_analysis(fuel: Stream, burning_only: bool = False) -> Analysis:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
-    >>> from combcompare.fuels.book import FuelBook
-    >>> from combcompare.thermo.bundled import default_thermo
+    >>> from combcompare.fuels.resolver import FuelBook
+    >>> from combcompare.thermo.loading import default_thermo
     >>> methane = hand_analysis(FuelBook(default_thermo()).fuel("CH4"))
     >>> round(methane.C, 6), round(methane.H, 6)
     (0.75, 0.25)
@@ -124,7 +124,7 @@ def dulong_lhv(fuel: Analysis) -> float:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -200,7 +200,7 @@ def regnault_latent_heat(T: float) -> float:
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------

@@ -107,7 +107,7 @@ def heat_to_warm(
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------
@@ -151,7 +151,7 @@ def kirchhoff(standard_heat: float, terms: Iterable[tuple[float, float]]) -> flo
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
 
     Examples
     --------

@@ -158,8 +158,8 @@ def coefficients_for(fuel: Stream) -> Coefficients | None:
 
     Examples
     --------
-    >>> from combcompare.fuels.book import FuelBook
-    >>> from combcompare.thermo.bundled import default_thermo
+    >>> from combcompare.fuels.resolver import FuelBook
+    >>> from combcompare.thermo.loading import default_thermo
     >>> coefficients_for(FuelBook(default_thermo()).fuel("propane")).fuel
     'LPG'
     """

@@ -143,7 +143,7 @@ def test_a_liquid_in_an_otto_cycle_is_injected():
 @pytest.mark.parametrize(
     ("case", "reason"),
     [
-        (DIESEL | {"peak_pressure": "20 bar"}, "compression alone passes the peak pressure"),
+        (DIESEL | {"peak_pressure": "20 bar"}, "compression alone exceeds the peak pressure"),
         (DIESEL | {"compression_ratio": 2, "phi": 1}, "still be burning at the end of the stroke"),
         (BRAYTON | {"T_turbine": 500}, "hotter than T_turbine"),
         (BRAYTON | {"T_turbine": 4000}, "no lean mixture reaches"),

@@ -64,7 +64,7 @@ def test_another_package_registers_by_entry_point(write, monkeypatch, tmp_path):
         ("constant-cp(cp=35 J/mol/K, cp_at=1200 K)", "Keep one"),
         ("twelve-species(step=5)", "no options"),
         ([{"column": "absent"}], "unknown column"),
-        ([{"name": "cantera", "function": spreadsheet}], "taken"),
+        ([{"name": "cantera", "function": spreadsheet}], "one of our methods has that name"),
         (
             [{"name": "a", "method": "constant-cp"}, {"name": "a", "method": "volumetric"}],
             "two methods are called",

@@ -182,5 +182,5 @@ def test_a_premixed_feed_has_the_properties_of_its_fuel_and_air():
 
 def test_the_notes_say_whose_products_these_are_and_that_the_reactants_are_premixed():
     reactants, products = cc.compare("CH4", "chosen-species").properties["note"]
-    assert "premixed" in reactants and "not those of chosen-species" in products
+    assert "premixed" in reactants and "not those of the chosen species" in products
     assert not any(cc.compare("CO2", oxidizer="none", T=400).properties["note"])

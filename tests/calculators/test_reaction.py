@@ -33,9 +33,9 @@ def test_equations(book, typed, balanced):
 @pytest.mark.parametrize(
     ("typed", "words"),
     [
-        ("CH4 + 3 O2 -> CO2 + 2 H2O", r"O 6 against 4.*CH4 \+ 2 O2"),
+        ("CH4 + 3 O2 -> CO2 + 2 H2O", r"O is 6 on the left and 4 on the right.*CH4 \+ 2 O2"),
         ("CH4 + O2 -> CO2 + CO + H2O", "does not balance"),
-        ("C6H12O6", "Give its hf"),
+        ("C6H12O6", "To give its hf"),
     ],
 )
 def test_bad_equations(book, typed, words):

@@ -1,1 +1,1 @@
-"""The reference: Cantera solves the gas, our own iteration the graphite, and the two are proved together."""
+"""Find the reference. Cantera solves the gas, we solve the graphite, and the two are proved together."""

@@ -1,4 +1,4 @@
-"""Tries ever more thorough ways to the equilibrium, until each case has an answer that is proved.
+"""Try ever more thorough ways to the equilibrium, until each case has an answer that is proved.
 
 Cantera only ever solves a gas. So part of the result of `by_newton` or `search` stays in a proved answer:
 the graphite, the heat that graphite and ash hold, and T itself where Cantera solves at a fixed T. Their
@@ -34,16 +34,16 @@ _T_FROZEN = 900.0  # K: below it, the equilibrium of a rich gas is far from any 
 _FAINTEST = 1e-11  # mole fraction: a fainter gas costs Cantera a second pass, and the proof fills it in
 _SULPHUR_OXIDES, _MUCH_ACID = ("SO2", "SO3", "H2SO4"), 0.1
 _MUCH_AMMONIA = 1e-3  # mole fraction
-_FREEZES = "this cool, a rich gas at equilibrium forms {}; real exhaust freezes before that"
+_FREEZES = "at this low temperature a rich gas at equilibrium forms {}; real exhaust freezes before that"
 _ACID = (
-    "this cool, sulphur at equilibrium becomes {} heat; real exhaust keeps nearly all"
-    " of it as SO2, as enthalpy-balance does"
+    "at this low temperature sulphur at equilibrium becomes {}, which gives off heat; real exhaust keeps"
+    " nearly all of it as SO2, as the enthalpy balance does"
 )
 
 
 @dataclass(frozen=True)
 class CanteraAdapter:
-    """The reference method, which is Cantera's equilibrium with a proof.
+    """This adapter is the reference method, which is Cantera's equilibrium with a proof.
 
     `second_guess` also supplies the graphite. A wrong guess fails the proof, and `search` takes over.
     """
@@ -65,8 +65,8 @@ class CanteraAdapter:
             SO2, SO3, acid = (products.moles[products.species.index(name)] for name in _SULPHUR_OXIDES)
             oxidised = gives_heat & (SO3 + acid > _MUCH_ACID * SO2)
             has_hydrogen = reactants.elements[HYDROGEN] > 0
-            products.warn(oxidised & has_hydrogen, _ACID.format("SO3 and H2SO4, with their"))
-            products.warn(oxidised & ~has_hydrogen, _ACID.format("SO3, with its"))
+            products.warn(oxidised & has_hydrogen, _ACID.format("SO3 and H2SO4"))
+            products.warn(oxidised & ~has_hydrogen, _ACID.format("SO3"))
         return products
 
     def equilibrium(self, reactants: Reactants) -> Products:

@@ -1,4 +1,4 @@
-"""The calls to Cantera. It is handed elements and energy, so a fuel need not be one of its species.
+"""Call Cantera with elements and energy, so that a fuel need not be one of its species.
 
 The last resort needs no starting point. Cantera's multiphase solvers refuse UV or fail at random, so an
 outer search finds the temperature that balances the energy, and an inner one the amount of graphite that
@@ -63,6 +63,7 @@ def _cantera_species(species: Species) -> Any:
 
 @lru_cache(maxsize=4096)
 def phase_of(species: tuple[Species, ...]) -> Any:
+    """Return Cantera's ideal gas of these species. It is shared, so use it within `cantera_in_use`."""
     return ct.ThermoPhase(thermo="ideal-gas", species=[_cantera_species(member) for member in species])
 
 

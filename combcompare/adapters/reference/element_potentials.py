@@ -1,4 +1,4 @@
-"""Chemical equilibrium by Newton's method on the element potentials (Gordon and McBride, NASA RP-1311).
+"""Find chemical equilibrium by Newton's method on element potentials (Gordon and McBride, NASA RP-1311).
 
 Gas j has the amount n_j, the mole fraction x_j = n_j / n, and a_ij atoms of element i. At equilibrium each
 element has a potential λ_i, such that every gas has no misfit:

@@ -1,4 +1,4 @@
-"""The working gas of the reference's cycles, which stays at equilibrium as it burns and expands."""
+"""Keep the working gas of the reference's cycles at equilibrium, as it burns and expands."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -37,7 +37,7 @@ class EquilibriumGas:
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A state of a cycle that Cantera has found, and that has passed the reference's proof."""
+    """This is a state of a cycle that Cantera has found, and that has passed the reference's proof."""
 
     reactants: Reactants
     products: Products

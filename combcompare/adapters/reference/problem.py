@@ -1,4 +1,4 @@
-"""Equilibrium problems that share their elements, and a state that may solve them."""
+"""Group equilibrium problems by their elements, and hold a state that may solve them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
@@ -95,7 +95,10 @@ class Problem:
 
 @dataclass
 class State:
-    """Amounts per mole of fuel, and the element potentials λ = μ/RT. `T` is NaN where there is none."""
+    """A state holds the amounts per mole of fuel, and the element potentials λ = μ/RT.
+
+    `T` is NaN where a case has no answer.
+    """
 
     T: np.ndarray
     moles: np.ndarray

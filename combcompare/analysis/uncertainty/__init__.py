@@ -1,1 +1,1 @@
-"""How uncertain inputs carry through to the answers."""
+"""Carry the uncertainty of the inputs through to the answers."""

@@ -1,4 +1,4 @@
-"""Standard uncertainties as typed: 'phi=0.02, T=10 K, lhv=2 %'."""
+"""Read standard uncertainties as they are typed, such as 'phi=0.02, T=10 K, lhv=2 %'."""
 
 import re
 from collections.abc import Mapping
@@ -23,9 +23,12 @@ _LARGEST = 1e12
 
 @dataclass(frozen=True)
 class Uncertain:
-    """One input. `field` is empty for a part of a mixture, which is `part` in the `stream` that it names.
+    """This record describes one uncertain input.
 
-    It has an absolute `amount` or a `relative` size; both where % means points only in cases given in %.
+    For a part of a mixture, `field` is empty, `part` holds its names, and `stream` says where it is.
+
+    The size is an absolute `amount` or a `relative` one. It has both if a % means percentage points in the
+    cases that are given in %, and a share of the value in the others.
     """
 
     name: str
@@ -60,7 +63,9 @@ CORRELATION = Uncertain("correlation", "correlation", "")
 
 
 def typed_uncertainties(given: object) -> dict[str, Any]:
-    """By name, from text or a mapping. TOML makes a table of `oxidizer.O2`.
+    """Return each uncertainty as it was typed, by its name, from a text or a mapping.
+
+    A nested mapping is flattened, because TOML makes a table of a key such as `oxidizer.O2`.
 
     >>> typed_uncertainties("phi=0,02, T = 10 K; lhv: 2 %")
     {'phi': '0,02', 'T': '10 K', 'lhv': '2 %'}
@@ -85,6 +90,7 @@ def typed_uncertainties(given: object) -> dict[str, Any]:
 
 
 def read_uncertainties(given: object, book: FuelBook) -> list[Uncertain]:
+    """Return the uncertain inputs that were typed, and refuse two that vary the same thing."""
     typed = typed_uncertainties(given)
     with located("uncertainty"):
         inputs = [_read(name, value, book) for name, value in typed.items()]
@@ -106,7 +112,7 @@ def _read(name: str, value: object, book: FuelBook) -> Uncertain:
         with located(field):
             return _sized(Uncertain(field, field, ""), value, meaning.whole_unit, meaning.field.measure)
     if meaning:
-        raise InputError(f"{meaning.field.name} is no number. Name one of its entries, as in 'H2=2 %'.")
+        raise InputError(f"{meaning.field.name} is not a number. Name one of its parts, as in 'H2=2 %'.")
     stream, part = (prefixed[1].lower().replace("s", "z"), prefixed[2]) if prefixed else ("", name)
     if not book.knows(part):
         numeric = [key for key, field in CASE.fields.items() if field.measure]
@@ -117,7 +123,7 @@ def _read(name: str, value: object, book: FuelBook) -> Uncertain:
     with located(name):
         one = _sized(one, value, "", replace(PERCENT, share="", bases=()))
         if one.amount and "%" not in one.typed:
-            raise InputError(f"a bare {one.typed} may be a fraction or per cent. Write it in %, as in '2 %'.")
+            raise InputError(f"{one.typed} may be a fraction or per cent. Write it in %, as in '2 %'.")
     return one
 
 
@@ -142,7 +148,7 @@ def _sized(one: Uncertain, value: object, unit: str, measure: Measure) -> Uncert
     number = re.fullmatch(r"([\d.,]+(?:[eE][+-]?\d+)?) ?(.*)", text)
     amount = measure.read(text)
     if number and not number[2] and one.field and CASE.fields[one.field].needs_unit:
-        raise InputError(f"a bare {text} has no unit. Add one, or write '{text} %'.")
+        raise InputError(f"{text} has no unit. Add one, or write '{text} %' for a share of the value.")
     # A difference has no zero point: 10 degC is 10 K, and 0.1 barg is 0.1 bar.
     zero = measure.read(f"0 {number[2]}").value if number and number[2] else 0.0
     return replace(one, amount=amount._replace(value=amount.value - zero))

@@ -1,4 +1,4 @@
-"""Moves the uncertain inputs of cases and their fuels, and resolves them again as if they were typed so."""
+"""Move the uncertain inputs of cases and their fuels, and resolve them again as if they were typed so."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ _SUMMED = (*"CHONS", "Cl", "ash", "moisture")
 
 
 class Entry(NamedTuple):
-    """One field of each case: its SI value (NaN if it has none), kind and basis."""
+    """An entry holds one field's SI value, kind and basis in each case. A missing value is NaN."""
 
     values: np.ndarray
     kinds: np.ndarray
@@ -48,7 +48,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Stated:
-    """Cases with their numbers in the form that was given, or in which an uncertainty names them.
+    """This record holds cases with their numbers as they were given, or as an uncertainty names them.
 
     `T_humid` is where a humidity was measured.
     """
@@ -58,7 +58,7 @@ class Stated:
     T_humid: np.ndarray
 
     def size(self, one: Uncertain) -> np.ndarray:
-        """Each case's standard uncertainty in a field; NaN where the case has no such number."""
+        """Return each case's standard uncertainty in a field, or NaN where the case has no such number."""
         values, kinds, _ = self.entries["T_fuel" if one.field == "T" else one.field]
         sizes = np.abs(values) * (one.relative or 0.0)
         if one.amount:
@@ -69,7 +69,10 @@ class Stated:
     def moved(
         self, rows: np.ndarray, cases: Cases, deviates: Mapping[Uncertain, np.ndarray], thermo: ThermoData
     ) -> tuple[Cases, np.ndarray]:
-        """`cases` are these `rows`, with their streams drawn. Returns them, and which are possible."""
+        """Return the cases with their fields moved by the `deviates`, and mark those that are possible.
+
+        `cases` are those of these `rows`, with their streams drawn already.
+        """
         entries = {name: Entry(*(part[rows] for part in entry)) for name, entry in self.entries.items()}
         for one, deviate in deviates.items():
             for name in _INLETS if one.field == "T" else (one.field,):
@@ -108,6 +111,7 @@ class Stated:
 def as_stated(
     cases: Cases, table: Table, defaults: Table, inputs: list[Uncertain], thermo: ThermoData
 ) -> Stated:
+    """Return the cases with each number in the form in which its uncertainty applies."""
     named = {one.field: one for one in inputs}
     T_humid = humid_inlet(table, defaults, cases.constraint, cases.T_oxidizer)
     entries = {name: Entry.of(name, getattr(cases, name)) for name in _AS_THEY_ARE}
@@ -156,7 +160,10 @@ def _humidity(cases: Cases, table: Table, defaults: Table, T: np.ndarray, one: U
     if one and one.amount and one.relative is None:
         relative = np.full(len(cases), one.amount.kind in SHARES)
         if (relative & (T >= T_CRITICAL)).any():
-            raise InputError("uncertainty: %RH has no meaning in air this hot. Give the humidity's in kg/kg.")
+            raise InputError(
+                "uncertainty: %RH has no meaning in air this hot. Give the uncertainty of the humidity in"
+                " kg/kg."
+            )
     vapour = cases.P * cases.humidity / (cases.humidity + WATER_MASS / cases.oxidizer.each("molar_mass"))
     values = np.where(relative, np.minimum(vapour / saturation_pressure(T), 1.0), cases.humidity)
     unused = (cases.humidity == 0) & (one is None)
@@ -165,7 +172,7 @@ def _humidity(cases: Cases, table: Table, defaults: Table, T: np.ndarray, one: U
 
 
 def _carried(cases: Cases, entries: dict[str, Entry]) -> dict[str, pd.Index]:
-    """A swept mixture field is carried along too, and a user's function may read it there."""
+    """Return the carried columns with any swept mixture field moved, as a user's function may read it."""
     carried = dict(cases.carried)
     for name in carried.keys() & set(MIXTURE_FIELDS):
         measure, values = CASE.fields[name].measure, entries[name].values
@@ -191,7 +198,7 @@ def _table(entries: Mapping[str, Entry], count: int) -> Table:
 
 
 class Varied:
-    """`sizes` holds the standard uncertainty of each input that this stream has."""
+    """This class varies one stream. `sizes` holds the standard uncertainty of each input that it has."""
 
     def __init__(self, stream: Stream, inputs: list[Uncertain], thermo: ThermoData) -> None:
         self._stream, self._thermo = stream, thermo
@@ -207,7 +214,7 @@ class Varied:
             self.sizes.pop(CORRELATION, None)
 
     def at(self, deviates: Mapping[Uncertain, float]) -> Stream | None:
-        """With each input moved by so many standard uncertainties. None if there is no such stream."""
+        """Return the stream with its inputs moved by the `deviates`, or None if no such stream exists."""
         moves = {one: size * deviates[one] for one, size in self.sizes.items() if deviates[one]}
         heat = sum(moves.pop(one) for one in list(moves) if one.field in (*FUEL_ENERGIES, CORRELATION.field))
         keys = {one.field: move for one, move in moves.items() if one.field}
@@ -244,7 +251,10 @@ class Varied:
         return one.size(given.value) if given else None
 
     def _size_of_heat(self, one: Uncertain) -> float:
-        """In J per mole as received. It is typed on the basis of the heating value that was given."""
+        """Return the uncertainty of the fuel's heat, in J per mole as received.
+
+        It is typed on the basis of the heating value that was given.
+        """
         stream, definition = self._stream, self._definition
         given = definition.amounts.get(one.field)
         basis = (one.amount and one.amount.basis) or (given and given.basis) or definition.basis
@@ -258,7 +268,7 @@ class Varied:
         return one.size(heating_value(stream, self._thermo, one.field[:3]))
 
     def _amounts(self) -> dict[str, Amount]:
-        """As given, with the balance as a number."""
+        """Return the amounts as they were given, with a number for an entry that is the balance."""
         definition = self._definition
         amounts = dict(definition.amounts)
         for entry in definition.balance:
@@ -267,7 +277,7 @@ class Varied:
         return amounts
 
     def _counted(self) -> list[str]:
-        """The entries that sum to one on the analysis's basis."""
+        """Return the entries that sum to one on the basis of the analysis."""
         if self._basis == "air-dried" and "air_dried_moisture" in self._definition.amounts:
             return [key.replace("moisture", "air_dried_moisture") for key in _SUMMED]
         return [key for key in _SUMMED if key not in left_out(self._basis)]
@@ -278,7 +288,7 @@ class Varied:
         return next((amounts[key].basis for key in "CHON" if key in amounts), "") or self._definition.basis
 
     def _weight(self, key: str) -> float:
-        """What takes an entry from its own basis to that of the sum."""
+        """Return the factor that takes an entry from its own basis to that of the sum."""
         given, shares = self._definition.amounts.get(key), self._definition.shares
         if not (given and shares) or "moisture" in key:
             return 1.0
@@ -301,7 +311,9 @@ class Varied:
 
 
 def _closed(shares: dict, moves: dict, giving: list) -> dict:
-    """The same sum after the moves: those `giving` make room, and keep their proportions.
+    """Return the shares after the moves, with the same sum.
+
+    The shares in `giving` make room, and keep their proportions.
 
     If all of them are moved themselves, the whole is normalised.
 
@@ -317,7 +329,7 @@ def _closed(shares: dict, moves: dict, giving: list) -> dict:
 
 
 def _members(stream: Stream, inputs: list[Uncertain]) -> tuple[Member, ...]:
-    """As they were typed; or its substances by mole, if an input names one that lies deeper."""
+    """Return a stream's members as they were typed, or its substances if an input names one of those."""
     substances = tuple(Member(Stream(part.name, ((part, 1.0),)), x, x) for part, x in stream.parts)
     deeper = any(_place(stream.members, one) < 0 <= _place(substances, one) for one in inputs if one.part)
     return substances if deeper or not stream.members else stream.members
@@ -342,7 +354,7 @@ def _reblended(stream: Stream, members: tuple[Member, ...], moves: dict[int, flo
 
 
 def _with_more_heat(stream: Stream, heat: float) -> Stream:
-    """Every part gains the same J per mole, as only the stream's sum counts."""
+    """Return the stream with more J per mole. Every part gains the same, as only the sum counts."""
     parts = []
     for part, x in stream.parts:
         T = part.T_reference

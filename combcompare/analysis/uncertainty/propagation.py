@@ -1,7 +1,7 @@
-"""What uncertain inputs leave of each method's answer.
+"""Find the uncertainty of each method's answer from that of its inputs.
 
-The inputs are independent and normal. Every case is solved at the same fixed draws, as a slope is zero at
-the peak near φ = 1 and undefined at a kink.
+The inputs are independent and normally distributed. The flame is hottest near φ = 1, where a linear estimate
+would give no uncertainty at all. So each case is solved again on a fixed sample of its inputs, the draws.
 """
 
 from collections.abc import Sequence
@@ -41,7 +41,10 @@ def share_prefix(compared: Compared) -> str:
 
 
 def uncertain_inputs(given: object, source: CaseSource) -> list[Uncertain]:
-    """Those given, each of which some case must have; and a correlation's scatter, if any fuel has one."""
+    """Return the inputs that were given, and a correlation's scatter if any fuel has one.
+
+    An input that no case has is refused.
+    """
     inputs = [*read_uncertainties(given, source.book), CORRELATION]
     used: set[Uncertain] = set()
     for start in range(0, len(source), _CHECKED_AT_ONCE):
@@ -50,7 +53,11 @@ def uncertain_inputs(given: object, source: CaseSource) -> list[Uncertain]:
     for one in inputs[:-1]:
         if one not in used:
             what = "mixture that holds" if one.part else "value of"
-            other = f" The oxidizer's is oxidizer.{one.name}." if one.part and not one.stream else ""
+            other = (
+                f" For the {one.name} in the oxidizer, write oxidizer.{one.name}."
+                if one.part and not one.stream
+                else ""
+            )
             raise InputError(
                 f"uncertainty: no case has a {what} {one.name} to vary. Give it in the case, or remove its"
                 f" uncertainty.{other}"
@@ -59,7 +66,7 @@ def uncertain_inputs(given: object, source: CaseSource) -> list[Uncertain]:
 
 
 def correlation_scatter(source: CaseSource) -> dict[str, list[float]]:
-    """The least and the most that a correlation leaves of the reference, in a sample of the cases."""
+    """Return the least and the most uncertainty that a correlation gives the reference, in a sample."""
     numbers = _spread_over(np.arange(len(source)), BLOCK)
     numbers = _spread_over(numbers[source.cases(numbers).fuel.each("is_estimated")], _SAMPLE)
     if not numbers.size:
@@ -78,7 +85,10 @@ def _spread_over(numbers: np.ndarray, most: int) -> np.ndarray:
 
 @cache
 def draws(count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Deviates, a row for each input; and their weights, for all inputs together and then for each alone."""
+    """Return the deviates, with a row for each input, and their weights.
+
+    The first row of weights is for all inputs together. Each further row is for one input alone.
+    """
     points = _ALONE if count == 1 else _FOR_A_SHARE
     line = _REACH * (2 * (np.arange(points) + 0.5) / points - 1)
     density = np.exp(-(line**2) / 2)
@@ -90,7 +100,10 @@ def draws(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _evenly_normal(count: int) -> np.ndarray:
-    """Hammersley's points, made exactly uncorrelated and of unit variance: a linear answer is then exact."""
+    """Return Hammersley's points, made exactly uncorrelated and of unit variance.
+
+    The result is then exact for an answer that is linear in the inputs.
+    """
     quantiles = np.array([NormalDist().inv_cdf((place + 0.5) / _TOGETHER) for place in range(_TOGETHER)])
     primes = [n for n in range(2, 20 * count) if all(n % smaller for smaller in range(2, n))]
     rows, places = [quantiles], np.arange(_TOGETHER)
@@ -103,7 +116,7 @@ def _evenly_normal(count: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Propagation:
-    """Cases and their uncertain inputs. It holds all that a worker needs."""
+    """This record holds cases and their uncertain inputs, which is all that a worker process needs."""
 
     stated: Stated
     inputs: list[Uncertain]
@@ -126,7 +139,7 @@ class Propagation:
         )
 
     def added_to(self, table: pd.DataFrame, methods: Sequence[Method]) -> pd.DataFrame:
-        """The result table of these cases and methods, with the uncertainty's columns."""
+        """Return the result table of these cases and methods, with the columns of the uncertainty."""
         count = len(self.stated.cases)
         ours = table.columns[: table.columns.get_loc("note")]  # the user's columns follow
         quantities = [compared for compared in COMPARED if compared.column() in ours]
@@ -166,7 +179,10 @@ class Propagation:
         }
 
     def _streams(self, side: str, rows: np.ndarray, drawn: dict) -> tuple[Streams, np.ndarray]:
-        """Of each draw of these cases, and which of them exist. `drawn` keeps the latest for the next."""
+        """Return the stream of each draw of these cases, and mark those that are possible.
+
+        `drawn` keeps the latest streams for the next call.
+        """
         nominal: Streams = getattr(self.stated.cases, side)
         deviates = draws(len(self.inputs))[0]
         distinct: list[Stream] = []
@@ -241,7 +257,7 @@ class Propagation:
 
 
 def _moments(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Mean and variance along the last axis, over the draws that have an answer."""
+    """Return the mean and the variance along the last axis, over the draws that have an answer."""
     weights = np.where(np.isnan(values), 0.0, weights)
     total = np.where((weights > 0).sum(axis=-1) > 1, weights.sum(axis=-1), np.nan)
     values = np.nan_to_num(values)

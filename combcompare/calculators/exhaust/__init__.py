@@ -1,1 +1,1 @@
-"""What analyser and test-bench readings show."""
+"""Work out what the readings of an analyser or a test bench show."""

@@ -1,4 +1,4 @@
-"""Reads a table of analyser or test-bench readings, and adds all that follows from them."""
+"""Read a table of readings from an analyser or a test bench, and add all that follows from them."""
 
 import re
 from collections import Counter
@@ -69,11 +69,16 @@ from combcompare.thermo.constants import OXYGEN_DEMAND
 from combcompare.thermo.data import ThermoData
 from combcompare.thermo.loading import load_thermo
 
+_UNEQUAL_COLUMNS = "the columns of readings differ in length. Give each a value for every row."
+
 
 def analyse_readings(
     table: Table, book: FuelBook, conditions: Conditions | None = None, skip_bad_rows: bool = False
 ) -> pd.DataFrame:
-    """The rows with what follows from them, in SI. What was assumed or left out goes to `table.notices`."""
+    """Return the rows with what follows from them, in SI.
+
+    What was assumed or left out is added to `table.notices`.
+    """
     conditions = conditions or Conditions()
     settle_optional_columns(table, has_stack(table, conditions))
     # The pollutants' columns are kept for a reference O2, and emissions per unit of heat need them too.
@@ -130,7 +135,7 @@ def _tell_columns(table: Table) -> None:
 
 
 def _join_limits(table: Table) -> None:
-    """Many values of a column outside its limits make one line, and not one each."""
+    """Give one message to all the values of a column that are outside its limits, if there are many."""
     outside = {(p.heading, p.message) for p in table.problems if isinstance(topic_of(p.message), OutOfRange)}
     counts = Counter(heading for heading, _ in outside)
     table.problems = [
@@ -142,7 +147,7 @@ def _join_limits(table: Table) -> None:
 
 
 def _ask_for_ppm(table: Table) -> None:
-    """A trace gas that is beyond its limits as a percentage was probably read in ppm."""
+    """Ask whether a trace gas is in ppm, where it is too high for a percentage."""
     traces = ("CO", "H2", "CH4", "CO_wet", "H2_wet", "CH4_wet")
     too_high = {
         column.heading: pd.to_numeric(column.cells, errors="coerce").to_numpy(float, na_value=np.nan) > 100
@@ -173,7 +178,7 @@ def _unused_combustibles(table: Table, thermo: ThermoData) -> list[str]:
 
 
 def _ways_to_ignore(table: Table) -> str:
-    """For faulty columns that the balance can do without."""
+    """Return the advice to ignore the faulty columns that the balance can do without."""
     faulty = {problem.heading for problem in table.problems}
     spare = [c for c in table.columns if c.heading in faulty and (c.name == "fuel" or "_printed" in c.name)]
     if not (spare and table.source):
@@ -188,7 +193,10 @@ def _finite(column: np.ndarray) -> np.ndarray:
 
 
 def with_own_fuel(fuel: Any, fuels: Any, conditions: Mapping[str, Any]) -> tuple[Any, Any, dict[str, Any]]:
-    """The same three, once a fuel that keys such as `ultimate` define is among the `fuels`."""
+    """Return the fuel's name, the definitions of fuels, and the other conditions.
+
+    If conditions such as `ultimate` define the fuel, it is added to the definitions.
+    """
     names = {field.name for field in FUEL_FIELDS}
     keys = {name: value for name, value in conditions.items() if name in names and value is not None}
     others = {name: value for name, value in conditions.items() if name not in names}
@@ -245,7 +253,7 @@ def _derive(table: Table, values: Values, book: FuelBook, conditions: Conditions
 
 
 def _notes(found: Derived, rows: int) -> np.ndarray:
-    """Rows share few sets of doubts, and each set's words are joined once."""
+    """Return each row's note. Many rows share one set of doubts, so each set is joined only once."""
     notes, kinds = [""], np.zeros(rows, int)
     for marked, text in found.doubts:
         if marked.any():
@@ -257,14 +265,14 @@ def _notes(found: Derived, rows: int) -> np.ndarray:
 
 def _say_fuel(table: Table, conditions: Conditions, unnamed: np.ndarray, shown: np.ndarray) -> None:
     if shown.any():
-        words = "the balance takes the hydrocarbon that the readings show, and for the rest gasoline"
-        assumed(table, conditions, "fuel", "gasoline", f"no fuel is named: {words}")
+        words = "no fuel is named, so the balance takes the hydrocarbon that the readings show."
+        assumed(table, conditions, "fuel", "gasoline", f"{words} For everything else, gasoline")
     elif unnamed.any():
         assumed(table, conditions, "fuel", "gasoline", "gasoline")
 
 
 def _frozen_cases(table: Table, book: FuelBook, conditions: Conditions) -> Cases:
-    """Each row's fuel and oxidizer, at the temperature where exhaust chemistry freezes."""
+    """Return each row's fuel and oxidizer, at the temperature where the exhaust's chemistry freezes."""
     keys = {
         "fuel": "gasoline" if conditions.fuel is None or table.filled("fuel").all() else conditions.fuel,
         "oxidizer": conditions.oxidizer,
@@ -279,7 +287,7 @@ def _frozen_cases(table: Table, book: FuelBook, conditions: Conditions) -> Cases
 
 
 def _copies(table: Table, values: Values) -> Derived:
-    """Rows that agree in many readings to the last digit were probably copied."""
+    """Doubt the rows that repeat several readings of an earlier row, as they were probably copied."""
     names = [name for name in ("HC", "lambda_printed", "time_50cc", "orifice_head") if table.get(name)]
     if len(names) < 3:
         return Derived()
@@ -289,7 +297,7 @@ def _copies(table: Table, values: Values) -> Derived:
 
 
 def _as_given(column: Column, values: Values) -> np.ndarray:
-    """Numbers in the heading's own unit, whatever way they were typed."""
+    """Return a column's numbers in the unit of its heading, however they were typed."""
     if not (column.field and column.field.measure) or not column.unit:
         return column.cells.to_numpy()
     if len(column.field.measure.ranges) > 1:  # a cell in kg/h has no value in the heading's L/h
@@ -299,7 +307,7 @@ def _as_given(column: Column, values: Values) -> np.ndarray:
 
 
 def _to_12_digits(numbers: np.ndarray) -> np.ndarray:
-    """Undoes the round-off of the way to SI and back.
+    """Round to 12 digits, which undoes the round-off of converting to SI and back.
 
     >>> _to_12_digits(np.array([0.1 + 0.2, -453.15 + 273.15, 0.0, np.nan])).tolist()
     [0.3, -180.0, 0.0, nan]
@@ -313,7 +321,7 @@ def _to_12_digits(numbers: np.ndarray) -> np.ndarray:
 def readings_table(
     readings: object, choices: Choices = NO_CHOICES, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
-    """From a path, a file's bytes, a DataFrame, or a dict of columns or of one reading's values."""
+    """Return the table of a path, a file's bytes, a DataFrame, or a dict of columns or of one reading."""
     clocks = [
         heading for heading, meant in choices.typed.items() if re.fullmatch(r"(?i)time( ?\[.*\])?", meant)
     ]
@@ -344,7 +352,7 @@ def with_typed_readings(table: Table | None, typed: Mapping[str, Any]) -> Table:
         table = _table_of(cells, NO_CHOICES, None, None)
     elif cells:
         if any(is_array(cell) and len(cell) != len(table) for cell in cells.values()):
-            raise InputError("the columns of readings differ in length. Give each a value for every row.")
+            raise InputError(_UNEQUAL_COLUMNS)
         table.columns += table_from_frame(pd.DataFrame(cells, range(len(table))), READINGS, "").columns
     table.notices += notices
     return table
@@ -375,7 +383,7 @@ def _heading_and_cell(name: str, value: Any, O2: Any, notices: list[str]) -> tup
             raise InputError(f"{question} Write '{number} ppm' or '{number} %'.")
     measure.read(value)
     if size and not (name in ("O2", "CO2", "N2") and size >= 1):
-        notices.append(f"{name} has no unit, and is read as {number} {unit}. If not, write its unit.")
+        notices.append(f"{name} has no unit, and is read as {number} {unit}. If that is wrong, add one.")
     return _bare(name, number)
 
 
@@ -391,7 +399,7 @@ def _table_of(readings: object, choices: Choices, sheet: str | None, encoding: s
     if isinstance(readings, Mapping):
         lengths = {len(cells) for cells in readings.values() if is_array(cells)}
         if len(lengths) > 1:
-            raise InputError("the columns of readings differ in length. Give each a value for every row.")
+            raise InputError(_UNEQUAL_COLUMNS)
         return table_from_frame(pd.DataFrame(readings if lengths else [readings]), READINGS, "", choices)
     if not isinstance(readings, pd.DataFrame) or readings.empty:
         raise InputError("there are no readings. Give a table's path, a DataFrame or a dict of columns.")

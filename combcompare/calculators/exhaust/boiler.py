@@ -1,4 +1,4 @@
-"""Derives a boiler's losses, efficiency and emissions from its readings."""
+"""Derive a boiler's losses, efficiency and emissions from its readings."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from combcompare.calculators.exhaust.comparisons import has_O2_of_air
 from combcompare.calculators.exhaust.element_balance import NO_OXYGEN, Balance, Reading, solve_balance
-from combcompare.calculators.exhaust.gas_columns import GasReadings, dry_and_wet
+from combcompare.calculators.exhaust.gas_columns import GasReadings, dry_and_wet, has_column
 from combcompare.calculators.exhaust.readings import (
     MOLAR_MASS,
     POLLUTANTS,
@@ -48,6 +48,7 @@ _MOST_CO = 0.6
 
 
 def has_stack(table: Table, conditions: Conditions) -> bool:
+    """Tell whether a column or a condition gives the stack's temperature."""
     return bool(table.get("T_stack")) or conditions.T_stack is not None
 
 
@@ -57,7 +58,7 @@ def wants_emissions(conditions: Conditions) -> bool:
 
 
 def allow_gaps(table: Table) -> None:
-    """A row that holds its time and nothing else is a gap in the log, and no footnote."""
+    """Accept the rows that hold only a time, because they are gaps in the log and not footnotes."""
     timed = np.zeros(len(table), bool)
     if any(topic_of(problem.message) == NO_VALUES for problem in table.problems):
         for column in _clocks(table):
@@ -71,7 +72,7 @@ def _clocks(table: Table) -> list[Column]:
 
 
 def idle_rows(table: Table, gas: GasReadings, cases: Cases, conditions: Conditions) -> Derived:
-    """The rows that show no flame. `burner_on` is there only if some do."""
+    """Mark the rows that show no flame. The column `burner_on` is added only if there are some."""
     of_a_boiler = has_stack(table, conditions) or wants_emissions(conditions)
     if not gas.columns & {"CO2", "O2"}:
         return Derived()
@@ -89,7 +90,10 @@ def idle_rows(table: Table, gas: GasReadings, cases: Cases, conditions: Conditio
 
 
 def purge_rows(table: Table, gas: GasReadings, cases: Cases, boiler: Derived) -> Derived:
-    """They keep their values, as a flame may burn so lean. `purge_suspected` is there only if some are."""
+    """Mark the rows that look like a purge. The column `purge_suspected` is added only if there are some.
+
+    They keep their values, because a flame may really burn so lean.
+    """
     dilute = np.zeros(len(table), bool)
     if _clocks(table) or ("T_stack_K" in boiler.columns and len(table) >= _A_LOG):
         dilute = purging(gas.either("O2"), cases.oxidizer.each("dry_O2"))
@@ -98,7 +102,7 @@ def purge_rows(table: Table, gas: GasReadings, cases: Cases, boiler: Derived) ->
 
 
 def without_idle(gas: GasReadings, on: np.ndarray) -> GasReadings:
-    """An idle row counts as unread."""
+    """Return the readings with NaN in the rows where the burner is off."""
     dry, wet = ({name: np.where(on, x, np.nan) for name, x in side.items()} for side in (gas.dry, gas.wet))
     return replace(gas, dry=dry, wet=wet)
 
@@ -115,7 +119,11 @@ def analyse_boiler(
     on: np.ndarray,
     with_CO: Balance | None = None,
 ) -> Derived:
-    """Without a `balance`, since no gas was read, a column of λ serves. `with_CO` allows for unread CO."""
+    """Return a boiler's losses and emissions, as far as they are asked for.
+
+    If no gas was read, there is no `balance`, and a column of λ serves. `with_CO` allows for CO that was not
+    read.
+    """
     found, wants_stack = Derived(), has_stack(table, conditions)
     if not (wants_stack or wants_emissions(conditions)):
         return found
@@ -156,7 +164,9 @@ def analyse_boiler(
         return found
     pollutants = {"CO": read_dry["CO"]} if "CO" in gas.columns else {}
     pollutants |= {
-        name: dry(dry_and_wet(table, values, name)) for name in (*POLLUTANTS, "NH3") if _has(table, name)
+        name: dry(dry_and_wet(table, values, name))
+        for name in (*POLLUTANTS, "NH3")
+        if has_column(table, name)
     }
     if not pollutants:
         asked = by_key("per_heat" if conditions.reference_O2 is None else "reference_O2")
@@ -175,12 +185,8 @@ def analyse_boiler(
     return found
 
 
-def _has(table: Table, gas: str) -> bool:
-    return bool(table.get(gas) or table.get(f"{gas}_wet"))
-
-
 def _diluting_O2(table: Table, cases: Cases, conditions: Conditions) -> float:
-    """The O2 of what dilutes the flue gas: air's, or that of an oxidizer that is richer in it."""
+    """Return the O2 of what dilutes the flue gas. That is air, unless the oxidizer has more O2."""
     if conditions.air_O2 is not None:
         return conditions.air_O2
     if has_O2_of_air(cases)[0]:
@@ -191,7 +197,7 @@ def _diluting_O2(table: Table, cases: Cases, conditions: Conditions) -> float:
         add_notice(table, words)
         return O2_IN_AIR
     words = f"emissions are corrected with the oxidizer's own {100 * own:.4g} % O2"
-    add_notice(table, f"{words}. For air's, " + give("air_O2", 21) + ".")
+    add_notice(table, f"{words}. To use the O2 of air, " + give("air_O2", 21) + ".")
     return own
 
 
@@ -201,7 +207,7 @@ def _add_NOx(table: Table, dry: dict[str, np.ndarray]) -> Derived:
     if "NO" in dry:
         NOx, NO2 = dry.get("NOx", unread), dry.get("NO2", unread)
         dry["NOx"] = first_given(NOx, dry["NO"] + np.nan_to_num(NO2))
-        if "NO2" in dry or _has(table, "NOx"):
+        if "NO2" in dry or has_column(table, "NOx"):
             alone = np.isnan(NOx) & np.isnan(NO2) & np.isfinite(dry["NO"])
             found.doubts.append((alone, "NOx is the NO alone"))
         else:
@@ -229,7 +235,11 @@ def _at_reference(dry: dict[str, np.ndarray], O2: np.ndarray, reference: float, 
 
 
 def balance_at(air_ratio: np.ndarray, cases: Cases, H2: np.ndarray) -> Balance:
-    """Lean, it burns completely. Rich, no O2 is left, and dry H2 is as given or by the water-gas shift."""
+    """Return the flue gas at a given air ratio.
+
+    A lean flame burns completely. A rich one leaves no O2, and its dry H2 is as given or follows from the
+    water-gas shift.
+    """
     fuel, oxidizer, dry = cases.fuel, cases.oxidizer, np.zeros(len(cases), bool)
     least = least_oxidizer(fuel, oxidizer)
     dry_gas = fuel.each("dry_products") + air_ratio * least * oxidizer.each("dry_products")

@@ -1,7 +1,6 @@
-"""Checks the units and the columns of a table of readings before anything is derived."""
+"""Check the units and the columns of a table of readings before anything is derived."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,11 @@ from combcompare.calculators.exhaust.readings import (
     Conditions,
     Values,
     add_notice,
+    has_foreign_unit,
     is_a_row_number,
+    tell_unclear,
+    tell_unit,
+    unread,
 )
 from combcompare.calculators.exhaust.time_series import date_doubts
 from combcompare.common.document import listed
@@ -42,7 +45,7 @@ _WARM_ROOM = T_ICE + 45  # K
 
 
 def unused_readings(table: Table) -> list[str]:
-    """What was guessed of the columns, and the unused ones that could change the answer."""
+    """Return a warning for each guess about a column, and for unused columns that may matter."""
 
     def meant_as(column: Column) -> Field | None:
         if is_no_reading(column.heading):
@@ -95,29 +98,24 @@ def check_units(table: Table, values: Values) -> None:
         if _looks_like_ppm(bare[name], values):
             raise InputError(
                 f"{source}, column {bare[name].heading!r}: has no unit, and is too"
-                " high for per cent. Is it ppm? Say which: "
+                " high for per cent. Is it ppm? To give its unit, "
                 + add_one_of(read_in(name, unit) for unit in ("ppm", "%"))
             )
     for name in (name for name in (*_with_twins(*POLLUTANTS), "T_stack") if name in bare):
-        unit = "K" if name == "T_stack" else "ppm"
-        add_notice(
-            table,
-            f"column {bare[name].heading!r} is read in {unit}. If not, "
-            + add("columns", read_in(name, "UNIT")),
-        )
+        tell_unit(table, bare[name], "K" if name == "T_stack" else "ppm")
     if unitless := [name for name in _with_twins(*ANALYSED) if name in bare]:
         # Flue gas holds several per cent of CO2 and O2 together, so percentages cannot sum to less than 1.
         if np.nansum([values[name] for name in _with_twins(*GASES)], axis=0).max() <= 0.01:
             raise InputError(
-                f"{source}: {', '.join(unitless)} may be fractions or per cent. Say"
-                " which in the headings, or "
+                f"{source}: {', '.join(unitless)} may be fractions or per cent. Write the unit in each"
+                " heading, or give it "
                 + using("columns", read_in(unitless[0], "%"))
                 + " or "
                 + naming("columns", read_in(unitless[0], "fraction"))
             )
         units = ", ".join(f"{name} as {'ppm' if 'HC' in name else '%'}" for name in unitless)
         table.notices.append(
-            f"{source}: no unit is given, so read {units}. If not, "
+            f"{source}: no unit is given, so we read {units}. If that is wrong, "
             + add("columns", read_in(unitless[-1], "UNIT"))
         )
 
@@ -133,7 +131,10 @@ def _with_twins(*gases: str) -> list[str]:
 
 
 def _looks_like_ppm(column: Column, values: Values) -> bool:
-    """No flame leaves a fifth of its gas as CO, nor per cents of both CO and O2 in most rows."""
+    """Tell whether bare numbers are too high for per cent.
+
+    No flame leaves a fifth of its gas as CO, nor several per cent of both CO and O2 in most rows.
+    """
     cells = column.cells
     if cells.dtype.kind not in "fiu":
         cells = pd.to_numeric(cells.astype(TEXT).str.replace(",", "."), errors="coerce")
@@ -142,11 +143,11 @@ def _looks_like_ppm(column: Column, values: Values) -> bool:
 
 
 def settle_boiler_columns(table: Table, conditions: Conditions) -> None:
-    """Sets aside those that are not needed, and a temperature that is only likely and cannot be read."""
+    """Set aside the boiler's columns that are not needed, and a temperature that is not clear."""
     pollutants = [c for c in table.columns if c.name in BOILER_FIELDS and not c.name.startswith("T_")]
     if pollutants and conditions.reference_O2 is None:
         names = listed(list(dict.fromkeys(column.name.removesuffix("_wet") for column in pollutants)))
-        add_notice(table, f"to have {names} at a reference O2, " + give("reference_O2") + ".")
+        add_notice(table, f"to correct {names} to a reference O2, " + give("reference_O2") + ".")
         _set_aside(table, pollutants)
     _settle_temperature(table, "T_stack")
     if table.get("T_stack") or conditions.T_stack is not None:
@@ -165,31 +166,14 @@ def _settle_temperature(table: Table, name: str) -> None:
     if meant := [column for column in rivals if column.chosen or split_heading(column.heading)[0] == name]:
         _set_aside(table, [column for column in rivals if not any(column is other for other in meant)])
     elif rivals and (len(rivals) > 1 or not _is_readable(rivals[0])):
-        headings, fix = (
-            listed([repr(c.heading) for c in rivals]),
-            add("columns", column_choice(rivals[0].heading, name, "UNIT")),
-        )
-        add_notice(
-            table,
-            f"{name} is not taken from {headings}, for want of one column with a clear unit. " + fix,
-        )
+        tell_unclear(table, rivals)
         _set_aside(table, rivals)
 
 
 def _is_readable(column: Column) -> bool:
-    """A bare 350 could be in any scale."""
-    assert column.field and column.field.measure
-    try:
-        column.field.measure.unit(column.unit)
-    except InputError:
-        return False
-    return bool(column.unit) or column.has_units_in_cells
+    """Tell whether a column of temperatures has a known unit. A bare 350 could be on any scale."""
+    return not has_foreign_unit(column) and (bool(column.unit) or column.has_units_in_cells)
 
 
 def _set_aside(table: Table, columns: list[Column]) -> None:
-    table.columns = [
-        replace(column, field=None, unit="", chosen=True, doubt="")
-        if any(column is c for c in columns)
-        else column
-        for column in table.columns
-    ]
+    table.columns = [unread(c) if any(c is other for other in columns) else c for c in table.columns]

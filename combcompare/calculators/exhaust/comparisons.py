@@ -1,4 +1,4 @@
-"""Sets the readings beside the hand formulas, and beside equilibrium that is frozen at one temperature."""
+"""Set the readings beside the hand formulas, and beside an equilibrium that is frozen at one temperature."""
 
 from dataclasses import dataclass, replace
 
@@ -25,22 +25,27 @@ _MIXING_STEPS = 5  # of Newton's method, on an enthalpy that is nearly linear
 
 
 def has_O2_of_air(cases: Cases) -> np.ndarray:
+    """Mark the cases whose dry oxidizer has as much O2 as air."""
     return np.abs(cases.oxidizer.each("dry_O2") - by_hand.O2_IN_AIR) < 0.002
 
 
 def is_air(cases: Cases) -> np.ndarray:
+    """Mark the cases whose dry oxidizer has both the O2 and the N2 of air."""
     N2 = cases.oxidizer.each("atoms")[NITROGEN] / 2 / cases.oxidizer.each("dry_products")
     return has_O2_of_air(cases) & (N2 > 0.77)
 
 
 def is_hydrocarbon(cases: Cases) -> np.ndarray:
-    """Near enough: gasoline has a little oxygen, and natural gas a little N2 and CO2."""
+    """Mark the fuels that are nearly pure hydrocarbons.
+
+    The limits allow for the oxygen in gasoline, and for the N2 and CO2 in natural gas.
+    """
     C, _, O, N, S, *_ = cases.fuel.each("dry_atoms")
     return (C > 0) & (O < 0.06 * C) & (N < 0.15 * C) & (S < 0.02 * C)
 
 
 def hand_formulas(gas: GasReadings, cases: Cases, balance: Balance) -> Derived:
-    """A formula's gap is its λ less the balance's."""
+    """Return what each hand formula gives. A formula's gap is its λ minus that of the balance."""
     found = Derived()
     if "O2" not in gas.columns:
         return found
@@ -52,7 +57,7 @@ def hand_formulas(gas: GasReadings, cases: Cases, balance: Balance) -> Derived:
 
 
 def _leave_out(found: Derived, rows: np.ndarray, names: tuple[str, ...], why: str) -> None:
-    """The note goes only to rows that lose a value."""
+    """Blank these columns in these rows, and say why in the rows that lose a value."""
     had_one = np.any([np.isfinite(found.columns[name]) for name in names], axis=0)
     found.doubts.append((rows & had_one, why))
     found.columns |= {name: np.where(rows, np.nan, found.columns[name]) for name in names}
@@ -86,19 +91,17 @@ def _from_carbon(gas: GasReadings, cases: Cases) -> Derived:
     wet = np.any([gas.is_wet(name) for name in ("CO2", "CO", "O2", "N2")], axis=0)
     _leave_out(found, C == 0, every, "the formulas with CO2 are left out, as the fuel has no carbon")
     _leave_out(found, ~is_air(cases), every, "the formulas with CO2 are left out, as they assume air")
-    _leave_out(found, wet, every, "the formulas with CO2 are left out, as they take dry readings")
+    _leave_out(found, wet, every, "the formulas with CO2 are left out, as they need dry readings")
     burns_as_CHO = OXYGEN_DEMAND @ atoms < 1.02 * (C + H / 4 - O / 2)
-    _leave_out(
-        found, ~burns_as_CHO, every[:1], "Brettschneider's formula is left out, as it knows no sulphur"
-    )
-    why = "the nitrogen method is left out, as the fuel is no hydrocarbon"
+    _leave_out(found, ~burns_as_CHO, every[:1], "Brettschneider's formula is left out, as it ignores sulphur")
+    why = "the nitrogen method is left out, as the fuel is not a hydrocarbon"
     _leave_out(found, ~hydrocarbon & ((N > 0) | ~burns_as_CHO), ("lambda_nitrogen",), why)
-    why = "the fuel's C and H are left out, as it is no hydrocarbon"
+    why = "the fuel's C and H are left out, as it is not a hydrocarbon"
     _leave_out(found, ~hydrocarbon, ("fuel_C", "fuel_H"), why)
     why = "the nitrogen method is left out, as it misses the carbon in CH4"
     much_CH4, much_NH3 = (gas.either(name) > 0.01 * (CO2 + CO) for name in ("CH4", "NH3"))
     _leave_out(found, much_CH4, ("lambda_nitrogen",), why)
-    why = "Brettschneider's formula is left out, as it takes what is unburnt to be like the fuel"
+    why = "Brettschneider's formula is left out, as it assumes that the unburnt gas is like the fuel"
     _leave_out(found, much_CH4 & (np.abs(H / C - 4) > 0.3) | much_NH3, every[:1], why)
     return found
 
@@ -121,7 +124,7 @@ def _from_oxygen(gas: GasReadings, cases: Cases, balance: Balance) -> Derived:
     )
     burns_short = (unburnt > _MUCH_UNBURNT) | balance.CO_inferred & (balance.air_ratio < 0.995)
     has_no_gas = (cases.fuel.each("atoms")[CARBON] == 0) & (dry_flue_per_air < 1e-9)  # H2 in O2
-    _leave_out(found, gas.is_wet("O2"), both, "the formulas with O2 alone are left out, as they take dry O2")
+    _leave_out(found, gas.is_wet("O2"), both, "the formulas with O2 alone are left out, as they need dry O2")
     _leave_out(found, burns_short, both, "combustion is incomplete, so λ from O2 alone does not hold")
     _leave_out(found, has_no_gas, both, "the dry gas is all O2, whatever λ is")
     _leave_out(found, ~is_air(cases), both[:1], "the shortcut 21/(21 - O2) is left out, as it assumes air")
@@ -131,7 +134,7 @@ def _from_oxygen(gas: GasReadings, cases: Cases, balance: Balance) -> Derived:
 
 @dataclass(frozen=True)
 class OrsatGas:
-    """The dry gas as it was read, of which there is as much as holds the fuel's carbon.
+    """This is the dry gas as it was read, in the amount that holds the fuel's carbon.
 
     Textbooks work on this gas. It is the balance's own where the readings fit the fuel. `moles` are per mole
     of fuel, and NaN in the rows to which the method does not apply.

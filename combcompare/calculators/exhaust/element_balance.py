@@ -1,4 +1,4 @@
-"""The element balance of an exhaust, which finds λ and the moles of every gas from the readings.
+"""Find λ and the moles of every gas from the readings, by the balance of the elements.
 
 A mole of fuel and λ times its oxidizer give CO2, CO, H2O, H2, O2, N2, SO2, NH3 and unburnt hydrocarbon.
 Every amount is linear in a few unknowns, and each reading is one equation. Only the water-gas shift is
@@ -29,7 +29,7 @@ _ONE, _AIR_RATIO, _DRY, _WATER, _SPARE = np.eye(5)[:, :, None]
 
 
 class Reading(NamedTuple):
-    """A gas's mole fraction, which is NaN where it was not read. `wet` marks the rows read in wet gas."""
+    """A reading is a gas's mole fraction, or NaN where it was not read. `wet` marks rows read in wet gas."""
 
     fraction: np.ndarray
     wet: np.ndarray
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class Balance:
-    """The air ratio and the exhaust of each row. They are NaN where the readings give no answer.
+    """A balance holds each row's air ratio and exhaust. They are NaN where the readings give no answer.
 
     `moles` are per mole of fuel: CO2, CO, H2O, H2, O2, N2, SO2, Ar, He, CH4, NH3 and HC. They conserve
     every element, so O2 may be a little under zero. HC is in molecules as read, each of `HC_atoms` over
@@ -67,7 +67,10 @@ class Balance:
 
 @dataclass(frozen=True)
 class _Problem:
-    """The readings and the streams, with the rows last. `oxidizer` holds the atoms of a mole of it."""
+    """A problem holds the readings and the streams, with the rows on the last axis.
+
+    `oxidizer` holds the atoms in a mole of the oxidizer.
+    """
 
     fractions: dict[str, np.ndarray]
     wet: dict[str, np.ndarray]
@@ -127,7 +130,7 @@ def solve_balance(
 
     In `sought` rows the fuel is an unknown hydrocarbon. In `CO_sought` rows the CO is what makes the O2 and
     the CO2 agree. `humidity` is in kg per kg of dry oxidizer.
-    Of surplus readings, O2 and CO2 settle λ, and the rest test it. CO2 alone gives the lean answer.
+    If there are more readings than needed, O2 and CO2 settle λ. CO2 alone gives the lean answer.
     """
     rows = len(fuel.index)
     unread = Reading(np.full(rows, np.nan), np.zeros(rows, bool))
@@ -200,7 +203,7 @@ def _solve_in_blocks(problem: _Problem) -> Balance:
     blocks = [_iterate_shift(problem.take(slice(start, start + _BLOCK))) for start in starts]
     found = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     solved = problem.sufficient & (found["air ratio"] > 0)
-    # Readings may disagree a little, but no more than that is explained by less than no gas.
+    # Readings may disagree a little, so a slightly negative amount is allowed, but a large one is not.
     solved &= np.min([found[gas] for gas in ("CO2", "CO", "O2", "H2O")], axis=0) > -0.02 * found["dry"]
     # More CO2 than the fuel can give does not make a flame rich.
     unburnt = found["CO"] + found["H2"] + found["CH4"] + found["HC"] + found["NH3"]

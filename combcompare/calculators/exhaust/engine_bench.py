@@ -1,4 +1,4 @@
-"""What an engine test bench's readings tell: the flows, φ, the power and the specific consumption."""
+"""Derive the flows, φ, the power and the specific consumption from the readings of an engine test bench."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""What an analyser's gas tells: the air ratio, the fuel's C and H, and the gap to equilibrium."""
+"""Derive the air ratio, the fuel's C and H, and the gap to equilibrium from an analyser's readings."""
 
 from dataclasses import dataclass, replace
 
@@ -36,7 +36,10 @@ _FAR_FROM_GASOLINE = 0.5  # in H/C
 
 @dataclass(frozen=True)
 class Exhaust:
-    """Readings with their balance. `cases` has the fuel that they show in the rows marked `shown`."""
+    """An exhaust holds readings with their balance.
+
+    In the rows marked `shown`, `cases` has the fuel that the readings show.
+    """
 
     gas: GasReadings
     balance: Balance
@@ -49,7 +52,10 @@ class Exhaust:
 
 
 def balance_exhaust(table: Table, gas: GasReadings, cases: Cases, unnamed: np.ndarray) -> Exhaust:
-    """Where the fuel is `unnamed`, that of `cases` serves only if the readings show none."""
+    """Return the readings with the balance that fits them best.
+
+    Where the fuel is `unnamed`, that of `cases` serves only if the readings show none.
+    """
     _reject_impossible(table, gas, cases)
     sought = unnamed & can_show_fuel(gas)
     balance = balance_of(gas, cases, sought)
@@ -65,7 +71,10 @@ def balance_exhaust(table: Table, gas: GasReadings, cases: Cases, unnamed: np.nd
 
 
 def analyse_gas(exhaust: Exhaust, values: Values, thermo: ThermoData) -> Derived:
-    """The exhaust's cases are at the temperature where its chemistry freezes."""
+    """Return the air ratio by the balance and by hand, the predicted gas, and any doubts.
+
+    The exhaust's cases must be at the temperature where its chemistry freezes.
+    """
     gas, balance, cases = exhaust.gas, exhaust.balance, exhaust.cases
     fuel_mass = np.where(exhaust.shown, ATOMIC_MASS @ balance.fuel_atoms, cases.fuel.each("molar_mass"))
     air_mass = balance.oxidizer_moles * cases.oxidizer.each("molar_mass")
@@ -115,7 +124,7 @@ def _reject_impossible(table: Table, gas: GasReadings, cases: Cases) -> None:
 
 
 def _sufficiency(exhaust: Exhaust) -> Derived:
-    """Where the readings give no λ, or two."""
+    """Return the doubts about the rows whose readings give no λ, or give two."""
     gas, balance, cases = exhaust.gas, exhaust.balance, exhaust.cases
     solved, has_carbon = np.isfinite(balance.air_ratio), cases.fuel.each("atoms")[CARBON] > 0
     blind_to_richness = ~(gas.has("CO") & has_carbon) & ~gas.has("H2")
@@ -126,7 +135,7 @@ def _sufficiency(exhaust: Exhaust) -> Derived:
         words = f"the CO2 is above the {most} that this fuel can give"
         found.doubts += [
             (rows & solved, f"{words}, so λ is only known to be near 1"),
-            (rows & ~solved, f"{words}, so these readings settle no λ"),
+            (rows & ~solved, f"{words}, so λ cannot be found"),
         ]
         too_much |= rows
     one_of_two &= ~too_much
@@ -138,32 +147,35 @@ def _sufficiency(exhaust: Exhaust) -> Derived:
         ).air_ratio
         found.columns["lambda_if_rich"] = np.where(by_CO2 & (rich < 1), rich, np.nan)
     found.doubts += [
-        (one_of_two, "without O2 or CO a rich flame can read the same, and the lean one is taken"),
+        (
+            one_of_two,
+            "without O2 or CO, a lean and a rich flame can read the same, and the lean one is taken",
+        ),
         (
             ~balance.sufficient & ~no_oxygen,
-            "too few readings for λ, which needs O2, or CO2 from a fuel with carbon",
+            "there are too few readings for λ, which needs O2, or CO2 from a fuel with carbon",
         ),
         (
             ~balance.sufficient & no_oxygen & has_carbon,
-            "no O2 is left, so λ is 1 or less, and CO, CO2 or H2 would tell which",
+            "no O2 is left, so λ is 1 or less; to find it, measure CO, CO2 or H2",
         ),
         (
             ~balance.sufficient & no_oxygen & ~has_carbon,
-            "no O2 is left, so λ is 1 or less, and only H2 would tell which",
+            "no O2 is left, so λ is 1 or less; to find it, measure H2",
         ),
         (
             may_be_richer & ~has_carbon,
-            "with so little O2 the flame may be richer than this, which H2 would tell",
+            "with so little O2 the flame may be richer than this; to find out, measure H2",
         ),
-        (balance.sufficient & ~solved & ~too_much, "these readings settle no λ for this fuel and oxidizer"),
+        (balance.sufficient & ~solved & ~too_much, "no λ fits these readings for this fuel and oxidizer"),
         (
             ~solved & _is_producer_gas(gas) & ~(gas.has("O2") & gas.has("N2")),
             "a gas this rich may not fit the fuel as it is named;"
-            " with its O2 and N2, the balance gives the best fit",
+            " give its O2 and N2 too, and the balance will find the best fit",
         ),
         (
             may_be_richer & has_carbon & (exhaust.shown | ~gas.has("CO2")),
-            "with so little O2 the flame may be richer than this, which CO would tell",
+            "with so little O2 the flame may be richer than this; to find out, measure CO",
         ),
         (
             balance.CO_inferred & (balance.air_ratio < 0.995),
@@ -178,12 +190,12 @@ def _sufficiency(exhaust: Exhaust) -> Derived:
 
 
 def _is_producer_gas(gas: GasReadings) -> np.ndarray:
-    """A gasifier or a very rich flame leaves per cents of both CO and H2, and no oxygen."""
+    """Mark the rows with much CO and H2 and little O2, as from a gasifier or a very rich flame."""
     return (np.minimum(gas.either("CO"), gas.either("H2")) >= _MUCH_UNBURNT) & ~(gas.either("O2") > _MUCH_O2)
 
 
 def _likely_ppm(exhaust: Exhaust) -> Derived:
-    """Doubt per cents of an unburnt gas that no flame explains, or beside O2 that no CO2 bears out."""
+    """Ask whether an unburnt gas is in ppm, where the other readings cannot explain so much of it."""
     gas, balance = exhaust.gas, exhaust.balance
     CO2_to_spare = gas.either("CO2") - balance.fraction("CO2", gas.is_wet("CO2"))
     doubtful = (gas.either("O2") > _MUCH_O2) & ~(CO2_to_spare < AGREES_WITHIN)
@@ -201,7 +213,7 @@ def _likely_ppm(exhaust: Exhaust) -> Derived:
 
 
 def _agreement(exhaust: Exhaust) -> Derived:
-    """The largest gap between a reading and the balance's own gas, where there are readings to spare."""
+    """Return the largest gap between a reading and the balance's gas, where there are readings to spare."""
     gas, balance = exhaust.gas, exhaust.balance
     gaps = [
         np.abs(side[name] - balance.fraction(name, wet) - _noble(balance, wet) * (name == "N2"))
@@ -217,7 +229,7 @@ def _agreement(exhaust: Exhaust) -> Derived:
     words = f"the readings disagree with this fuel by over {100 * AGREES_WITHIN:g} % of the gas"
     doubts = [
         ((misfit > AGREES_WITHIN) & ~exhaust.by_O2, words),
-        (exhaust.by_O2, "O2 and CO2 disagree badly for this fuel, so the balance goes by the O2 alone"),
+        (exhaust.by_O2, "O2 and CO2 disagree badly for this fuel, so the balance uses the O2 alone"),
     ]
     columns = {"readings_misfit": misfit} if to_spare.any() else {}
     if (badly := exhaust.by_O2 | (misfit > _BADLY) | unexplained).any():
@@ -230,7 +242,7 @@ def _noble(balance: Balance, wet: bool) -> np.ndarray:
 
 
 def _by_hand(exhaust: Exhaust) -> Derived:
-    """With no fuel named the formulas take gasoline, unless the readings rule it out.
+    """Return the hand formulas. With no fuel named they take gasoline, unless the readings rule it out.
 
     HC as hexane marks a garage analyser, whose own formula is gasoline's whatever it reads.
     """
@@ -248,7 +260,7 @@ def _by_hand(exhaust: Exhaust) -> Derived:
 
 
 def _fuel(exhaust: Exhaust, by_hand: np.ndarray | None, misfit: np.ndarray | float) -> Derived:
-    """The fuel's C and H by mass: by the nitrogen method, or else by the balance."""
+    """Return the fuel's C and H by mass, from the nitrogen method or else from the balance."""
     gas, cases, found = exhaust.gas, exhaust.cases, Derived()
     carbon = np.full(len(cases), np.nan) if by_hand is None else by_hand
     beyond_hand = np.isnan(carbon) | (gas.either("H2") > 0) | (gas.either("CH4") > 0)

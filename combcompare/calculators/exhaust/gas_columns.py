@@ -1,4 +1,4 @@
-"""Gathers each row's gases, infers an unnamed fuel from them, and doubts a CO2 that does not fit."""
+"""Gather each row's gases, infer an unnamed fuel from them, and doubt a CO2 that does not fit."""
 
 import re
 from dataclasses import dataclass, replace
@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from combcompare.calculators.exhaust.element_balance import NO_OXYGEN, Balance, Reading, solve_balance
-from combcompare.calculators.exhaust.readings import BALANCED, Values, add_notice
+from combcompare.calculators.exhaust.readings import BALANCED, Values, add_notice, how_to_change, tell_unit
 from combcompare.fuels.streams import Stream
 from combcompare.fuels.thermochemistry import without_enthalpy
-from combcompare.inputs.headings.matching import column_choice
 from combcompare.inputs.tables.column import Column
 from combcompare.inputs.tables.table import Table, first_given
-from combcompare.messages import add, aside, give
 from combcompare.mixture.case_arrays import Cases, Streams
 from combcompare.thermo.constants import HYDROGEN
 from combcompare.thermo.species import atom_vector
@@ -34,7 +32,11 @@ _FAR_OFF = 0.15  # of the CO2 that the O2 implies
 
 @dataclass(frozen=True)
 class GasReadings:
-    """`dry` and `wet` hold every gas, NaN where it was not read so. The table has those in `columns`."""
+    """This record holds the mole fraction of every gas in each row.
+
+    `dry` and `wet` are NaN where a gas was not read on that basis. `columns` names the gases that the table
+    has.
+    """
 
     dry: dict[str, np.ndarray]
     wet: dict[str, np.ndarray]
@@ -52,14 +54,14 @@ class GasReadings:
         return np.isnan(self.dry[gas]) & ~np.isnan(self.wet[gas])
 
     def for_balance(self) -> dict[str, Reading]:
-        """A dry reading goes before a wet one of the same gas."""
+        """Return one reading of each gas. A dry reading goes before a wet one."""
         found = {gas: Reading(self.either(gas), self.is_wet(gas)) for gas in self.dry}
         counted_twice = self.HC_holds_CH4 * np.nan_to_num(self.either("CH4")) / self.HC_carbons
         return found | {"HC": Reading(np.maximum(self.either("HC") - counted_twice, 0), self.is_wet("HC"))}
 
 
 def gas_readings(table: Table, values: Values, HC_carbons: float | None) -> GasReadings:
-    """What an HC reading is taken to count goes to the table's notices."""
+    """Return the gases that were read, and add a notice that says how any HC is counted."""
     dry, wet = {}, {}
     for gas in BALANCED:
         dry[gas], wet[gas] = dry_and_wet(table, values, gas)
@@ -72,24 +74,29 @@ def gas_readings(table: Table, values: Values, HC_carbons: float | None) -> GasR
     has_total = ~np.isnan(first_given(dry["THC"], wet["THC"]))
     for side in (dry, wet):
         side["HC"] = np.where(has_total, side.pop("THC"), side["HC"])
-    columns = {gas.replace("THC", "HC") for gas in BALANCED if table.get(gas) or table.get(f"{gas}_wet")}
+    columns = {gas.replace("THC", "HC") for gas in BALANCED if has_column(table, gas)}
     for column in filter(None, map(table.get, ("NH3", "NH3_wet"))):
         if not (column.unit or column.has_units_in_cells):
-            fix = add("columns", column_choice(column.heading, column.name, "UNIT"))
-            add_notice(table, f"column {column.heading!r} is read in ppm. If not, " + fix)
+            tell_unit(table, column, "ppm")
     if "CH4" in columns and is_total.any():
         add_notice(table, "the total of hydrocarbons is taken to include the CH4.")
     return GasReadings(dry, wet, frozenset(columns), carbons, is_total)
 
 
+def has_column(table: Table, gas: str) -> bool:
+    """Tell whether the table has a column of this gas, dry or wet."""
+    return bool(table.get(gas) or table.get(f"{gas}_wet"))
+
+
 def dry_and_wet(table: Table, values: Values, gas: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return a gas's dry readings and its wet ones, each with NaN in the other rows."""
     is_wet = _wet_cells(table, gas)
     wet = first_given(values[f"{gas}_wet"], np.where(is_wet, values[gas], np.nan))
     return np.where(is_wet, np.nan, values[gas]), wet
 
 
 def _wet_cells(table: Table, gas: str) -> np.ndarray:
-    """The basis may stand in a row of units, or in the cell itself."""
+    """Mark the rows that are read in wet gas, as a row of units or the cell itself may say."""
     column = table.get(gas)
     if column is None or column.cells.dtype.kind in "fiu" or not column.has_units_in_cells:
         return np.full(len(table), bool(column and column.basis == "wet"))
@@ -109,7 +116,7 @@ def _carbons(table: Table, column: Column, given: float | None) -> np.ndarray:
         )
     counts = np.unique(carbons[column.cells.notna().to_numpy()]).tolist()
     if basis := " or ".join(_COUNTED_AS.get(n, f"molecules of {n:g} carbon atoms") for n in counts):
-        fix = "" if given else aside(" To change it, " + give("HC_carbons") + ".")
+        fix = "" if given else how_to_change("HC_carbons")
         add_notice(table, f"column {column.heading!r} is read as {basis}." + fix)
     return carbons
 
@@ -122,6 +129,7 @@ def _carbons_in(text: str) -> float | None:
 def balance_of(
     gas: GasReadings, cases: Cases, sought: np.ndarray | None = None, CO_sought: np.ndarray | None = None
 ) -> Balance:
+    """Return the element balance of these readings, with each case's fuel, oxidizer and humidity."""
     return solve_balance(
         gas.for_balance(),
         cases.fuel,
@@ -168,15 +176,20 @@ def with_CO_that_fits(gas: GasReadings, cases: Cases, balance: Balance, rows: np
 
 
 def can_show_fuel(gas: GasReadings) -> np.ndarray:
+    """Mark the rows that have enough readings to show the fuel's ratio of H to C."""
     return gas.has("CO2") & (gas.has("O2") | gas.has("N2"))
 
 
 def shows_fuel(balance: Balance) -> np.ndarray:
+    """Mark the rows whose balance found a ratio of H to C that a real fuel can have."""
     return (balance.fuel_atoms[HYDROGEN] > -0.05) & (balance.fuel_atoms[HYDROGEN] < _MOST_H_PER_C)
 
 
 def with_inferred_fuel(cases: Cases, balance: Balance, rows: np.ndarray) -> Cases:
-    """The cases with that hydrocarbon in these rows. A long log's H/C is rounded, to keep its fuels few."""
+    """Return the cases with the hydrocarbon that the balance found in these rows.
+
+    In a long log the ratio of H to C is rounded, to keep the fuels few.
+    """
     H_per_C = np.maximum(balance.fuel_atoms[HYDROGEN, rows], 0)
     for decimals in (6, 3, 2):
         distinct, places = np.unique(H_per_C.round(decimals), return_inverse=True)
@@ -192,12 +205,13 @@ def _hydrocarbon(H_per_C: float) -> Stream:
 
 
 def without_CO2(gas: GasReadings, rows: np.ndarray) -> GasReadings:
+    """Return the readings as if the CO2 had not been read in these rows."""
     dry, wet = (side | {"CO2": np.where(rows, np.nan, side["CO2"])} for side in (gas.dry, gas.wet))
     return replace(gas, dry=dry, wet=wet)
 
 
 def refuted_by_O2(gas: GasReadings, cases: Cases, rows: np.ndarray) -> np.ndarray:
-    """Those of `rows` where a lean gas has far from the CO2 that its O2 implies."""
+    """Mark those of `rows` where a lean gas's CO2 is far from what its O2 implies."""
     O2 = gas.either("O2")
     rows = rows & gas.has("CO2") & (O2 > NO_OXYGEN) & ~(2 * gas.either("CO") > O2)
     if not rows.any():
@@ -209,7 +223,7 @@ def refuted_by_O2(gas: GasReadings, cases: Cases, rows: np.ndarray) -> np.ndarra
 
 
 def above_the_most(gas: GasReadings, cases: Cases, balance: Balance) -> dict[str, np.ndarray]:
-    """The rows that no flame explains for their excess of CO2, by that fuel's most as text."""
+    """Mark the rows that have more CO2 than their fuel can give. Each key is that limit, as text."""
     rows = gas.has("CO2") & (np.isnan(balance.air_ratio) | ~gas.has("O2") & (balance.moles["O2"] < 0))
     if not rows.any():
         return {}

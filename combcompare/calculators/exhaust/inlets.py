@@ -1,23 +1,28 @@
-"""How the air and the fuel of each reading enter: their temperatures, the pressure and the humidity."""
+"""Settle the temperatures, the pressure and the humidity with which each reading's air and fuel enter."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from combcompare.calculators.exhaust.readings import OPTIONAL_FIELDS, Conditions, Values, add_notice
+from combcompare.calculators.exhaust.readings import (
+    OPTIONAL_FIELDS,
+    Conditions,
+    Values,
+    add_notice,
+    has_foreign_unit,
+    how_to_change,
+    tell_unclear,
+    unread,
+)
 from combcompare.cases.resolve.heat import amounts_of
 from combcompare.cases.resolve.resolve import read_humidity
-from combcompare.common.document import listed
-from combcompare.errors import InputError
 from combcompare.fields import CASE
-from combcompare.inputs.headings.matching import column_choice
 from combcompare.inputs.headings.vocabulary import split_heading
 from combcompare.inputs.tables.column import Column
 from combcompare.inputs.tables.rows import as_numbers
 from combcompare.inputs.tables.table import Table, first_given, table_from_frame
 from combcompare.inputs.units.conversion import ATMOSPHERE
-from combcompare.messages import add, aside, give
 from combcompare.mixture.case_arrays import Cases
 from combcompare.thermo.constants import T_ICE, T_STANDARD
 
@@ -27,7 +32,10 @@ _PREHEATED = T_ICE + 50  # K: air that is hotter than any weather has been throu
 
 @dataclass(frozen=True)
 class Inlets:
-    """Each row's inlet state in K and Pa. `guesses` hold some rows, the option that they lack, and why."""
+    """This record holds each row's inlet state, in K and Pa.
+
+    Each of the `guesses` holds some rows, the option that would replace the guess, and what was guessed.
+    """
 
     T_air: np.ndarray
     T_fuel: np.ndarray
@@ -47,15 +55,15 @@ class Inlets:
         T_ambient = first_given(ambient, np.where(preheated, T_STANDARD, T_air))
         is_stored, is_usual = (np.isnan(fuel) & rows for rows in (stored != T_STANDARD, stored == T_STANDARD))
         no_air = np.isnan(air) & no_ambient
-        blank = "" if no_air.all() else "where T_air is blank, "
+        blank = "" if no_air.all() else "where the air's temperature is blank, "
         by_air = is_usual & no_ambient & ~no_air
         guesses = [
-            (ambient > _HOTTEST_WEATHER, "T_ambient", "T_ambient is hotter than any weather"),
+            (ambient > _HOTTEST_WEATHER, "T_ambient", "the ambient temperature is hotter than any weather"),
             (no_air & ~(no_air & is_usual).any(), "T_air", f"{blank}air at 25 °C is assumed"),
             (no_air & is_usual, "T_air", f"{blank}air at 25 °C is assumed, and the fuel enters with it"),
-            (np.isnan(air) & ~no_ambient, "T_air", "the air is taken to enter at T_ambient"),
-            (is_usual & ~no_ambient, "T_fuel", "the fuel is taken to enter at T_ambient"),
-            (by_air & ~preheated, "T_fuel", "the fuel is taken to enter with the air, at T_air"),
+            (np.isnan(air) & ~no_ambient, "T_air", "the air is taken to enter at the ambient temperature"),
+            (is_usual & ~no_ambient, "T_fuel", "the fuel is taken to enter at the ambient temperature"),
+            (by_air & ~preheated, "T_fuel", "the fuel is taken to enter at the temperature of the air"),
             (by_air & preheated, "T_fuel", "the air is preheated, so the fuel is taken to enter at 25 °C"),
             (is_stored & np.isfinite(stored), "T_fuel", "the fuel is taken to enter as cold as it is stored"),
             (
@@ -72,12 +80,15 @@ class Inlets:
         """Add a notice for each guess that these rows rest on."""
         for rows, option, words in self.guesses:
             if (rows & needed).any():
-                add_notice(table, f"{words}." + aside(" To change it, " + give(option) + "."))
+                add_notice(table, f"{words}." + how_to_change(option))
         for place, fuel in enumerate(cases.fuel.distinct):
             T = self.T_fuel[needed & (cases.fuel.index == place) & np.isfinite(self.T_fuel)]
             if not all(part.species.covers(T).all() for part, _ in fuel.parts):
-                words = "enters beyond its data, so it is taken to keep its phase and its heat capacity"
-                add_notice(table, f"the fuel {fuel.name} {words}.")
+                add_notice(
+                    table,
+                    f"the fuel {fuel.name} enters at a temperature beyond its data, so it is taken to keep"
+                    " its phase and its heat capacity.",
+                )
 
     def in_cases(self, cases: Cases) -> Cases:
         """Return the cases with these inlets."""
@@ -97,9 +108,9 @@ def with_humidity(table: Table, values: Values, conditions: Conditions, cases: C
     has_air = np.isfinite(values["T_air"]) | (conditions.T_air is not None)
     differs = inlets.T_ambient != inlets.T_air
     if (relative & has_ambient & differs).any():
-        add_notice(table, "the relative humidity is taken at T_ambient, and not at T_air.")
+        add_notice(table, "the relative humidity is taken to be that of the ambient air.")
     if (relative & ~has_ambient & (differs | ~has_air)).any():
-        fix = aside(" To change it, " + give("T_ambient") + ".")
+        fix = how_to_change("T_ambient")
         add_notice(table, "the relative humidity is taken to be that of ambient air at 25 °C." + fix)
     if conditions.humidity is None and not has_column.all():
         add_notice(table, "where the humidity is blank, the air is taken as dry.")
@@ -121,14 +132,11 @@ def settle_optional_columns(table: Table, has_stack: bool) -> None:
         elif len(rivals) == 1 and _is_clear(rivals[0]):
             kept += rivals
         elif rivals:
-            fix = add("columns", column_choice(rivals[0].heading, name, "UNIT"))
-            headings = listed([repr(column.heading) for column in rivals])
-            words = f"{name} is not taken from {headings}, for want of one column with a clear unit. "
-            add_notice(table, words + fix)
+            tell_unclear(table, rivals)
 
     def settled(column: Column) -> Column:
         if not any(column is other for other in kept):
-            return replace(column, field=None, unit="", chosen=True, doubt="")
+            return unread(column)
         return column if column.cells.dtype.kind in "fiu" else as_numbers(column)
 
     table.columns = [settled(c) if c.name in OPTIONAL_FIELDS else c for c in table.columns]
@@ -141,10 +149,7 @@ def _is_wet(column: Column) -> bool:
 
 def _is_clear(column: Column) -> bool:
     """Tell whether a column has a unit of its field, or bare numbers that can have only one."""
-    assert column.field and column.field.measure
-    try:
-        column.field.measure.unit(column.unit)
-    except InputError:
+    if has_foreign_unit(column):
         return False
     if column.unit or column.has_units_in_cells or column.name.startswith("NH3"):
         return True

@@ -1,4 +1,4 @@
-"""What a table of readings may hold, in which units, and what is assumed where it says nothing."""
+"""Define what a table of readings may hold, in which units, and what is assumed where it says nothing."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -7,17 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from combcompare.common.document import listed
 from combcompare.errors import InputError, located, record_guess, unknown
 from combcompare.fields import HUMIDITY
 from combcompare.fuels.definition import stream_text
 from combcompare.inputs import limits
+from combcompare.inputs.headings.matching import column_choice
 from combcompare.inputs.headings.vocabulary import Field, Meaning, Vocabulary
+from combcompare.inputs.tables.column import Column
 from combcompare.inputs.tables.table import Table
 from combcompare.inputs.text import plain
 from combcompare.inputs.units.conversion import Unit
 from combcompare.inputs.units.measures import PRESSURE, TEMPERATURE, Measure
 from combcompare.inputs.units.numbers import split_value
-from combcompare.messages import aside, by_key, give, placed
+from combcompare.messages import add, aside, by_key, give, placed
 from combcompare.thermo.constants import NORMAL_VOLUME
 
 Values = Mapping[str, np.ndarray]
@@ -99,12 +102,12 @@ def _temperatures_of(*places: str) -> str:
 
 
 def is_a_row_number(heading: str) -> bool:
-    """'No.' and 'Test no' count rows, and are not nitric oxide."""
+    """Tell whether a heading such as 'No.' or 'Test no' counts rows, and is not nitric oxide."""
     return not re.search(r"NO(?!\.)|(?i:nitric|ppm|mg)", heading)
 
 
 class _WetOrDry(Vocabulary):
-    """Gives a gas's wet reading to its twin field, however the heading says that it is wet."""
+    """This vocabulary gives a gas's wet reading to its twin field, however the heading says "wet"."""
 
     after_a_site = frozenset((*ANALYSED, *(f"{gas}_wet" for gas in ANALYSED), *BOILER_FIELDS)) - {"T_ambient"}
 
@@ -123,7 +126,7 @@ class _WetOrDry(Vocabulary):
         return meaning
 
     def _after_a_tag(self, heading: str) -> Meaning | None:
-        """A plant's log starts each heading with its unit's tag, as in 'B-2 Exhaust O2, %'."""
+        """Read a heading that starts with the tag of a plant's unit, as in 'B-2 Exhaust O2, %'."""
         tagged = re.fullmatch(r"(?!(?:[CNS]?O|[HN]|CH)-)[A-Z]{1,3}-\d{1,4}[A-Z]?[ _:]+(.+)", heading)
         meaning = super()._read(tagged[1]) if tagged else None
         return meaning if meaning and meaning.field.name in (*BALANCED, *POLLUTANTS, "T_stack") else None
@@ -169,7 +172,7 @@ READINGS = _WetOrDry(
 
 
 class PerHeat(NamedTuple):
-    """A unit of emissions per heat: its name, its size in kg/J, and its heating value, 'lhv' or 'hhv'."""
+    """This is a unit of emissions per heat, with its size in kg/J and its basis, 'lhv' or 'hhv'."""
 
     unit: str
     size: float
@@ -208,7 +211,9 @@ def _checked_humidity(typed: Any) -> Any:
 
 @dataclass(frozen=True)
 class Conditions:
-    """What readings do not say themselves, in SI. None means a usual value, which is then reported.
+    """The conditions are what the readings do not say themselves, in SI.
+
+    None stands for a usual value, which is then reported.
 
     `humidity` stays as it was typed, since a relative one needs each row's temperature.
     """
@@ -231,7 +236,7 @@ class Conditions:
 
     @classmethod
     def read(cls, **typed: Any) -> "Conditions":
-        """From values as typed, with units. None leaves the default."""
+        """Return the conditions from values as they were typed, with units. None leaves the default."""
         readers: dict[str, Callable[[Any], Any]] = {
             **dict.fromkeys(("fuel", "oxidizer"), stream_text),
             **{name: measure.parse for name, measure in _CONDITIONS.items()},
@@ -250,30 +255,65 @@ class Conditions:
 
 
 def _doubt_bare_temperature(name: str, typed: object, kelvins: Any) -> None:
-    """Text such as '350' may be on any scale. A number from Python is in kelvins, as everywhere."""
+    """Warn that a text such as '350' is read in kelvins. A number from Python needs no warning."""
     number, unit = (isinstance(typed, str) and split_value(plain(typed))) or ("", "")
     if not number or unit or name not in ("T_stack", "T_air", "T_fuel", "T_ambient"):
         return
     if name == "T_stack" or not _ROOM[0] <= kelvins <= _ROOM[1]:
-        words = f" has no unit, and is read as {number} K. If not, write its unit, as in '{number} degC'."
-        record_guess(by_key(name) + words)
+        words = f" has no unit, and is read as {number} K."
+        record_guess(by_key(name) + f"{words} If that is wrong, write its unit, as in '{number} degC'.")
 
 
 def assumed(table: Table, conditions: Conditions, name: str, usual: Any, words: str) -> Any:
-    """The condition as given; or else its `usual` value, which the table's notices then report."""
+    """Return a condition as it was given, or else return its `usual` value and add a notice of that."""
     if (value := getattr(conditions, name)) is not None:
         return value
-    add_notice(table, f"{words} is assumed." + aside(" To change it, " + give(name) + "."))
+    add_notice(table, f"{words} is assumed." + how_to_change(name))
     return usual
 
 
 def add_notice(table: Table, notice: str) -> None:
+    """Add a notice to the table, with the name of its file in front."""
     table.notices.append(placed(table.source, notice))
+
+
+def how_to_change(condition: str) -> str:
+    """Return the sentence that follows a guess, and names the condition that would replace it."""
+    return aside(" To change it, " + give(condition) + ".")
+
+
+def tell_unit(table: Table, column: Column, unit: str) -> None:
+    """Add the notice that a column has no unit, and is read in this one."""
+    fix = add("columns", column_choice(column.heading, column.name, "UNIT"))
+    add_notice(table, f"column {column.heading!r} is read in {unit}. If that is wrong, " + fix)
+
+
+def tell_unclear(table: Table, rivals: list[Column]) -> None:
+    """Add the notice that none of the columns that look like one field is read."""
+    first, headings = rivals[0], listed([repr(column.heading) for column in rivals])
+    why = "it is not clear which of them is meant" if rivals[1:] else "its unit is not clear"
+    fix = add("columns", column_choice(first.heading, first.name, "UNIT"))
+    add_notice(table, f"{first.name} is not taken from {headings}, because {why}. " + fix)
+
+
+def has_foreign_unit(column: Column) -> bool:
+    """Tell whether a column's heading has a unit that its field does not know."""
+    assert column.field and column.field.measure
+    try:
+        column.field.measure.unit(column.unit)
+    except InputError:
+        return True
+    return False
+
+
+def unread(column: Column) -> Column:
+    """Return a column as one that is only carried along, and is read as no field."""
+    return replace(column, field=None, unit="", chosen=True, doubt="")
 
 
 @dataclass
 class Derived:
-    """What follows from readings: new columns, and what to say of the rows that each mask marks."""
+    """This record holds what follows from readings. Each doubt marks some rows, and gives them a note."""
 
     columns: dict[str, np.ndarray] = field(default_factory=dict)
     doubts: list[tuple[np.ndarray, str]] = field(default_factory=list)
@@ -286,6 +326,7 @@ class Derived:
 
 
 def check_length(table: Table, with_stack: bool) -> None:
+    """Refuse a table that would take too much memory to analyse."""
     cells = sum(_FOR_A_CELL + _COPIES * column.cells.nbytes / len(table) for column in table.columns)
     most = int(limits.READINGS_BYTES / (_FOR_A_ROW + (_FOR_ITS_STACK if with_stack else 0) + cells))
     if len(table) > most:
@@ -296,7 +337,7 @@ def check_length(table: Table, with_stack: bool) -> None:
 
 
 def dilution(O2: np.ndarray, reference: float, in_air: float = 0.21) -> np.ndarray:
-    """(21 - O2_ref) / (21 - O2), from dry mole fractions. US rules use 20.9.
+    """Return the factor (21 - O2_ref) / (21 - O2), from dry mole fractions. US rules use 20.9 for 21.
 
     >>> dilution(np.array([0.12]), 0.03).round(6).tolist()
     [2.0]
@@ -305,7 +346,7 @@ def dilution(O2: np.ndarray, reference: float, in_air: float = 0.21) -> np.ndarr
 
 
 def emission_columns(dry: Mapping[str, np.ndarray], factor: np.ndarray) -> dict[str, np.ndarray]:
-    """From each pollutant's dry mole fraction. NAME_corrected is a mole fraction too."""
+    """Return each pollutant at the reference O2, as a dry mole fraction, in ppm and in mg/Nm³."""
     columns = {}
     for name, fraction in dry.items():
         corrected = columns[f"{name}_corrected"] = fraction * factor

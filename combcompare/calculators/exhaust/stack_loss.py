@@ -1,4 +1,4 @@
-"""The heat that flue gas takes up the stack, exactly and by Siegert's formula."""
+"""Find the heat that flue gas takes up the stack, exactly and by Siegert's formula."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ from combcompare.thermo.water import T_CRITICAL, dew_point, saturation_pressure
 _DISSOCIATES = 1800.0  # K
 _WORTH_A_NOTE = 0.001  # of the LHV
 _FEW_ROWS = 30
-NO_FIRING = "the losses exceed the fuel's heat, so this is no steady firing"
+NO_FIRING = "the losses exceed the fuel's heat, so the boiler cannot be firing steadily"
 
 
 def heating_values(table: Table, cases: Cases, thermo: ThermoData) -> dict[str, np.ndarray]:
@@ -33,7 +33,8 @@ def heating_values(table: Table, cases: Cases, thermo: ThermoData) -> dict[str, 
     for fuel in cases.fuel.distinct:
         name = f"the fuel {fuel.name}" if fuel.name in ("as given", "as fired") else fuel.name
         if not fuel.has_enthalpy:
-            table.notices.append(f"{name} has no heating value, so its losses are left out. Give its lhv.")
+            words = "has no heating value, so its losses are left out. Give its lower heating value as lhv."
+            table.notices.append(f"{name} {words}")
         else:
             table.notices += [f"{name}: {caveat}" for caveat in fuel.all_caveats]
     has_heat = cases.fuel.each("has_enthalpy")
@@ -92,12 +93,12 @@ def analyse_stack(
     impossible = [
         (lhv <= 0, "the fuel is too wet to give heat"),
         ((lhv > 0) & (useful < 0), NO_FIRING),
-        ((T_stack < T_ICE) & (T_stack < T_air), "T_stack is below freezing: check its unit"),
+        ((T_stack < T_ICE) & (T_stack < T_air), "the stack is below freezing: check the unit of T_stack"),
     ]
     known = np.isfinite(useful) & ~np.any([rows for rows, _ in impossible], axis=0)
     columns = {name: np.where(known, column, np.nan) for name, column in columns.items()}
     doubts = [
-        (np.isnan(T_stack) & np.isfinite(balance.air_ratio), "no T_stack was read"),
+        (np.isnan(T_stack) & np.isfinite(balance.air_ratio), "the stack's temperature was not read"),
         (known & (T_stack < T_air), "the stack is colder than the air"),
         *((known & rows, words) for rows, words in too_wet),
         (known & (gas.condensed > 0) & (T_stack < T_ICE), WOULD_FREEZE),
@@ -160,7 +161,7 @@ def _cost_of_unread_CO(CO: np.ndarray, efficiency: np.ndarray) -> Derived:
 
 
 def _heat_in_HC(balance: Balance, lhv: np.ndarray) -> np.ndarray:
-    """HC is unburnt fuel: a mole holds the fuel's heat in proportion to the oxygen that it would take."""
+    """Return the heat in a mole of HC, which is the fuel's in proportion to the oxygen that each needs."""
     return lhv * (OXYGEN_DEMAND @ balance.HC_atoms) / (OXYGEN_DEMAND @ balance.fuel_atoms)
 
 
@@ -176,7 +177,7 @@ def _unburnt_losses(balance: Balance, thermo: ThermoData, lhv: np.ndarray) -> di
 def _by_siegert(
     values: Values, balance: Balance, cases: Cases, rise: np.ndarray, exact: np.ndarray
 ) -> Derived:
-    """From O2, as analysers do; from CO2 where that alone was read."""
+    """Return Siegert's loss from the O2, as analysers do, or from the CO2 where only that was read."""
     in_air = is_air(cases)
     kinds = [siegert.coefficients_for(fuel) for fuel in cases.fuel.distinct]
     O2 = first_given(values["O2"], np.maximum(balance.fraction("O2"), 0))
@@ -196,7 +197,7 @@ def _by_siegert(
 
 @dataclass(frozen=True)
 class FlueGas:
-    """`moles` are by the species' names in `thermo`, with all the water as 'H2O'."""
+    """This is a flue gas at the stack. `moles` has the names of `thermo`, with all the water as 'H2O'."""
 
     thermo: ThermoData
     moles: Mapping[str, np.ndarray]
@@ -217,12 +218,12 @@ class FlueGas:
 
     @property
     def water_pressure(self) -> np.ndarray:
-        """Before any condenses."""
+        """This is the water's partial pressure before any of it condenses."""
         return self.P * self.moles["H2O"] / (self.moles["H2O"] + self.dry_moles)
 
     @property
     def condensed(self) -> np.ndarray:
-        """The water beyond saturation."""
+        """These are the moles of water beyond saturation."""
         saturated = saturation_pressure(self.T)
         wet = (self.water_pressure > saturated) & (self.T < T_CRITICAL)
         held = self.dry_moles * saturated / np.where(wet, self.P - saturated, 1.0)
@@ -230,7 +231,10 @@ class FlueGas:
 
 
 def thermal_losses(gas: FlueGas, T_air: np.ndarray) -> dict[str, np.ndarray]:
-    """The gas's enthalpy over that at `T_air` with its water as vapour. Condensation is a negative loss."""
+    """Return the gas's enthalpy above that at `T_air`, where all its water counts as vapour.
+
+    Condensation is a negative loss.
+    """
     dry, water, liquid = gas.dry, gas.thermo.species["H2O"], gas.thermo.species["H2O(L)"]
 
     def enthalpy(species: Species, T: np.ndarray) -> np.ndarray:
@@ -247,6 +251,6 @@ def thermal_losses(gas: FlueGas, T_air: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def heat_left_in(name: str, thermo: ThermoData) -> float:
-    """The lower heating value of an unburnt gas, in J/mol."""
+    """Return the lower heating value of an unburnt gas, in J/mol."""
     species = thermo.species[name]
     return species.enthalpy(T_STANDARD) - burnt_enthalpy(species.atoms, thermo, "H2O")

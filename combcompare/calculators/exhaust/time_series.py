@@ -1,4 +1,4 @@
-"""Readings over time: their clock, the rows where nothing burns, and their summary."""
+"""Read the clock of a log, find the rows where nothing burns, and summarise the others."""
 
 import re
 import warnings
@@ -40,7 +40,8 @@ NOTHING_READ = "no gas was read"
 
 
 def time_headings(headings: Iterable[object]) -> list[str]:
-    """
+    """Return the headings that name a date or a time, but not a duration.
+
     >>> time_headings(["Date", "time_s", "time_50cc [s]", "O2 [%]", "lifetime"])
     ['Date', 'time_s']
     """
@@ -53,12 +54,15 @@ def time_headings(headings: Iterable[object]) -> list[str]:
 
 
 def burner_off(O2: np.ndarray, most_O2: np.ndarray) -> np.ndarray:
-    """Where the analyser sees the oxidizer itself."""
+    """Mark the rows where the analyser sees the oxidizer itself."""
     return (O2 >= _LIKE_AIR * most_O2) & (O2 <= _MOST_DRIFT * most_O2) & (most_O2 < 0.9)
 
 
 def purging(O2: np.ndarray, most_O2: np.ndarray) -> np.ndarray:
-    """Dilute gas in a log that otherwise has little O2. A turbine's log, dilute throughout, has none."""
+    """Mark the dilute rows of a log that otherwise has little O2.
+
+    A turbine's log is dilute throughout, so it has no such rows.
+    """
     used = 1 - O2 / most_O2
     if np.isnan(used).all():
         return np.zeros(len(O2), bool)
@@ -66,7 +70,7 @@ def purging(O2: np.ndarray, most_O2: np.ndarray) -> np.ndarray:
 
 
 def clock_headings(rows: pd.DataFrame) -> list[str]:
-    """Of these columns of times, those that `clock` reads."""
+    """Return the headings that `clock` would read, among these columns of times."""
     hours = [name for name in rows if _is_time_of_day(rows[name])]
     for name in rows:
         if name not in hours and (times := _times(rows[name])) is not None:
@@ -75,7 +79,7 @@ def clock_headings(rows: pd.DataFrame) -> list[str]:
 
 
 def clock(readings: pd.DataFrame) -> pd.Series | None:
-    """Each row's time, as dates or as the log's own numbers; None if these readings are no log."""
+    """Return each row's time, as a date or as the log's own number, or None if the readings are not a log."""
     if isinstance(readings.index, pd.DatetimeIndex):
         return pd.Series(readings.index, name=readings.index.name or "time")
     if isinstance(readings.index, pd.TimedeltaIndex):
@@ -214,11 +218,12 @@ def _dates(text: pd.Series, dayfirst: bool) -> pd.Series:
 
 
 def firing(readings: pd.DataFrame) -> np.ndarray:
+    """Mark the rows in which the burner may be on."""
     return readings["burner_on"].to_numpy(bool) if "burner_on" in readings else np.ones(len(readings), bool)
 
 
 def left_out(readings: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """Of the rows that may be firing: the purges, and the others whose readings badly disagree."""
+    """Mark the purges among the rows that may be firing, and the others whose readings badly disagree."""
     purge, disagree = (
         firing(readings) & (readings[name].to_numpy(bool) if name in readings else False)
         for name in ("purge_suspected", "readings_disagree")
@@ -227,7 +232,10 @@ def left_out(readings: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def summary(readings: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
-    """A row for each of these columns, over the sound readings of a flame. Each reading counts once."""
+    """Return the statistics of each of these columns, over the sound readings of a flame.
+
+    Each reading counts once, however long it lasted.
+    """
     purge, disagree = left_out(readings)
     burning = readings.loc[
         firing(readings) & ~purge & ~disagree, [name for name in columns if name in readings]

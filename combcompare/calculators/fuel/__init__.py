@@ -1,1 +1,1 @@
-"""A fuel's heating values, air and flue gas."""
+"""Work out a fuel's heating values, air and flue gas."""

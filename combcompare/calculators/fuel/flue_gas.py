@@ -1,4 +1,4 @@
-"""A fuel's air and flue gas, lean or rich, by mass and by volume."""
+"""Work out a fuel's air and flue gas, lean or rich, by mass and by volume."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +36,7 @@ _TRACE = 1e-6  # mole fraction below which gases are added up as 'other'
 
 
 class Found(NamedTuple):
-    """A method's air and flue gas, with an array for each number, and the cases for which they hold."""
+    """This record holds a method's air and flue gas as arrays, and marks the cases for which they hold."""
 
     method: str
     gases: AirAndFlueGas
@@ -45,12 +45,13 @@ class Found(NamedTuple):
 
 
 def by_each(methods: Iterable[Found], lines: Callable[[Found], Iterable[Line]]) -> Iterator[Line]:
+    """Yield the lines of each method, for the cases in which that method holds."""
     for found in methods:
         yield from only(found.where, lines(found))
 
 
 def air_and_flue_gas(batch: Batch, fuels: Fuels) -> list[Found]:
-    """The exact ones first. The hand formulas are for air alone."""
+    """Return the exact air and flue gas, and then those of the hand formulas, which hold only in air."""
     cases: Any = batch.cases
     supply, nitrogen = -cases.oxidizer.each("oxygen_demand"), cases.oxidizer.each("atoms")[NITROGEN] / 2
     in_air = (abs(supply - 0.21) <= 0.002) & (nitrogen >= 0.77)
@@ -97,6 +98,7 @@ def _volumes(quantity: str, method: str, per_kg: float, fuels: Fuels) -> Iterato
 
 
 def air_lines(fuels: Fuels, found: Found) -> Iterator[Line]:
+    """Yield the stoichiometric oxygen and air, and the air that is supplied."""
     gases = found.gases
     for quantity, mass, volume in (
         ("oxygen_stoich", gases.oxygen_mass, gases.oxygen_volume),
@@ -109,6 +111,7 @@ def air_lines(fuels: Fuels, found: Found) -> Iterator[Line]:
 
 
 def flue_lines(fuels: Fuels, P: np.ndarray, found: Found) -> Iterator[Line]:
+    """Yield the amount, the composition, the molar mass and the dew point of the flue gas."""
     method, volumes, masses = found.method, found.gases.flue_volumes, found.gases.flue_masses
     wet, wet_mass = sum(volumes.values()), sum(masses.values())
     dry, dry_mass = wet - volumes["H2O"], wet_mass - masses["H2O"]
@@ -139,7 +142,7 @@ def flue_lines(fuels: Fuels, P: np.ndarray, found: Found) -> Iterator[Line]:
 
 
 def _present(found: Found) -> list[tuple[str, np.ndarray]]:
-    """The gases in the order of their lines, each with the cases that have it in that place."""
+    """Return the gases in the order of their lines, each with the cases that have it in that place."""
     names, volumes = [*found.gases.flue_volumes], np.array([*found.gases.flue_volumes.values()])
     is_there = (volumes > _PRESENT) & found.where
     if not found.most_first:
@@ -154,6 +157,7 @@ def _present(found: Found) -> list[tuple[str, np.ndarray]]:
 
 
 def greatest_CO2_lines(batch: Batch, fuels: Fuels) -> Iterator[Line]:
+    """Yield the CO2 in the dry flue gas of a stoichiometric mixture, by each method."""
     stoichiometric = Batch(replace(batch.cases, phi=np.ones(len(batch))), batch.thermo)
     for found in air_and_flue_gas(stoichiometric, fuels):
         volumes = found.gases.flue_volumes
@@ -162,13 +166,15 @@ def greatest_CO2_lines(batch: Batch, fuels: Fuels) -> Iterator[Line]:
 
 
 def mass_flow(flow: Amount, fuels: Fuels) -> np.ndarray:
+    """Return each fuel's flow in kg/s, from a flow of mass, moles, normal volume or heat."""
     if flow.kind == "mass flow":
         return np.full(len(fuels.molar_mass), flow.value)
     if which := FIRING_RATES.get(flow.kind):
         heat = np.where(np.isnan(fuels.exact[which]), fuels.estimated[which], fuels.exact[which])
         if not (heat > 1).all():
             raise InputError(
-                "flow: this fuel has no heating value, so its flow is no power. Give it in kg/h."
+                "flow: this fuel has no heating value, so its flow cannot be given as a power."
+                " Give it in kg/h."
             )
         if flow.kind == "power":
             record_guess(POWER_OF_THE_LHV)
@@ -183,7 +189,7 @@ def mass_flow(flow: Amount, fuels: Fuels) -> np.ndarray:
 
 
 def flow_lines(air: Sequence[Found], flue: Sequence[Found], mass: np.ndarray) -> Iterator[Line]:
-    """`mass` is the fuel's flow, in kg/s."""
+    """Yield the flows of fuel, air and flue gas. `mass` is the fuel's flow, in kg/s."""
 
     def of_air(found: Found) -> Iterator[Line]:
         gases, supplied = found.gases, mass * found.gases.air_ratio
@@ -203,6 +209,7 @@ def flow_lines(air: Sequence[Found], flue: Sequence[Found], mass: np.ndarray) ->
 
 
 def usual_air_ratio_lines(fuels: Fuels) -> Iterator[Line]:
+    """Yield the usual range of the air ratio, for each way to fire a fuel of this phase."""
     for phase, firings in _USUAL_AIR_RATIO.items():
         for firing, limits in firings.items():
             for end, value in zip(("low", "high"), limits, strict=True):
@@ -210,6 +217,8 @@ def usual_air_ratio_lines(fuels: Fuels) -> Iterator[Line]:
 
 
 class RichFlueGas(NamedTuple):
+    """This record holds the flue gas of the rich cases by each method, with their soot and their notes."""
+
     methods: list[Found]
     graphite: np.ndarray  # kg per kg of fuel, in the reference
     notes: list[tuple[np.ndarray, Any]]  # cases, and a text for all or for each of them
@@ -233,8 +242,8 @@ def rich_flue_gas(batch: Batch, air: AirAndFlueGas, is_rich: np.ndarray, T_froze
     for name, shift_K in _CLOSURES.items():
         methods.append(flue_gas(name, COMPLETE, complete_products(elements, shift_K), is_rich & has_closure))
     freezing = (
-        f"rich flue gas depends on where its chemistry freezes: the reference is the equilibrium at "
-        f"{T_frozen:g} K, which T_frozen changes"
+        "rich flue gas depends on the temperature at which its chemistry freezes: the reference is the"
+        f" equilibrium at {T_frozen:g} K, which you can change with T_frozen"
     )
     soot = "{:.3g} kg of solid carbon per kg of fuel is not counted in the flue gas"
     notes = [
@@ -272,7 +281,7 @@ def _with_flue_gas(
 
 
 def mixture_lines(phi: np.ndarray, air: Sequence[Found]) -> Iterator[Line]:
-    """The air-fuel ratio is of dry oxidizer, as the field of that name is."""
+    """Yield the mixture in each of its measures. The air-fuel ratio counts only the dry oxidizer."""
     for name, ratio in RATIOS.items():
         yield Line(name, EXACT, ratio.from_phi(phi), "1")
     for found in air:
@@ -281,7 +290,10 @@ def mixture_lines(phi: np.ndarray, air: Sequence[Found]) -> Iterator[Line]:
 
 @dataclass(frozen=True)
 class ActualVolumes:
-    """`flow` is the fuel's, in kg/s; zero if there is none."""
+    """This class gives the volumes of the gases at their own temperature and pressure.
+
+    `flow` is the fuel's flow in kg/s, or zero if none is given.
+    """
 
     batch: Batch
     fuels: Fuels
@@ -300,7 +312,7 @@ class ActualVolumes:
             yield Line(f"mixture_{name}_mass", EXACT, heat / mixture, "J/kg", self.fuels.is_known)
 
     def leaving(self, flue: Sequence[Found]) -> Iterator[Line]:
-        """At T_products."""
+        """Yield the volumes of the flue gas at its exit temperature."""
         yield Line("T_products", EXACT, self.batch.cases.T_products, "K")
         yield from by_each(flue, self._flue_gas)
 
@@ -311,7 +323,7 @@ class ActualVolumes:
         )
 
     def _reactants(self) -> Iterator[Line]:
-        """Their gases alone, once mixed."""
+        """Yield the temperature, the volume and the molar mass of the reactants' gases, once mixed."""
         cases, charge, thermo = self.batch.cases, self.batch.charge, self.batch.thermo
         T, moles = (
             gas_temperature(cases, charge.diluent, charge.reactants.T, thermo),
@@ -327,7 +339,7 @@ class ActualVolumes:
         yield Line("reactants_molar_mass", EXACT, mass / moles, "kg/mol")
 
     def _flue_gas(self, found: Found) -> Iterator[Line]:
-        """Water beyond saturation is liquid, and takes no room."""
+        """Yield the volumes of one method's flue gas. Water that condenses takes no room."""
         T, water = self.batch.cases.T_products, found.gases.flue_volumes["H2O"]
         saturated = np.where(T < T_CRITICAL, saturation_pressure(T) / self.batch.cases.P, np.inf)
         dry = sum(found.gases.flue_volumes.values()) - water
@@ -338,7 +350,7 @@ class ActualVolumes:
         yield Line("condensate_mass", found.method, condensate, "kg/kg", vapour < water)
 
     def _expansion(self, T: np.ndarray) -> Any:
-        """m³ for each Nm³."""
+        """Return the m³ that each Nm³ fills at this temperature."""
         return R * T / self.batch.cases.P / NORMAL_VOLUME
 
     def _lines(self, gas: str, method: str, per_kg: np.ndarray) -> Iterator[Line]:

@@ -1,4 +1,4 @@
-"""The lines of fuel sheets that need no air: make-up, heating values, exergy and gas quality."""
+"""Work out the lines of a fuel sheet that need no air, such as the make-up and the heating values."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -25,7 +25,10 @@ HAND_VOLUMES = (22.414e-3, 22.4e-3 * 288 / 273)
 
 
 class Fuels:
-    """What the sheets need of each case's fuel. Heating values are in J/kg, and NaN where there is none."""
+    """This class holds what the sheets need of each case's fuel.
+
+    Heating values are in J/kg, and are NaN where there is none.
+    """
 
     def __init__(self, streams: Streams, thermo: ThermoData) -> None:
         self.streams = streams
@@ -54,6 +57,7 @@ def _stated(key: str, fuel: Stream) -> float:
 
 
 def property_lines(fuels: Fuels) -> Iterator[Line]:
+    """Yield each fuel's atoms, molar mass, density and components."""
     has_mole = fuels.has_molar_mass
     for element, atoms in zip(ELEMENTS, fuels.streams.each("dry_atoms"), strict=True):
         name, is_there = f"atoms_{element}", atoms != 0
@@ -81,7 +85,10 @@ def _make_up(fuel: Stream) -> Iterator[Line]:
 
 
 def gas_quality_lines(fuels: Fuels) -> Iterator[Line]:
-    """Wobbe index = heating value per volume / √(relative density), for ideal gases."""
+    """Yield the relative density and the Wobbe indices, for ideal gases.
+
+    A Wobbe index is a heating value per volume, divided by the square root of the relative density.
+    """
     relative_density = fuels.molar_mass / DRY_AIR_MASS
     yield Line("relative_density", EXACT, relative_density, "1")
     for key, per_kg in fuels.exact.items():
@@ -92,7 +99,7 @@ def gas_quality_lines(fuels: Fuels) -> Iterator[Line]:
 
 
 def basis_lines(fuels: Fuels) -> Iterator[Line]:
-    """As received, and on each basis that leaves out something more."""
+    """Yield the ultimate analysis as received, and on each basis that leaves out something more."""
     whole = fuels.analysis(lambda family: family.analysis)
     for basis in BASES:
         shares = [getattr(whole, entry) for entry in left_out(basis)]
@@ -108,6 +115,7 @@ def basis_lines(fuels: Fuels) -> Iterator[Line]:
 
 
 def heating_value_lines(fuels: Fuels) -> Iterator[Line]:
+    """Yield the exact heating values where they are known, and those of each correlation."""
     yield from only(fuels.is_known, _on_each_basis(fuels, EXACT, fuels.exact))
     for name, correlation in CORRELATIONS.items():
         hhv = correlation.hhv(fuels.burning)
@@ -151,6 +159,7 @@ def exergy_lines(fuels: Fuels, thermo: ThermoData, environment: Environment) -> 
 
 
 def latent_heat_lines(fuels: Fuels) -> Iterator[Line]:
+    """Yield Dulong's lower heating value with each of the textbooks' latent heats of water."""
     hhv = CORRELATIONS["dulong"].hhv(fuels.burning)
     latent_heats = {
         "dulong-25C": by_hand.LATENT_25C,

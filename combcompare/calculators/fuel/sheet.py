@@ -1,4 +1,4 @@
-"""A fuel's properties, heating values, air and flue gas: each hand formula beside the exact value."""
+"""Make a fuel's sheet, which sets each hand formula beside the exact value."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -34,13 +34,16 @@ from combcompare.thermo.environment import SZARGUT, Environment
 
 REFERENCE_CONDITIONS = (
     "Heating values are for combustion at 25 °C. Volumes are of ideal gas: Nm³ at 0 °C and 1 atm, "
-    "and m³ at 15 °C and 1 atm unless said."
+    "and m³ at 15 °C and 1 atm, unless other conditions are stated."
 )
 _NO_USE_FOR_HEAT_LOSS = "heat_loss does not change a fuel's air or flue gas, and is not used"
 
 
 class FuelSheet(NamedTuple):
-    """`table` has the columns quantity, method, value, unit, error_percent and section. Values are SI."""
+    """A sheet holds one case's fuel properties, heating values, air and flue gas.
+
+    `table` has the columns quantity, method, value, unit, error_percent and section. Its values are in SI.
+    """
 
     fuel: Stream
     table: pd.DataFrame
@@ -52,7 +55,7 @@ class FuelSheet(NamedTuple):
 
 @dataclass(frozen=True)
 class FuelSheets:
-    """The sheets of a batch. `estimates` are NaN where a case has none."""
+    """This record holds the sheets of a batch. `estimates` are NaN where a case has none."""
 
     cases: Cases
     lines: Lines
@@ -65,19 +68,19 @@ class FuelSheets:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Those of all the sheets, with each case's number for its rows' label."""
+        """This table holds the rows of all the sheets. Each row's label is the number of its case."""
         return self.lines.table()
 
     @cached_property
     def settings(self) -> dict[str, list[str]]:
-        """What tells the sheets of one fuel apart."""
+        """These are the conditions that tell the sheets of one fuel apart, as text for each case."""
         cases = self.cases
         numbers = {"λ": cases.air_ratio, "humidity [kg/kg]": cases.humidity, "P [bar]": cases.P / 1e5}
         texts = {name: [f"{value:.4g}" for value in values.tolist()] for name, values in numbers.items()}
         return {"oxidizer": cases.oxidizer.text("name").tolist(), **texts}
 
     def conditions(self, case: int, mixture: str = "") -> str:
-        """`mixture` is the air ratio in the user's own words."""
+        """Return a case's conditions in words. `mixture` is the air ratio as the user gave it."""
         oxidizer, air_ratio, humidity, _ = (texts[case] for texts in self.settings.values())
         humid = f", humidity {humidity} kg/kg" if self.cases.humidity[case] else ""
         return f"in {oxidizer} at {mixture or f'λ = {air_ratio}'}{humid}"
@@ -96,16 +99,16 @@ class FuelSheets:
 def fuel_sheet(
     case: Batch, flow: Amount | None = None, mixture: str = "", T_frozen: float = T_FROZEN
 ) -> FuelSheet:
-    """For a batch of one case."""
+    """Return the sheet of a batch of one case."""
     return fuel_sheets(case, flow, T_frozen).sheet(0, mixture)
 
 
 def fuel_sheets(
     batch: Batch, flow: Amount | None = None, T_frozen: float = T_FROZEN, environment: Environment = SZARGUT
 ) -> FuelSheets:
-    """Each case sets its oxidizer, air ratio, humidity and pressure.
+    """Return the sheet of each case, at its own oxidizer, air ratio, humidity and pressure.
 
-    A rich flue gas keeps its make-up of `T_frozen`.
+    A rich flue gas keeps the composition that it has at `T_frozen`.
     """
     cases, fuels = batch.cases, Fuels(batch.cases.fuel, batch.thermo)
     if cases.egr.any():
@@ -133,7 +136,7 @@ def fuel_sheets(
 
 
 def _warn_of_heating_values(fuels: Fuels, cases: Cases, notes: list[list[str]]) -> None:
-    """A sheet shows a stated heating value as its answer, so a doubt of it must not stay among the notes."""
+    """Warn of a stated heating value that is in doubt. A note is too weak, as the sheet rests on it."""
     doubted = [case for case, said in enumerate(notes) if HEATING_VALUE_DOUBTS.intersection(said)]
     if not doubted:
         return
@@ -171,7 +174,7 @@ def _sections(
 
 
 def _notes(fuels: Fuels) -> Iterator[tuple[np.ndarray, Any]]:
-    """Cases, with a text for all or for each of them."""
+    """Yield groups of cases, each with one text for all its cases or with a text for each."""
     for family, cases, of_cases in fuels.streams.by_family():
         for text in (*family.remarks, *family.all_caveats):
             yield cases, of_cases(text)

@@ -1,1 +1,1 @@
-"""The quantities that a calculation passes through, any of which may be checked against ours."""
+"""Define the quantities that a calculation passes through, any of which may be checked against ours."""

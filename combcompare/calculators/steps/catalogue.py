@@ -1,4 +1,4 @@
-"""The names, words and units of the quantities that a step or an answer may be."""
+"""List the names, words and units of the quantities that a step or an answer may be."""
 
 import math
 import re
@@ -23,7 +23,7 @@ _WHOSE = re.compile(r"(?i)[ _](?:of )?(?:fuel|air|gas)\b")  # as in 'kg air/kg f
 
 
 class Dimension(NamedTuple):
-    """An SI unit, the measure that reads its other spellings, and the unit that people see by default."""
+    """A dimension has an SI unit, a measure that reads other units, and a unit that is shown by default."""
 
     si: str
     measure: Measure
@@ -68,7 +68,10 @@ _HEATS = {"mass": _PER_KG, "mole": _PER_MOLE, "normal_volume": _PER_NM3, "volume
 
 @dataclass(frozen=True)
 class Quantity:
-    """`words` follow 'the'. Quantities of one `stem` differ only in their basis, as per kg and per mole."""
+    """A quantity is something that a step may hold. Its `words` name it in a sentence, after "the".
+
+    Quantities of one `stem` differ only in their basis, such as per kg and per mole.
+    """
 
     name: str
     words: str
@@ -220,7 +223,7 @@ def named_quantity(typed: str, unit: str = "") -> Quantity:
     if found := find_quantity(typed, unit):
         return found
     if bases := [one.name for one in catalogue().values() if one.stem == typed.strip()]:
-        raise InputError(f"say on which basis {typed.strip()} is: {', '.join(bases)}.")
+        raise InputError(f"{typed.strip()} has several bases. Name one of these: {', '.join(bases)}.")
     advice = "Name one such as lhv_mass or flue_N2_moles, from " + the_command("list quantities") + "."
     raise unknown("quantity", typed, catalogue(), advice)
 

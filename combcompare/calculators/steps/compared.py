@@ -1,4 +1,4 @@
-"""Makes any quantity the one in which a study compares its methods."""
+"""Make any quantity the one in which a study compares its methods."""
 
 import math
 import re
@@ -36,18 +36,23 @@ def asked_in(text: str, sample: Batch) -> tuple[Compared, int]:
 def require_values(quantity: Quantity, ours: OurValues) -> np.ndarray:
     """Return our values of a quantity, or say why these cases have none."""
     cases, name = ours.batch.cases, quantity.name
+    no_exit = f"{name} needs " + by_key("T_products") + ", the exit temperature. Give it."
     if quantity.needs_exit and np.isnan(cases.T_products).any():
-        raise InputError(f"{name} needs " + by_key("T_products") + ", the exit temperature. Give it.")
+        raise InputError(no_exit)
     if np.isfinite(values := ours.exact(quantity)).any():
         return values
     if "flow" in name and np.isnan(cases.fuel_flow).all():
         raise InputError(f"{name} needs a " + by_key("fuel_flow") + ". Give it.")
     if "actual" in name and name.startswith("flue") and np.isnan(cases.T_products).all():
-        raise InputError(f"{name} needs " + by_key("T_products") + ", the exit temperature. Give it.")
+        raise InputError(no_exit)
     fuel = quoted(cases.fuel.distinct[0].name)
     why = " It has no molar mass, so name a quantity per kg."
     if cases.fuel.each("has_molar_mass").all():
-        why = " It is no gas, so name a quantity per kg or per mole." if "m3" in quantity.dimension.si else ""
+        why = (
+            " It is not a gas, so name a quantity per kg or per mole."
+            if "m3" in quantity.dimension.si
+            else ""
+        )
     raise InputError(f"there is no {name} for {fuel} in these cases." + (why if quantity.stem else ""))
 
 

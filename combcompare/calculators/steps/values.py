@@ -1,4 +1,4 @@
-"""Our value of any quantity in each case, and the other values that a sound calculation may have."""
+"""Find our value of any quantity in each case, and the other values that a sound calculation may have."""
 
 import re
 from dataclasses import replace
@@ -40,7 +40,7 @@ def share_of_heating_value(name: str, heat: np.ndarray, batch: Batch) -> np.ndar
 
 
 class OurValues:
-    """The quantities of a batch of cases, in SI. A value is NaN where a case lacks that quantity."""
+    """This class gives the quantities of a batch in SI. A value is NaN where a case lacks that quantity."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
@@ -48,7 +48,7 @@ class OurValues:
 
     @classmethod
     def of(cls, batch: Batch) -> "OurValues":
-        """Return those that are kept with the batch, as each of its methods asks for them."""
+        """Return the values of a batch. They are kept with it, because each of its methods asks for them."""
         return vars(batch).setdefault("our_values", cls(batch))
 
     def exact(self, quantity: Quantity) -> np.ndarray:
@@ -82,7 +82,7 @@ class OurValues:
 
     @cached_property
     def is_estimated(self) -> np.ndarray:
-        """Where the fuel's heating value comes from a correlation."""
+        """This marks the cases whose fuel has its heating value from a correlation."""
         return np.isfinite(self._sheets.estimates["lhv_mass"])
 
     @property

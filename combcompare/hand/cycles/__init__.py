@@ -1,1 +1,1 @@
-"""Engine cycles by hand: the states of a gas, the cycles that join them, and the three hand methods."""
+"""Work out engine cycles by hand, from the states of a gas and the strokes that join them."""

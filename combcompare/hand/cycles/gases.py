@@ -1,4 +1,4 @@
-"""The working gases of the three hand methods: cold air, air with its true heat capacity, and burnt gas."""
+"""Define the working gases of the hand methods: cold air, air with its true heat capacity, and burnt gas."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -7,17 +7,15 @@ import numpy as np
 
 from combcompare.hand.cycles.sequence import Engine, Intake
 from combcompare.hand.cycles.states import FrozenState, Gas
-from combcompare.hand.flames.complete import lacking_oxygen
+from combcompare.hand.flames.complete import lacking_oxygen, standard_heat
 from combcompare.hand.flames.enthalpy_balance import enthalpy_balance
 from combcompare.mixture.products import (
-    FROZEN_SHIFT,
     Products,
-    complete_products,
     has_oxygen_for_CO,
     oxygen_deficit,
 )
 from combcompare.mixture.reactants import HP, UV, Reactants
-from combcompare.thermo.constants import ATOMIC_MASS, T_STANDARD, R
+from combcompare.thermo.constants import ATOMIC_MASS, R
 from combcompare.thermo.data import ThermoData
 from combcompare.thermo.species import SpeciesSet, atom_vector
 
@@ -47,7 +45,7 @@ def _air_species(thermo: ThermoData) -> SpeciesSet:
 
 @dataclass(frozen=True)
 class Air:
-    r"""The air-standard cycles. Air of the charge's mass is given the fuel's heat, and stays air.
+    r"""In the air-standard cycles, air of the charge's mass is given the fuel's heat, and stays air.
 
     Attributes
     ----------
@@ -114,13 +112,11 @@ class Air:
 def _heat_with_the_oxygen_at_hand(intake: Intake) -> np.ndarray:
     """Return the heat of reaction at 25 °C. A rich mixture leaves CO and H2, with a shift constant of 3.5."""
     reactants = intake.reactants
-    formation = reactants.thermo.complete.enthalpy(np.array([T_STANDARD]))[:, 0]
-    released = reactants.standard_enthalpy - formation @ complete_products(reactants.elements, FROZEN_SHIFT)
-    return np.where(oxygen_deficit(reactants.elements) > 0, released, intake.lhv)
+    return np.where(oxygen_deficit(reactants.elements) > 0, standard_heat(reactants), intake.lhv)
 
 
 class BurntGas:
-    """The fuel-air cycle without dissociation.
+    """This is the gas of the fuel-air cycle without dissociation.
 
     The real charge is compressed, and burns as in `enthalpy_balance`. Its products then expand unchanged.
     """

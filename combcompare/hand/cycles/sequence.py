@@ -1,4 +1,4 @@
-"""The four states of a piston engine and of a gas turbine, for any method's working gas."""
+"""Find the four states of a piston engine and of a gas turbine, for any method's working gas."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -15,7 +15,7 @@ from combcompare.thermo.roots import find_root
 
 _KELVINS_PER_PHI = 2000.0  # roughly, for the first step of the search
 _REACHED = 0.01  # K
-_TOO_LOW_A_LIMIT = "compression alone passes the peak pressure; raise that, or lower the compression ratio"
+_TOO_LOW_A_LIMIT = "compression alone exceeds the peak pressure; raise it, or lower the compression ratio"
 _NEVER_LIMITED = "the peak pressure is not reached, so all the fuel burns at constant volume"
 _BURNS_TOO_LONG = "the fuel would still be burning at the end of the stroke; burn less, or compress more"
 _TOO_COOL = "the air leaves the compressor hotter than T_turbine, so no fuel can be burnt"
@@ -29,7 +29,7 @@ _HEAT_FROM_NOWHERE = (
 
 @dataclass(frozen=True)
 class Engine:
-    """The fields of cycle_fields.py as SI arrays, with NaN where a field is not given."""
+    """An engine holds the fields of a cycle as SI arrays, with NaN where a field is not given."""
 
     cycle: np.ndarray
     compression_ratio: np.ndarray
@@ -53,7 +53,7 @@ class Engine:
 
 @dataclass(frozen=True)
 class Intake:
-    """What an engine takes in, per mole of fuel.
+    """The intake is what an engine takes in, per mole of fuel.
 
     The `charge` is the gas that is compressed. It has this `mass` in kg, and starts at `T` and `P`. The rest
     of the `reactants` is injected after compression. `lhv` is the fuel's lower heating value, in J.
@@ -81,7 +81,7 @@ class WorkingGas(Protocol):
 
 
 class Cycle(NamedTuple):
-    """A solved cycle, with its net `work` in J per mole of fuel, and the equivalence ratio that it burns.
+    """A solved cycle holds its net `work` in J per mole of fuel, and the equivalence ratio that it burns.
 
     `ideal` holds a gas turbine's isentropic states 2 and 4.
     """

@@ -1,4 +1,4 @@
-"""An ideal gas of fixed composition, and its changes of state. All amounts are per mole of fuel."""
+"""Describe an ideal gas of fixed composition, and its changes of state. Amounts are per mole of fuel."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,7 @@ _CLOSE = 1e-7  # K
 
 @dataclass(frozen=True)
 class Gas:
-    """Some moles of gas, with their enthalpy in J, and their heat capacity and entropy at 1 bar in J/K.
+    """A gas has its moles, its enthalpy in J, and its heat capacity and its entropy at 1 bar in J/K.
 
     The three are functions of each case's temperature. The entropy leaves out that of mixing, which does not
     change. Ash counts as a gas of no moles.
@@ -83,7 +83,7 @@ def _root(residual: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], start
 
 
 class State(Protocol):
-    """The working gas at one corner of a cycle, in K, Pa, m³ and J. A case with no answer is NaN.
+    """A state is the working gas at one corner of a cycle, in K, Pa, m³ and J. It is NaN without an answer.
 
     `products` is its composition after burning, and `remarks` say why a case has no answer.
     """
@@ -118,7 +118,7 @@ def internal_energy(state: State) -> np.ndarray:
 
 @dataclass(frozen=True)
 class FrozenState:
-    """A state of a gas whose composition does not change. Its strokes are isentropic.
+    """This is a state of a gas whose composition does not change. Its strokes are isentropic.
 
     Where `index` is not NaN, they follow P Vⁿ = constant instead.
     """

@@ -1,4 +1,4 @@
-"""Sets one cycle out line by line, as a student would work it by each hand method."""
+"""Set one cycle out line by line, as a student would work it by each hand method."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -131,7 +131,7 @@ def _say_what_sets_the_fuel(sheet: Sheet, cycle: Cycle, engine: Engine) -> None:
 
 
 class _Looked(NamedTuple):
-    """The sums of one state's table."""
+    """These are the sums of one state's table."""
 
     T: Term
     n: Term
@@ -152,7 +152,7 @@ class _Row(NamedTuple):
 
 @dataclass
 class _Tables:
-    """Looks each state up in tables of h and s°, as a student does with a gas whose cp varies."""
+    """This class looks each state up in tables of h and s°, as a student does with a gas whose cp varies."""
 
     sheet: Sheet
     cycle: Cycle

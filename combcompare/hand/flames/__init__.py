@@ -1,1 +1,1 @@
-"""The hand methods for a flame's temperature, one to a module."""
+"""Find a flame's temperature by the hand methods, each of which has a module of its own."""

@@ -123,8 +123,8 @@ def _refuse_unheld(products: Products, gases: SpeciesSet, reactants: Reactants) 
         unheld[rest] = ~can_hold(gases.atoms, reactants.elements[:, rest])
         products.refuse(
             unheld,
-            "no amounts of the chosen species hold the elements in this mixture's proportions; add what is"
-            " left over, such as O2 when lean, or a partly burnt gas when rich",
+            "no amounts of the chosen species hold the elements in this mixture's proportions; add a gas for"
+            " what is left over, such as O2 when lean, or a partly burnt gas when rich",
         )
 
 
@@ -167,13 +167,13 @@ def gases_named(thermo: ThermoData, typed: Sequence[str]) -> tuple[str, ...]:
     for text in typed:
         for word in [text] if find(text) else filter(None, text.split(",")):
             if word.lower() in (GRAPHITE.lower(), "c(s)", "graphite", "h2o(l)"):
-                raise InputError(f"{quoted(word)} is no gas, and only gases can be chosen. Remove it.")
+                raise InputError(f"{quoted(word)} is not a gas, and only gases can be chosen. Remove it.")
             if not (found := find(word)):
                 raise unknown("species", word, known)
             names.append(min(found, key=lambda name: thermo.species[name].enthalpy(T_STANDARD)))
             if len(found) > 1:
                 record_guess(
-                    f"of the isomers of {word}, {quoted(names[-1])} is taken, whose enthalpy is least."
+                    f"{word} has several isomers. {quoted(names[-1])} is taken, as its enthalpy is lowest."
                 )
     return tuple(dict.fromkeys(names))
 

@@ -120,7 +120,7 @@ class Closure:
 
         References
         ----------
-        .. [1] University course notes on combustion, which docs/methods.md describes.
+        .. [1] University course notes on combustion, which the manual's page on the methods describes.
         """
         if self.CO_share is not None:
             return _with_given_CO(reactants.elements, self.CO_share)
@@ -190,7 +190,7 @@ _CO_SHARE = Measure(
     {"fraction": (0, 1)},
     "0.1 or '10 %'",
     bare_maximum=1,
-    bare_advice=lambda n: f"a bare {n:g} is more than all the carbon; write its unit, as in '{n:g} %'.",
+    bare_advice=lambda n: f"a share of {n:g} is more than all the carbon. For per cent, write '{n:g} %'.",
 )
 
 
@@ -198,14 +198,14 @@ def read_closure(typed: Typed) -> dict[str, Any]:
     """Return the typed closure as a keyword argument, or nothing if it is the usual one."""
     if "CO_share" in typed:
         if others := sorted(typed.keys() & {"closure", "shift_K"}):
-            raise InputError(f"CO_share settles the products, so {others[0]} has nothing to do. Remove one.")
+            raise InputError(f"CO_share and {others[0]} each settle the products. Keep one.")
         return {"closure": Closure(**read_option(typed, "CO_share", _CO_SHARE.parse))}
     if key_of(str(typed.get("closure", "water-gas"))) in ("watergas", "watergasshift"):
         closure = Closure(**read_option(typed, "shift_K", _SHIFT_K.parse))
         return {} if closure == WATER_GAS else {"closure": closure}
     chosen = read_choice(typed, "closure", _CLOSURES)
     if "shift_K" in typed:
-        raise InputError("shift_K belongs to the water-gas closure. Remove it or the closure.")
+        raise InputError("only the water-gas closure uses shift_K. Remove shift_K, or remove closure.")
     return chosen
 
 
@@ -331,7 +331,7 @@ def products_at(reactants: Reactants, closure: Closure, T: np.ndarray) -> Produc
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
     """
     T = np.where(reactants.constraint == TP, reactants.T, T)
     moles = closure.products(reactants, np.nan_to_num(T, nan=1000.0))
@@ -396,9 +396,13 @@ def gives_heat(reactants: Reactants) -> np.ndarray:
     ----------
     .. [1] Cengel and Boles, "Thermodynamics: An Engineering Approach", chapter 15.
     """
-    moles = complete_products(reactants.elements, FROZEN_SHIFT)
+    return (standard_heat(reactants) > 1e-3) & (reactants.elements[OXYGEN] > 0)
+
+
+def standard_heat(reactants: Reactants) -> np.ndarray:
+    """Return the heat that complete combustion gives off at 25 °C, in J, with a shift constant of 3.5."""
     formation = reactants.thermo.complete.enthalpy(np.array([T_STANDARD]))[:, 0]
-    return (reactants.standard_enthalpy - formation @ moles > 1e-3) & (reactants.elements[OXYGEN] > 0)
+    return reactants.standard_enthalpy - formation @ complete_products(reactants.elements, FROZEN_SHIFT)
 
 
 def dot(moles: np.ndarray, molar: np.ndarray) -> np.ndarray:

@@ -121,7 +121,7 @@ def constant_cp(
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
     """
     balance = _balance(reactants, cp_at, cp_mole, cp_mass, shortcut=shortcut, cp_on=cp_on, trace=trace)
     products = burn(reactants, closure, balance)
@@ -213,7 +213,9 @@ def _read_cp_at(value: object) -> float | str:
     if key_of(text) in _CP_AT_WORDS:
         return _CP_AT_WORDS[key_of(text)]
     if text[:1].isalpha() and not any(map(str.isdigit, text)):
-        raise InputError(f"{quoted(value)} is no temperature. Give one, or write mean, inlet-mean or flame.")
+        raise InputError(
+            f"{quoted(value)} is not a temperature. Give one, or write mean, inlet-mean or flame."
+        )
     return TEMPERATURE.parse(value)
 
 

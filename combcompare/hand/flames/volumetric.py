@@ -68,7 +68,7 @@ def volumetric(reactants: Reactants, closure: Closure = WATER_GAS, trace: Trace 
 
     References
     ----------
-    .. [1] University course notes on combustion, which docs/methods.md describes.
+    .. [1] University course notes on combustion, which the manual's page on the methods describes.
     """
     return burn(reactants, closure, _balance(reactants, trace))
 

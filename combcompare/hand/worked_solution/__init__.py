@@ -1,1 +1,1 @@
-"""The steps that the worked solutions share."""
+"""Write the steps that the worked solutions share."""

@@ -268,8 +268,10 @@ def _products(sheet: Sheet, method: HandMethod, solved: Solved, T: Term) -> dict
         return BurntGas(sheet, solved).at(T)
     if solved.liquid:
         moles["H2O"] += solved.liquid
-        rich = oxygen_deficit(solved.reactants.elements)[0] > 0
-        sheet.say(f"This cold, next to nothing dissociates{', but the shift goes on' if rich else ''}.")
+        shift = (
+            ", but the water-gas shift goes on" if oxygen_deficit(solved.reactants.elements)[0] > 0 else ""
+        )
+        sheet.say(f"In a gas this cold, almost nothing dissociates{shift}.")
         return without_traces(moles)
     P = solved.reactants.P
     if solved.closed:

@@ -93,7 +93,7 @@ def check(
         caption = f"The constants at that temperature, for pressures in {unit}"
         sheet.blocks.append(Grid(["", "reaction", *constants], rows, caption, align="ll"))
     else:
-        sheet.say("Here next to nothing dissociates, so no constant matters.")
+        sheet.say("Here almost nothing dissociates, so no constant matters.")
 
 
 def _quotient(reaction: Mapping[str, float], moles: Mapping[str, float], f: Term) -> Term:

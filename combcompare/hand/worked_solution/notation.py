@@ -27,8 +27,6 @@ _SUM, _PRODUCT, _NUMBER = range(3)  # how tightly a term binds
 _DECIMALS = {"K": 2, "kJ": 2, "kJ/mol": 3, "J/mol/K": 3}
 _LATEX_WIDTH = 78  # characters that fit across the page
 _LATEX = {"Σ": r"\Sigma ", "Δ": r"\Delta ", "φ": r"\phi ", "λ": r"\lambda ", "×": r"\times ", "%": r"\%"}
-
-
 _LATEX |= {"√": r"\surd ", "²": "^2", "³": "^3", "°": r"^\circ ", "γ": r"\gamma ", "η": r"\eta "}
 
 

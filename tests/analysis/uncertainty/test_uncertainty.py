@@ -124,7 +124,7 @@ def test_a_correlation_brings_its_scatter(tmp_path):
         ("T=3 bar", "unknown temperature unit"),
         ("moisture=2 %", "no case has"),
         ("O2=1 %", "oxidizer.O2"),
-        ("fuel=2 %", "is no number"),
+        ("fuel=2 %", "is not a number"),
     ],
 )
 def test_bad_input_is_named(typed, said):

@@ -55,8 +55,8 @@ def test_preheated_air_does_not_heat_the_fuel(fuel, efficiency):
 @pytest.mark.parametrize(
     ("given", "T_fuel", "words"),
     [
-        ({"T_air": 573.15, "T_ambient": 293.15}, 293.15, "enter at T_ambient"),
-        ({"T_air": 303.15}, 303.15, "with the air"),
+        ({"T_air": 573.15, "T_ambient": 293.15}, 293.15, "enter at the ambient temperature"),
+        ({"T_air": 303.15}, 303.15, "at the temperature of the air"),
         ({"T_air": 573.15}, 298.15, "preheated"),
         ({}, 298.15, "enters with it"),
     ],

@@ -46,8 +46,8 @@ def test_idle_rows_are_blank(O2, CO2):
 
 
 def test_notes_are_true():
-    assert "only H2 would tell" in row("H2", O2=0, CO2=0, CO=0)["note"]
-    assert "no hydrocarbon" not in row("CH4", O2=18, CO2=1.6)["note"]
+    assert "to find it, measure H2" in row("H2", O2=0, CO2=0, CO=0)["note"]
+    assert "hydrocarbon" not in row("CH4", O2=18, CO2=1.6)["note"]
     for CO2 in (11.8, 12):
         note = row("CH4", CO2=CO2)["note"]
         assert "above the 11.7 %" in note and "lean one" not in note

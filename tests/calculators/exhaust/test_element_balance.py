@@ -91,7 +91,7 @@ def test_the_nitrogen_method_is_for_hydrocarbons():
     gas, wood = row("producer-gas", CO2=12.98, O2=3), row("wood", CO2=14, O2=6)
     assert gas["lambda_balance"] == pytest.approx(1.292, abs=5e-4)
     for found in (gas, wood):
-        assert found[["lambda_nitrogen", "fuel_C"]].isna().all() and "no hydrocarbon" in found["note"]
+        assert found[["lambda_nitrogen", "fuel_C"]].isna().all() and "not a hydrocarbon" in found["note"]
 
 
 def test_orsat_analyses_of_the_textbooks():
@@ -144,7 +144,7 @@ def test_CO2_alone_has_two_answers_unless_CO_is_read(book, cli, write):
     ("fuel", "percent", "words"),
     [
         ("CH4", {"O2": 0}, "1 or less"),
-        ("CH4", {"CO2": 12.5}, "settle no"),
+        ("CH4", {"CO2": 12.5}, "cannot be found"),
         ("CH4", {"O2": np.nan, "CO": 0.1}, "too few"),
         ("H2", {"CO2": 0.04}, "too few"),
     ],

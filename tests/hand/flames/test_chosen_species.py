@@ -121,7 +121,7 @@ def test_an_unknown_species_is_refused(cli, command):
     assert outcome.status == 2 and "unknown species 'XY'" in outcome.err
 
 
-@pytest.mark.parametrize(("species", "words"), [("CO C(gr), O2", "no gas"), ("", "empty")])
+@pytest.mark.parametrize(("species", "words"), [("CO C(gr), O2", "not a gas"), ("", "empty")])
 def test_other_bad_sets(species, words):
     with pytest.raises(InputError, match=words):
         cc.compare("CO", method(species))

@@ -35,7 +35,7 @@ def test_too_small_a_share_for_a_rich_flame_has_no_answer():
 
 
 @pytest.mark.parametrize(
-    ("options", "words"), [("CO_share=10", "'10 %'"), ("CO_share=0.1, closure=all-CO", "Remove one")]
+    ("options", "words"), [("CO_share=10", "'10 %'"), ("CO_share=0.1, closure=all-CO", "Keep one")]
 )
 def test_doubtful_options_are_refused(options, words):
     with pytest.raises(cc.InputError, match=words):

@@ -136,7 +136,7 @@ def test_each_line_follows_from_the_numbers_above_it(worked):
             above |= set(re.findall(NUMBER, text_of(block)))
             if isinstance(block, Heading | Paragraph):  # a given number may be written shortly
                 above |= {f"{float(x):.2f}" for x in re.findall(NUMBER, block.text)}
-        assert lines >= 4 or blocks[-1].text.startswith("No answer")
+        assert lines >= 4 or blocks[-1].text.startswith("This method has no answer")
 
 
 def test_the_trials_follow_their_rule_and_end_at_the_solvers_result(worked):
@@ -144,7 +144,7 @@ def test_the_trials_follow_their_rule_and_end_at_the_solvers_result(worked):
     for name, blocks in parts.items():
         text = "\n".join(map(text_of, blocks))
         if math.isnan(results[name]):
-            assert "No answer" in text
+            assert "This method has no answer" in text
             continue
         assert f"T = {results[name]:.1f} K" in blocks[-1].text and "do not settle" not in text
         tried = [float(T) for T in re.findall(r"^Trial \d+: T = (\S+) K", text, re.M)]
