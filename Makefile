@@ -41,6 +41,10 @@ gui: .venv/extra-gui
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+.venv/extra-dev: .venv/base
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/extra-docs .venv/extra-test
+
 .venv/extra-%: .venv/base
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -77,7 +77,7 @@ def test_the_manuals_new_method_needs_its_file_and_one_line(changed_copy):
     expected = (
         "Result: T = 1920.6 K",
         "The walls take 20 %",
-        "wall-loss: a share of the rise",
+        "“wall loss” stands for a share of the rise",
         "#44aa99",
         "#ddccaa",
     )
@@ -134,7 +134,7 @@ def test_the_manuals_new_slip_needs_one_file(changed_copy):
         """,
         ("adapters/slips.py", '    Slip("no-preheat"', from_the_manual("part=slip")),
     )
-    assert "follows enthalpy-balance with the air taken as dry" in printed
+    assert "follows the enthalpy balance with the air taken as dry" in printed
 
 
 def test_the_manuals_new_quantity_is_the_one_that_is_tested():

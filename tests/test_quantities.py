@@ -159,7 +159,7 @@ def test_its_report_is_in_its_own_words_and_unit(boiler):
     expected = (
         "At equilibrium, the efficiency runs from",
         "estimates the efficiency by",
-        "is within 0.5 points of equilibrium from",
+        "is within 0.5 points of equilibrium with the",
         "mean [points]",
         "The reference's efficiency moves by",
         "also compared in heat",
@@ -203,4 +203,4 @@ def test_a_quantity_of_some_flames_has_columns_in_every_block(extended, tmp_path
 def test_check_diagnoses_the_main_quantity_and_judges_by_the_tolerance(extended):
     heat = cc.solve("CH4", "enthalpy-balance", T_products=450)["heat_J_kg"].iloc[0]
     said = extended(f'check CH4 --T-products "450 K" --mine "{heat} J/kg" --tolerance "0.5 points"')
-    assert "agrees with enthalpy-balance" in said and "It meets the tolerance of 0.5 points" in said
+    assert "agrees with the enthalpy balance" in said and "It meets the tolerance of 0.5 points" in said

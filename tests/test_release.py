@@ -87,7 +87,7 @@ def test_a_stored_diagnosis_in_heat_is_reported_whole(cli, stored):
     before = contents(stored, ["results.csv", "budget.csv", "diagnosis.csv"])
     assert cli("report stored --export xlsx").status == 0
     report = (stored / "report.md").read_text(encoding="utf-8")
-    for fact in ("the higher heating value", "5487.6 kJ/kg too high", "±163 kJ/kg", "658.1 kW"):
+    for fact in ("the higher heating value", "5488 kJ/kg too high", "±163 kJ/kg", "658.1 kW"):
         assert fact in report
     assert contents(stored, ["results.csv", "budget.csv", "diagnosis.csv"]) == before
     assert cc.open_results(stored).table["burner"].astype(int).unique().tolist() == [1, 2, 3]

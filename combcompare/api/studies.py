@@ -188,7 +188,7 @@ def check(
     Examples
     --------
     >>> check("CH4", phi=1, mine="2318 K")
-    <Check: your answer follows constant-cp(cp_at=1200 K)>
+    <Check: your answer follows the constant-cp method (cp_at=1200 K)>
     """
     from combcompare.checking.diagnosis.record import with_diagnosis
     from combcompare.checking.inputs import refuse_to_replace, study_to_check

@@ -52,7 +52,8 @@ def test_a_study_of_cycles_is_stored_and_reported_again(cli, tmp_path):
         == cli(f'{OTTO} --sweep "compression_ratio=6..12:3" --format csv').table["efficiency"].tolist()
     )
     again = cli('report out --tolerance "2 points"')
-    assert again.status == 0 and "complete is within 2 points" in " ".join(again.out.split())
+    assert again.status == 0 and "within 2 points" in " ".join(again.out.split())
+    assert pd.read_csv(tmp_path / "out" / "validity.csv")["method"].unique().tolist() == ["complete"]
     assert (tmp_path / "out" / "figures" / "pressure-volume.png").exists()
 
 

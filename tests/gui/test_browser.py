@@ -14,10 +14,10 @@ ROOM_TO_SPARE = 150  # pixels, for sentences and a table that wrap in another fo
 
 def test_the_first_screen_and_a_visit_through_the_pages(visit):
     page = visit("")
-    assert Image.open(io.BytesIO(download(page, "Download the figure"))).width > 500
     for text in ("combcompare shows how far", "twelve-species method", "2225.4"):
         expect(page.get_by_test_id("stMain").get_by_text(text).first).to_be_in_viewport(ratio=1)
     assert page.get_by_role("tab").first.bounding_box()["y"] < 768 - ROOM_TO_SPARE
+    assert Image.open(io.BytesIO(download(page, "Download the figure"))).width > 500
 
     page.get_by_role("tab", name="Working").click()
     assert b"2225.4" in download(page, "Download the working")

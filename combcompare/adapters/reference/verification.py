@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from combcompare.adapters.reference.problem import Problem, State
-from combcompare.mixture.reactants import TP
+from combcompare.adapters.reference.problem import Problem, State, by_elements
+from combcompare.mixture.reactants import TP, Reactants
+from combcompare.thermo.species import SpeciesSet
 
 _ELEMENT_TOLERANCE = 1e-6
 _ENERGY_TOLERANCE = 1e-3  # K
@@ -54,6 +55,16 @@ def prove(problem: Problem, state: State) -> tuple[np.ndarray, State]:
         activity = log_carbon_activity(problem, state)
         passed &= np.where(state.graphite > 0, np.abs(activity), activity) <= _RELATIVE_TOLERANCE
     return passed, replace(state, moles=np.where(state.moles > 0, state.moles, implied))
+
+
+def is_equilibrium(reactants: Reactants, gases: SpeciesSet, T: np.ndarray, moles: np.ndarray) -> np.ndarray:
+    """Mark which of any method's answers pass the proof among these `gases`, without graphite."""
+    passed = np.zeros(len(T), bool)
+    for cases, rows, problem in by_elements(reactants, gases, np.isfinite(T), graphite=False):
+        answer = replace(State.empty(problem), T=T[cases], moles=moles[np.ix_(rows, cases)])
+        with np.errstate(all="ignore"):
+            passed[cases] = prove(problem, answer)[0]
+    return passed
 
 
 def log_carbon_activity(problem: Problem, state: State) -> np.ndarray:

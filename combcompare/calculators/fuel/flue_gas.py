@@ -184,7 +184,7 @@ def mass_flow(flow: Amount, fuels: Fuels) -> np.ndarray:
             raise InputError("flow: this fuel has no molar mass, so it has no moles. Give its flow in kg/h.")
         return flow.value * fuels.molar_mass
     if not fuels.is_gas.all():
-        raise InputError("flow: Nm3 is for gases. Give this fuel's flow in kg/h.")
+        raise InputError("flow: Nm3 is only for gases. Give this fuel's flow in kg/h.")
     return flow.value * (fuels.molar_mass / NORMAL_VOLUME)
 
 

@@ -45,7 +45,7 @@ _STRAYS = 7.0  # median deviations, or about five standard ones
 _FAR_OFF = 100.0  # K: any closer, and no unit is suspected
 _MOST_ROWS = 0.8  # the share that must follow a method in the other unit
 _FLAGS = {"K": "K", "°C": "degC", "°F": "degF"}
-_MOST_NAMED = 3
+_MOST_NAMED, _FEW = 3, 5
 
 
 class Findings(NamedTuple):
@@ -511,7 +511,9 @@ def _follows(gaps: Gaps, method: str) -> list[str]:
     is_outlier = deviations > max(_ROUNDING * kelvin, _STRAYS * np.median(deviations))
     is_outlier &= np.abs(apart[compared]) > max(_ROUNDING * kelvin, distance)
     strays = sorted(compared[is_outlier].tolist(), key=lambda case: -abs(apart[case]))
-    within = formatting.bound(np.abs(apart[compared[~is_outlier]]).max(), gaps.compared)
+    if (widest := np.abs(apart[compared[~is_outlier]]).max()) > _FOLLOWS * kelvin and compared.size < _FEW:
+        return []  # the median of so few rows shows nothing
+    within = formatting.bound(widest, gaps.compared)
     follows = f"{method_as_subject(method)} follows {method_named(nearest)} within {within}"
     if not strays:
         return [f"{follows} in all {counted(compared.size, noun)} compared."]

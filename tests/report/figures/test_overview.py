@@ -52,7 +52,8 @@ def test_a_map_marks_cancellation_and_leaves_unsolved_ground_blank(tmp_path):
     axes = validity.validity_map(result.gaps, result.tolerance, x, y, [through(result.gaps, [x, y], 0)]).axes[
         0
     ]
-    assert [1, 30] in axes.lines[0].get_xydata().round(6).tolist()
+    (hatched,) = axes.patches
+    assert hatched.get_path().contains_point((1, 30)) and not hatched.get_path().contains_point((0.5, 1))
     mesh = axes.collections[0]
     assert mesh.get_array().count() == 6 and np.diff(mesh.get_coordinates()[0, :, 0])[::2].max() < 0.05
 

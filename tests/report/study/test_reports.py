@@ -141,7 +141,7 @@ def test_the_map_picks_the_simplest_method_that_holds(write, tmp_path):
 def test_own_results_get_statistics_figures_and_validity(cli, write, tmp_path):
     write("mine.csv", "fuel;phi;T mine [°C]\nCH4;0,5;1210\nCH4;0,8;1743\nCH4;1;2053\n")
     outcome = cli("run mine.csv --out out --own-column 'T mine' --methods '' --tolerance '25 K' --strict")
-    assert outcome.status == 1 and "T mine is beyond 25 K in 1 case" in outcome.err
+    assert outcome.status == 1 and "“T mine” is beyond 25 K in 1 case" in outcome.err
     summary = pd.read_csv(tmp_path / "out" / "summary.csv").iloc[0]
     assert (summary["method"], summary["worst_K"]) == ("T mine", pytest.approx(2326.15 - 2225.38, abs=0.01))
     assert "| T mine | φ 0.5 and 0.8 | 2 of 3 |" in (tmp_path / "out" / "report.md").read_text(
