@@ -35,13 +35,14 @@ _PAGE = """# Validation
 
 {counts}
 The printed values include course notes, tables on the web, and other people's transcriptions of books.
-A textbook's worked example counts as computed by us, because we hold it to our own recalculation.
+Those are compared as they were printed. We also recalculated some textbook examples with a separate
+script. We compare with that script and not with the book, so those count as computed by us.
 
 Agreement with a program shows that we solve the same ideal problem. It does not show that a real flame
 gets so hot. [A measured flame](#a-measured-flame) is shown below, and is not counted here.
 
 The outside flames cover these topics: {covered}.
-**We found no outside value for these: {missing}.**
+**We found no published flame for these: {missing}.**
 
 ![Our flame temperatures against outside ones, and the gaps](figures/validation.png)
 

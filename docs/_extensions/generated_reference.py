@@ -19,6 +19,7 @@ from combcompare.cycle_fields import ANY_CASE, ENGINE_FIELDS
 from combcompare.fields import CASE, FIELDS
 from combcompare.inputs.headings.vocabulary import Field
 from combcompare.options import flag_of
+from combcompare.thermo.loading import default_thermo
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:
@@ -85,6 +86,7 @@ _PARTS = {
     "engine": lambda: _fields(ENGINE_FIELDS.values()),
     "quantities": lambda: _listed("quantities", "description", "SI unit"),
     "fuels": fuels,
+    "species": lambda: [", ".join(f"`{gas.name}`" for gas in default_thermo().gases)],
     "studies": lambda: _listed("studies", "description"),
 }
 
