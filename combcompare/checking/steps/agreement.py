@@ -160,12 +160,27 @@ def _mistakes(quantity: Quantity, ours: OurValues) -> Iterator[tuple[Likeness, n
         factors["the value in kilocalories, and not in kilojoules"] = 1 / 4.184
     yield from ((Likeness(words), factor * values) for words, factor in factors.items() for values in sound)
     if quantity.stage == HEATING_VALUE:
-        estimates = (one for one in ours.by_method(quantity).items() if one[0] != EXACT)
-        yield from ((Likeness(f"the estimate by the correlation {way}"), values) for way, values in estimates)
+        yield from _other_heating_values(quantity, ours)
     elif quantity.stage < HEAT and _DEPENDS_ON_THE_AIR.search(name) and not ours.batch.cases.is_feed.any():
         for one in (slip for slip in SLIPS if slip.name in _SLIPS_IN_A_STEP):
             values = OurValues(slipped(ours.batch, [one])).exact(quantity)
             yield Likeness(f"what one gets with {one.words}", one.name), values
+
+
+def _other_heating_values(quantity: Quantity, ours: OurValues) -> Iterator[tuple[Likeness, np.ndarray]]:
+    """Yield the heating value of a liquid's vapour, and the estimates for a fuel that has an analysis."""
+    batch, basis = ours.batch, quantity.name.removeprefix(f"{quantity.stem}_")
+    if quantity.stem in ("lhv", "hhv") and basis in ("mass", "mole"):
+        slip = next(one for one in SLIPS if one.name == "no-latent-heat")
+        latent = slipped(batch, [slip]).reactants.standard_enthalpy - batch.reactants.standard_enthalpy
+        gained = (
+            np.where(latent > 0, latent, np.nan) / batch.cases.fuel.each("molar_mass") * ours.per_kg_to(basis)
+        )
+        yield Likeness(f"what one gets with {slip.words}", slip.name), ours.exact(quantity) + gained
+    # The correlations scatter widely, so one of them would meet a pure substance's wrong value by chance.
+    if any(part.by_analysis for fuel in batch.cases.fuel.distinct for part, _ in fuel.parts):
+        estimates = (one for one in ours.by_method(quantity).items() if one[0] != EXACT)
+        yield from ((Likeness(f"the estimate by the correlation {way}"), values) for way, values in estimates)
 
 
 def refuted_slips(names: set[str], cleared: list[Quantity], ours: OurValues) -> set[str]:

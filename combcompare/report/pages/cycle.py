@@ -122,7 +122,7 @@ def states_grid(rows: pd.DataFrame, where: str = "") -> Grid:
             ["", "P [bar]", *(figures(P / 1e5) for P in rows[f"P{number}_Pa"])],
             ["", "v [m³/kg of air]", *map(figures, rows[f"v{number}_m3_kg"])],
         ]
-    lines.append(["3 over 2", "moles of gas", *(fixed(ratio, 3) for ratio in rows["mole_ratio"])])
+    lines.append(["burning", "moles after / before", *(fixed(ratio, 3) for ratio in rows["mole_ratio"])])
     caption = f"The four states at {where}" if where else "The four states"
     return Grid(["state", "", *rows["method"]], lines, caption, "ll")
 

@@ -103,7 +103,7 @@ _BY_HAND = {
 }
 _FORMULAS = {
     "lambda_brettschneider": "Brettschneider's formula",
-    "lambda_O2_exact": "The balance of O2 alone",
+    "lambda_O2_exact": "The full hand formula for O2",
     "lambda_O2_shortcut": "The shortcut 21/(21 - O2)",
     "lambda_nitrogen": "The nitrogen balance",
 }
@@ -245,7 +245,10 @@ def boiler_blocks(readings: pd.DataFrame, most: int) -> Iterator[Block]:
     if "stack_loss_lhv" in readings:
         caption = f"Stack loss in % of the LHV, and the efficiency {_BEFORE}"
         yield _by_reading(readings, STATE | EFFICIENCY, caption, most)
-        caption = "Losses in % of the LHV, and latent heat in % of the HHV. Unread H2 is estimated from CO"
+        caption = (
+            "Losses in % of the LHV, and latent heat in % of the HHV."
+            " If H2 was not measured, it is estimated from the CO"
+        )
         yield _by_reading(readings, LOSSES, caption, most)
         yield from coefficients_used(readings)
     yield from _emission_blocks(readings, most)

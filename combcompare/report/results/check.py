@@ -182,7 +182,7 @@ def listing_page(survey: Survey) -> list[Block]:
     words = ["combcompare", "check", survey.file, "--fuel", "FUEL", *flags]
     return [
         *blocks,
-        Paragraph("These are guesses. Check them, fill in the capitals, and " + add("sweep") + ":"),
+        Paragraph("These are guesses. Check them, replace the words in capitals, and " + add("sweep") + ":"),
         Code(command_line(words)),
     ]
 

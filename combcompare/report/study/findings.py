@@ -345,7 +345,8 @@ def _onset(folder: ResultFolder) -> Iterator[str]:
         yield (
             f"Dissociation first cools a lean flame by {display_scale().gap(10.0):g}"
             f" {display_scale().gap_unit} where complete combustion gives {' to '.join(ends)}"
-            f" {display_scale().unit}, while the rule of thumb says {formatting.temperature(RULE_OF_THUMB)}."
+            f" {display_scale().unit}, although it is often said to matter from"
+            f" {formatting.temperature(RULE_OF_THUMB)}."
         )
 
 

@@ -141,7 +141,7 @@ def test_an_input_that_was_not_named_is_asked_about_and_not_cancelled_by_an_edit
     keys = AS_FLAME | {"cells": {"B1": "air_ratio"}, "sweep": {"air_ratio": [1.2, 1.5, 1.8, 2.0]}}
     found = cc.check(saved(tmp_path / "own.xlsx", FLAME, B2=150), **keys)
     assert found.edits.empty
-    assert "in place of the 150 in B2" in words(found)
+    assert "an input that you did not name? It holds 150" in words(found) and "Is B2" in words(found)
 
 
 def test_a_fault_in_an_array_formula_is_put_right_there(tmp_path):

@@ -229,3 +229,9 @@ def test_a_step_takes_the_unit_that_ends_its_label(tmp_path):
 
 def test_a_mixture_that_was_normalised_is_warned_of():
     assert "sum to 105" in " ".join(cc.check("CH4:90, C2H6:6, N2:9", mine="2200 K").notices)
+
+
+def test_a_pure_fuels_wrong_heating_value_is_not_blamed_on_a_correlation():
+    vapour = " ".join(str(cc.check("ethanol(l)", mine="lhv_mass=27.7 MJ/kg")).split())
+    assert "taken as vapour" in vapour and "correlation" not in vapour
+    assert "correlation" not in str(cc.check("CH4", mine="hhv_mass=61.1 MJ/kg"))

@@ -415,7 +415,7 @@ class Verdict:
         )
 
     def _unexplained(self, has_findings: bool) -> list[str]:
-        advice = "Look for a wrong datum or a poor fit of cp, and check that the case is the one you solved."
+        advice = "Look for a wrong number or a poor formula for cp. Check that this is the case you solved."
         hint = wrong_unit(self.folder, self.method) or self._wrong_datum() or self._partly_right()
         hint = hint or ("" if has_findings else advice)
         return ["No sound method fits it, and no mistake that we know explains it.", *filter(None, [hint])]

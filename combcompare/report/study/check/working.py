@@ -86,7 +86,7 @@ def step_sentences(working: Working, gaps: Gaps) -> Iterator[str]:
         return
     if not (astray := working.astray):
         which = "step agrees" if len(working.steps) == 1 else f"{len(working.steps)} steps agree"
-        yield f"Your {which} with ours, within what other data, rounding and other sound ways explain."
+        yield f"Your {which} with ours. Other data or rounding can explain any difference."
         return
     first, *later = astray
     quantity, yours, ours = _in_own_unit(first)
@@ -158,8 +158,10 @@ def search_sentences(working: Working, is_explained: bool) -> Iterator[str]:
             )
         else:
             yield (
-                f"With the cases' {doubt.instead:g} in place of the {doubt.number:g} in {place}, "
-                f"{then} that cell is an input, name it " + using("cells") + "."
+                f"Is {place} an input that you did not name? It holds {doubt.number:g}, and one input of"
+                f" your cases is {doubt.instead:g}. With that value, {then} so, name the cell "
+                + using("cells")
+                + ". If not, this is a coincidence, and says nothing against the cell."
             )
     if working.chain and not (is_explained or working.change or working.doubt):
         yield from _where_to_look(working)
@@ -183,7 +185,7 @@ def _where_to_look(working: Working) -> Iterator[str]:
     if working.has_too_few_cases:
         yield "So few cases cannot show which cell to change." + aside(" For that, " + add("sweep") + ".")
     elif not working.stopped:
-        yield "We found no single cell whose change clearly mends it."
+        yield "We found no single cell whose change clearly corrects the answer."
 
 
 def working_grids(working: Working, gaps: Gaps) -> Iterator[Block]:
