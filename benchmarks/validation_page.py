@@ -38,6 +38,7 @@ The printed values include course notes, tables on the web, and other people's t
 Those are compared as they were printed. We also recalculated some textbook examples with a separate
 script. We compare with that script and not with the book, so those count as computed by us.
 
+On the same data, our reference [agrees with NASA CEA](methods.md#the-thermodynamic-data) within 0.01 K.
 Agreement with a program shows that we solve the same ideal problem. It does not show that a real flame
 gets so hot. [A measured flame](#a-measured-flame) is shown below, and is not counted here.
 
@@ -91,7 +92,7 @@ def page(table: pd.DataFrame, sandia: pd.DataFrame) -> str:
     return _PAGE.format(
         headline=headline(table),
         counts=to_markdown([counts_by_origin(table)]),
-        covered=", ".join(topic for topic in SOUGHT if topic in covered),
+        covered=", ".join(topic for topic in SOUGHT if topic in covered).replace("UV", "closed vessels"),
         missing=", ".join(topic for topic in SOUGHT if topic not in covered),
         rules=", ".join(f"{rule['percent']:g} % for {rule['title']}" for rule in rules),
         disagreements=to_markdown([_disagreements(flames)]),

@@ -227,6 +227,7 @@ def notes_on(rows: pd.DataFrame, compared: Compared) -> list[Block]:
     if compared.data_shift_column in rows and (shift := rows[compared.data_shift_column]).notna().all():
         notes.append(
             f"These data move the reference by {_gap(shift.iloc[0], compared, 1)} from NASA TM-4513."
+            " That includes the effect of any species that they lack."
         )
     if rows["oxidizer"].iloc[0] == "none":
         notes.append("Whatever is given per kg or mole of fuel is per kg or mole of the whole feed.")

@@ -260,7 +260,10 @@ def _reference(gaps: Gaps, name: str) -> str:
     least, most = (formatting.value(float(end(values)), compared) for end in (np.nanmin, np.nanmax))
     if least == most:
         return f"{opening} is {most}."
-    return f"{opening} runs from {least.removesuffix(compared.unit).strip()} to {most}."
+    asked = gaps.values[REFERENCE][gaps.has_gap]
+    ends = [formatting.value(float(end.reduce(asked)), compared) for end in (np.fmin, np.fmax)]
+    between = "" if ends == [least, most] else ", counting the cases solved between yours"
+    return f"{opening} runs from {least.removesuffix(compared.unit).strip()} to {most}{between}."
 
 
 def _cautions(gaps: Gaps) -> Iterator[str]:

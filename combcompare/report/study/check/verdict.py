@@ -459,5 +459,8 @@ class Verdict:
             if self._is_untested:
                 yield Paragraph(f"Other explanations fit too. To tell them apart, {self._another_case()}.")
             yield Grid(
-                ["method", "mistake", "would give"], rows, "What each explanation gives in that case", "ll"
+                ["method", "mistake", "would give"],
+                rows,
+                "What each explanation gives in that further case",
+                "ll",
             )

@@ -179,8 +179,9 @@ def _where_to_look(working: Working) -> Iterator[str]:
         elif working.lost:
             said += (
                 f" After {working.lost[0]} we lose track, at {working.lost[1]}. That cell need not be wrong,"
-                " but it is the place to start looking."
+                " but start looking there, and at the cells that it reads."
             )
+        said += aside(" To test a cell, " + add("steps", "CELL=QUANTITY") + ".")
         yield said
     if working.has_too_few_cases:
         yield "So few cases cannot show which cell to change." + aside(" For that, " + add("sweep") + ".")
