@@ -9,7 +9,7 @@ import yaml
 from nbclient import NotebookClient
 
 import combcompare
-from tests.examples import pictures_of, run_examples
+from tests.examples import pictures_of, run_examples, squeezed
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -29,7 +29,7 @@ def test_every_task_has_a_picture_and_a_conclusion():
 
 def test_the_readmes_speeds_are_those_of_the_manual():
     readme, manual = (ROOT.joinpath(name).read_text("utf-8") for name in ("README.md", "docs/performance.md"))
-    claims = re.search(r"\[(\d+) times as fast.*?and (\d+) times.*?take (\d+) s", readme, re.S).groups()
+    claims = re.search(r"\[(\d+) times as fast.*?and (\d+) times.*?take (\d+) s", squeezed(readme)).groups()
     rows = (r"\| a burner \| \d+", r"\| a closed vessel \| \d+", r"\| 1,000,000 \| 2")
     assert claims == tuple(re.search(row + r" \| (\d+) ", manual)[1] for row in rows)
 
