@@ -13,6 +13,7 @@ from combcompare.gui import display, widgets
 from combcompare.gui.display import failures_shown, figure_of, offer, show, show_notices
 from combcompare.gui.forms.sidebar import fold, on_the_scale, sidebar, with_unit
 from combcompare.report.figures.cycle import CAPTION
+from combcompare.report.names import capitalised
 from combcompare.report.results.cycles import CycleResult
 
 # The boxes of each cycle, with what they hold at first.
@@ -34,9 +35,7 @@ _NOTHING, _POINTS = "nothing", 21
 
 def page() -> None:
     """Draw the page "Engine cycle"."""
-    kind = widgets.way(
-        "cycle", "Cycle", {name: title[0].upper() + title[1:] for name, title in CYCLES.items()}
-    )
+    kind = widgets.way("cycle", "Cycle", {name: capitalised(title) for name, title in CYCLES.items()})
     engine, sweep = _engine_form(kind)
     unused = [*NOT_OF_A_CYCLE[:-1], "methods", "tolerance", "uncertainty"]
     unused += ["phi"] if "T_turbine" in engine or {"phi", "T_turbine"} & sweep.keys() else []

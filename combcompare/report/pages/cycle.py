@@ -20,7 +20,13 @@ from combcompare.hand.cycles.sequence import Engine
 from combcompare.hand.cycles.working import cycle_working
 from combcompare.quantities import OF_A_CYCLE
 from combcompare.report import formatting
-from combcompare.report.names import cause_in_words, cause_label, method_as_subject, method_in_words
+from combcompare.report.names import (
+    capitalised,
+    cause_in_words,
+    cause_label,
+    method_as_subject,
+    method_in_words,
+)
 from combcompare.report.pages.case import describe_streams, notes_on, with_remarks
 from combcompare.report.pages.user_units import NO_TERMS, OwnTerms
 
@@ -40,8 +46,7 @@ def describe(row: pd.Series, terms: OwnTerms = NO_TERMS) -> str:
         for field in ENGINE_FIELDS.values()
         if (display := field.display) and row.get(field.column, np.nan) > 0
     ]
-    name = CYCLES[row["cycle"]]
-    return f"{name[0].upper()}{name[1:]}: {describe_streams(row, terms)}; {', '.join(engine)}"
+    return f"{capitalised(CYCLES[row['cycle']])}: {describe_streams(row, terms)}; {', '.join(engine)}"
 
 
 def one_cycle(rows: pd.DataFrame, gaps: Gaps, terms: OwnTerms = NO_TERMS) -> list[Block]:
