@@ -34,7 +34,10 @@ def test_the_first_screen_and_a_visit_through_the_pages(visit):
     settled(page)
     upload(page, "rig.csv", "phi,T mine [K]\n0.8,2111\n")
     sees(page, "every row burns jet-fuel")
+    settled(page)
     page.get_by_text("Leave out bad rows").click()
+    expect(page.get_by_role("checkbox", name="Leave out bad rows")).to_be_checked()
+    page.wait_for_timeout(1000)  # the page looks settled until the server has seen the click
     settled(page)
 
     page.get_by_role("link", name="Studies").click()
